@@ -1,0 +1,1 @@
+"""Step three: what the residuals and the roots say about a fit."""

@@ -1,0 +1,1 @@
+"""Step two: the adapter to SARIMAX, and the search for the orders."""

@@ -1,0 +1,1 @@
+"""Step four: forecasts, their intervals, ensembles and backtests."""

@@ -1,0 +1,1 @@
+"""Step one: the transform, the seasons, the differencing and the correlograms."""

@@ -1,0 +1,1 @@
+"""Text, HTML, plots and the report. This layer reads results and computes nothing."""

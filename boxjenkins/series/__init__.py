@@ -1,0 +1,1 @@
+"""Users' input, checked once: values, dates, regressors and files."""
