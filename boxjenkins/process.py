@@ -261,7 +261,8 @@ class Process(Shown):
             )
         if not self.is_stationary:
             raise InputError(
-                f"{lead}: {self._nearest('AR', 'ar', 'sar')}. Give AR coefficients whose roots lie outside the unit circle."
+                f"{lead}: {self._nearest('AR', 'ar', 'sar')}. "
+                "Give AR coefficients whose roots lie outside the unit circle."
             )
         return _acovf(*self._polynomials(), _lags(n) + 1)
 

@@ -34,7 +34,7 @@ classical <- function(name, m, type) {
 
 loess_parts <- function(name, m, take_log) {
   y <- series(name, m)
-  parts <- stl(if (take_log) log(y) else y, s.window = 11, s.jump = 1, t.jump = 1, l.jump = 1)$time.series
+  parts <- stl(if (take_log) log(y) else y, s.window = 11)$time.series
   strength <- function(part) 1 - var(parts[, "remainder"]) / var(parts[, part] + parts[, "remainder"])
   list(dataset = name, model = if (take_log) "multiplicative" else "additive",
        seasonal = head(parts[, "seasonal"], 24), trend = head(parts[, "trend"], 24),
