@@ -1,0 +1,132 @@
+"""The containers that users bring, taken apart into named columns and an index."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence, Sized
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from boxjenkins.errors import InputError
+from boxjenkins.limits import MAX_LENGTH
+from boxjenkins.series.stamps import YEAR_NAME
+
+_DATE_NAME = re.compile(r"(.*[ _])?(date|datetime|time|timestamp)|ds|t|period|quarter|month|week|day", re.IGNORECASE)
+_DATE_TEXT = re.compile(r"\s*(\d{4}[-/ ]?Q\d|\d{4}[-/]\d\d?\b|\d\d?[-/.]\d\d?[-/.]\d{4})")
+
+
+class Table(NamedTuple):
+    """Columns (numpy or pandas arrays), their names (None if they have none), and the index of a pandas object."""
+
+    columns: list[Any]
+    names: list[str | None]
+    index: pd.Index | None = None
+
+    def without(self, column: int) -> Table:
+        keep = [j for j in range(len(self.columns)) if j != column]
+        return Table([self.columns[j] for j in keep], [self.names[j] for j in keep], self.index)
+
+
+def to_table(data: Any, what: str) -> Table:
+    """The columns of a Series, DataFrame, array, list, dict, or polars or Arrow object. Nothing is copied yet."""
+    library = type(data).__module__.partition(".")[0]
+    if library == "pyarrow" and hasattr(data, "to_pandas"):
+        table = to_table(data.to_pandas(), what)
+        return table._replace(index=None) if is_default(table.index) else table
+    if library == "polars":
+        if not isinstance(data, Sized):
+            raise InputError(f"{what} is a polars {type(data).__name__}. Give its data, e.g. with .collect().")
+        columns = data.get_columns() if hasattr(data, "get_columns") else [data]
+        return Table([_from_polars(column) for column in columns], [column.name or None for column in columns])
+    if isinstance(data, pd.Series):
+        return Table([_array(data)], [None if data.name is None else str(data.name)], data.index)
+    if isinstance(data, pd.DataFrame):
+        unnamed = list(data.columns) == list(range(data.shape[1]))
+        names = [None if unnamed else str(name) for name in data.columns]
+        return Table([_array(column) for _, column in data.items()], names, data.index)
+    if isinstance(data, Mapping):
+        return _from_mapping(data, what)
+    if isinstance(data, pd.Index | pd.api.extensions.ExtensionArray):
+        return to_table(pd.Series(data), what)._replace(index=None)
+    return _from_array(data, what)
+
+
+def check_length(length: int, what: str) -> None:
+    """Refuse more rows or steps than the limit."""
+    if length > MAX_LENGTH:
+        raise InputError(
+            f"{what} has {length:,} steps, past the limit of {MAX_LENGTH:,}. Keep the most recent part, "
+            "or aggregate to longer steps, e.g. y.resample('h').mean()."
+        )
+
+
+def is_default(index: pd.Index | None) -> bool:
+    """Whether this is the index 0, 1, 2, … that pandas gives to data that have none."""
+    return index is not None and index.dtype.kind == "i" and index.equals(pd.RangeIndex(len(index)))
+
+
+def holds_dates(column: Any) -> bool:
+    """Whether a column holds dates beyond doubt: by its type, or as text in a numeric spelling."""
+    if column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype):
+        return True
+    if column.dtype.kind not in "OUT":
+        return False
+    first = next((item for item in column if pd.api.types.is_scalar(item) and not pd.isna(item)), None)
+    if isinstance(first, str):
+        return bool(_DATE_TEXT.match(first))
+    return pd.api.types.infer_dtype([first]) in ("date", "datetime", "datetime64", "period")
+
+
+def is_date_name(name: str | None) -> bool:
+    """Whether a column's name says that it holds the dates."""
+    return name is not None and bool(_DATE_NAME.fullmatch(name.strip()) or YEAR_NAME.fullmatch(name.strip()))
+
+
+def _array(column: pd.Series) -> Any:
+    return column.to_numpy() if isinstance(column.dtype, np.dtype) else column.array
+
+
+def _from_polars(column: Any) -> Any:
+    values, zone = column.to_numpy(), getattr(column.dtype, "time_zone", None)
+    if values.ndim > 1:
+        return pd.Series(list(values)).to_numpy()
+    if hasattr(column.dtype, "categories") and type(column.dtype).__name__ == "Enum":
+        return pd.Categorical(values, categories=list(column.dtype.categories))
+    return pd.DatetimeIndex(values).tz_localize("UTC").tz_convert(zone).array if zone else values
+
+
+def _from_mapping(data: Mapping[Any, Any], what: str) -> Table:
+    """A dict of columns, or of one number a name."""
+    tables = [to_table([item] if np.isscalar(item) else item, f"{what}[{key!r}]") for key, item in data.items()]
+    if any(len(table.columns) != 1 for table in tables):
+        raise InputError(f"An entry of {what} is not one column. Give each name a list, an array or a Series.")
+    indexes = [table.index for table in tables if table.index is not None]
+    if any(not index.equals(indexes[0]) for index in indexes):
+        raise InputError(f"The Series in {what} have different indexes. Line them up with pd.DataFrame({what}).")
+    lengths = {str(key): len(table.columns[0]) for key, table in zip(data, tables, strict=True)}
+    if len(set(lengths.values())) > 1:
+        raise InputError(f"The columns of {what} differ in length: {lengths}. Give each one value a row.")
+    return Table([table.columns[0] for table in tables], [str(key) for key in data], indexes[0] if indexes else None)
+
+
+def _from_array(data: Any, what: str) -> Table:
+    if isinstance(data, str | bytes) or not (isinstance(data, Sequence) or getattr(data, "ndim", 0)):
+        remedy = " To read a file, use bj.read_series(path)." if isinstance(data, str) or hasattr(data, "stem") else ""
+        raise InputError(f"{what} is {data!r:.60}. Give a Series, a DataFrame, an array or a list.{remedy}")
+    check_length(len(data), what)
+    if isinstance(data, np.ma.MaskedArray) and data.dtype.names is None:
+        data = np.where(np.ma.getmaskarray(data), np.nan if data.dtype.kind in "fiubc" else None, data.data)
+    try:
+        array = np.asarray(data)
+    except ValueError:
+        raise InputError(f"The rows of {what} differ in length. Give one value a column in each row.") from None
+    if array.dtype.names:
+        return _from_mapping({name: data[name] for name in array.dtype.names}, what)
+    if array.dtype.kind in "US" and not isinstance(data, np.ndarray):  # numpy would turn numbers beside text into text
+        array = np.array(data, dtype=object)
+    if array.ndim not in (1, 2):
+        raise InputError(f"{what} has the shape {array.shape}. Give one row a date.")
+    columns = [array] if array.ndim == 1 else list(array.T)
+    return Table(columns, [None] * len(columns))

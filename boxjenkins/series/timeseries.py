@@ -1,0 +1,267 @@
+"""The series that the rest of the package works on: checked once, one value for each step of a calendar."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from boxjenkins.decisions import Decision
+from boxjenkins.errors import InputError
+from boxjenkins.numerics import Floats
+from boxjenkins.series import dates, tables
+from boxjenkins.series.stamps import Ints, stamp_text
+from boxjenkins.series.steps import Calendar
+from boxjenkins.series.values import as_number, holds_text, to_floats
+
+
+class Rows(NamedTuple):
+    """Where the rows that the user passed ended up, so that regressors given row by row can follow them."""
+
+    positions: Ints  # negative for a leading gap that was trimmed
+    labels: pd.Index | None  # the index as it was passed
+    start: int = 0  # the first position that these rows account for
+
+
+@dataclass(frozen=True, eq=False)
+class TimeSeries:
+    """Read-only values, with NaN for gaps, on an index of the user's own kind."""
+
+    values: Floats
+    index: pd.Index
+    name: str
+    calendar: Calendar
+    rows: Rows | None = field(default=None, repr=False)
+
+    def __post_init__(self) -> None:
+        self.values.flags.writeable = False
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Unpickled arrays are writeable again unless they pass through the constructor.
+        return TimeSeries, (self.values, self.index, self.name, self.calendar, self.rows)
+
+    @cached_property
+    def first_step(self) -> int:
+        """The calendar's step at position 0."""
+        instants = self.calendar.instants_of(self.index[:1])
+        return int(self.calendar.first_from(instants - self.calendar.tolerance)[0])
+
+    def future(self, h: int) -> pd.Index:
+        """The h dates after the last."""
+        start = self.first_step + len(self)
+        return self.calendar.index(start, start + h, self.index.name)
+
+    def window(self, start: int, stop: int) -> TimeSeries:
+        """The part from position start up to stop."""
+        values = self.values[start:stop]
+        if not len(values):
+            raise InputError(f"Positions {start} to {stop} hold none of the series' {len(self):,} values.")
+        return TimeSeries(values, self.index[start:stop], self.name, self.calendar)
+
+    def position(self, date: Any) -> int:
+        """The position of a date, which may lie before the start or past the end."""
+        steps, found = self.calendar.locate(dates.read_date(date, self.calendar))
+        if not found[0]:
+            raise InputError(self._off_calendar(stamp_text(date)))
+        return int(steps[0]) - self.first_step
+
+    def label(self, i: int) -> str:
+        """The date at position i as short text, which `position` reads back. It too may lie outside the series."""
+        return self.calendar.label(self.first_step + int(i))
+
+    def to_pandas(self, values: ArrayLike | None = None, start: int = 0) -> pd.Series:
+        """A new Series on the dates from position start: of the data, or of the values given."""
+        data = np.array(self.values[start:] if values is None else values)
+        return pd.Series(data, index=self.index[start:].copy(), name=self.name, copy=False)
+
+    def append(self, new: Any) -> TimeSeries:
+        """The series with new values after its last. Values without dates take the next dates in turn."""
+        scalar = new is None or (isinstance(new, np.ndarray) and not new.ndim) or pd.api.types.is_scalar(new)
+        given = _read([np.asarray(new).item()] if scalar else new, "the new data")
+        index, n = given.index, len(self)
+        if index is None or (self.calendar.form != "count" and tables.is_default(index)):
+            index, positions = None, np.arange(n, n + len(given.values))
+        else:
+            dates.put_in_order(index, given.values.__getitem__)
+            positions = self._new_positions(index)
+        length = int(positions.max()) + 1
+        tables.check_length(length, "With the new data, the series")
+        values = np.concatenate((self.values, np.full(length - n, np.nan)))
+        values[positions] = given.values
+        if len(positions) < length - n:
+            dates.report_skipped(self.calendar, np.setdiff1d(np.arange(n, length), positions) + self.first_step)
+        known = [(np.arange(n), self.index)]
+        if index is not None and index.dtype == self.index.dtype:
+            known.append((positions, index))
+        whole = _filled_index(self.calendar, self.first_step, length, known)
+        return TimeSeries(values, whole, self.name, self.calendar, Rows(positions, given.labels, n))
+
+    def _new_positions(self, index: pd.Index) -> Ints:
+        steps, found = self.calendar.locate(index)
+        positions, expected = steps - self.first_step, self.label(len(self))
+        if not found.all():
+            date = stamp_text(index[int(found.argmin())])
+            raise InputError(f"{self._off_calendar(date)} The new data should begin at {expected}.")
+        if positions.min() < len(self):
+            undated = "" if self.calendar.dated else " If they are new, drop their index with .to_numpy()."
+            raise InputError(
+                f"The new data overlap the old: they hold {stamp_text(index[int(positions.argmin())])}, and the series "
+                f"already runs to {self.label(len(self) - 1)}. Give only the values from {expected} on.{undated}"
+            )
+        shared = pd.Index(positions).duplicated()
+        if shared.any():
+            raise InputError(
+                f"Several of the new dates fall on {self.label(positions[shared][0])}. "
+                f"Give one value a step ({self.calendar.description})."
+            )
+        return positions
+
+    def _off_calendar(self, date: str) -> str:
+        last = ", ".join(stamp_text(stamp) for stamp in self.index[-3:])
+        return f"{date} is not one step of the series, which is {self.calendar.description} and ends with {last}."
+
+
+def prepare(y: Any) -> tuple[TimeSeries, tuple[Decision, ...]]:
+    """Check and copy a user's series, and say what was repaired.
+
+    >>> series, decisions = prepare(pd.Series([3, 4, 6], index=[1899, 1900, 1901]))
+    >>> series.calendar.description, series.future(2).tolist()
+    ('yearly', [1902, 1903])
+    """
+    if isinstance(y, TimeSeries):
+        return y, ()
+    values, index, labels, name, decisions = _read(y, "y")
+    if np.isnan(values).all():
+        raise InputError(f"All {len(values):,} values of y are missing. Check that the right column was read.")
+    if index is None or (isinstance(index, pd.RangeIndex) and index.start == 0 and index.step == 1):
+        index = pd.RangeIndex(len(values), name=getattr(index, "name", None))
+        calendar, positions = Calendar(), np.arange(len(values))
+    else:
+        values, index, calendar, positions = _on_calendar(values, index, decisions)
+    missing = np.isnan(values)
+    lead = int(missing.argmin())
+    series = TimeSeries(values[lead:], index[lead:] if lead else index, name, calendar, Rows(positions - lead, labels))
+    if missing.any():
+        decisions += _gap_decisions(series, lead, positions - lead)
+    return series, tuple(decisions)
+
+
+def as_values(y: Any) -> Floats:
+    """The checked values of a user's series, in time order, with NaN for gaps."""
+    return prepare(y)[0].values
+
+
+class _Given(NamedTuple):
+    values: Floats
+    index: pd.Index | None
+    labels: pd.Index | None
+    name: str
+    decisions: list[Decision]
+
+
+def _read(data: Any, what: str) -> _Given:
+    """The one column of values and its dates, in the order given."""
+    if isinstance(data, Mapping) and data and all(np.isscalar(item) or item is None for item in data.values()):
+        data = pd.Series(data)
+    table = tables.to_table(data, what)
+    if not table.columns or not len(table.columns[0]):
+        raise InputError(f"There are no values in {what}: it is empty. Check the filter or the file that it came from.")
+    tables.check_length(len(table.columns[0]), what)
+    index, decisions = table.index, []
+    if len(table.columns) > 1:
+        j = _date_column(table, what)
+        index = pd.Index(table.columns[j], name=table.names[j])
+        table = table.without(j)
+    if index is not None:
+        index = dates.read_index(index, what)
+    column = table.columns[0]
+    values = to_floats(column, what, lambda row: f"position {row}" if index is None else stamp_text(index[row]))
+    if column.dtype.kind == "b":
+        decisions.append(Decision("data", "true and false as numbers", "True counts as 1 and False as 0."))
+    elif holds_text(column):
+        decisions.append(Decision("data", "text as numbers", "The values were text, and were read as numbers."))
+    return _Given(values, index, table.index, table.names[0] or "y", decisions)
+
+
+def _date_column(table: tables.Table, what: str) -> int:
+    """Which of two columns holds the dates."""
+    if len(table.columns) == 2:
+        clues = [[tables.holds_dates(column) for column in table.columns]]
+        if not isinstance(table.index, pd.DatetimeIndex | pd.PeriodIndex):
+            clues.append([tables.is_date_name(name) for name in table.names])
+            clues.append([holds_text(column[:1]) and as_number(column[0]) is None for column in table.columns])
+        for clue in clues:
+            if sum(clue) == 1:
+                return clue.index(True)
+    names = [name for name in table.names if name is not None]
+    if not names:
+        shape = len(table.columns[0]), len(table.columns)
+        raise InputError(f"The shape of {what} is {shape}. Give one column of values, with one row a date.")
+    value = next((name for name in reversed(names) if not tables.is_date_name(name)), names[-1])
+    date = next((name for name in names if tables.is_date_name(name)), None)
+    raise InputError(
+        f"There are {len(names)} columns in {what} ({', '.join(names[:8])}{', …' if len(names) > 8 else ''}). Give one "
+        f"column of values and its dates, e.g. frame[{[date, value] if date else value!r}]. Regressors go in exog; "
+        "for many series, use bj.auto_fit_many."
+    )
+
+
+def _on_calendar(values: Floats, index: pd.Index, decisions: list[Decision]) -> tuple[Floats, pd.Index, Calendar, Ints]:
+    """One value and one date for each step, and the position of each row. Adds to the decisions."""
+    order, sorting = dates.put_in_order(index, values.__getitem__)
+    index = index.copy(deep=True) if order is None else index[order]
+    (calendar, steps, _), reading = dates.find_calendar(index)
+    decisions += sorting + reading
+    offsets = steps - steps[0]
+    positions = offsets if order is None else offsets[np.argsort(order)]
+    spread = np.full(offsets[-1] + 1, np.nan)
+    spread[positions] = values
+    if len(spread) > len(values):
+        present = np.zeros(len(spread), dtype=bool)
+        present[offsets] = True
+        decisions.append(dates.report_skipped(calendar, np.flatnonzero(~present) + steps[0]))
+        index = _filled_index(calendar, int(steps[0]), len(spread), [(offsets, index)])
+    return spread, index, calendar, positions
+
+
+def _filled_index(calendar: Calendar, first: int, length: int, known: list[tuple[Ints, pd.Index]]) -> pd.Index:
+    """The calendar's dates, but the user's own at the positions where those are known."""
+    name = known[0][1].name
+    if not calendar.tolerance:
+        return calendar.index(first, first + length, name)
+    instants = calendar.instants(np.arange(first, first + length))
+    for positions, index in known:
+        instants[positions] = calendar.instants_of(index)
+    return calendar.index_at(instants, name)
+
+
+def _gap_decisions(series: TimeSeries, lead: int, given: Ints) -> list[Decision]:
+    """What became of the missing values in the rows that the user gave."""
+    decisions = []
+    last = int(np.flatnonzero(~np.isnan(series.values))[-1])
+    inside = given[(given >= 0) & (given < last)]
+    inside = np.sort(inside[np.isnan(series.values[inside])])
+    if lead:
+        reason = f"The series has no value before {series.label(0)}, so it starts there."
+        decisions.append(Decision("data", "leading gaps left out", reason, {"missing": lead}))
+    if len(inside):
+        reason = (
+            f"There is no value at {dates.list_steps(series.calendar, inside + series.first_step)}. "
+            "The likelihood steps over gaps; nothing is filled in."
+        )
+        decisions.append(Decision("data", "gaps kept", reason, {"missing": len(inside)}))
+    if last < len(series) - 1:
+        reason = (
+            f"The last value is at {series.label(last)}, but the dates run to {series.label(len(series) - 1)}. "
+            f"Forecasts start after the dates, at {series.label(len(series))}."
+        )
+        decisions.append(Decision("data", "gaps at the end kept", reason, {"missing": len(series) - 1 - last}))
+    return decisions
