@@ -21,6 +21,8 @@ MIN_ADJACENT = 0.5
 MIN_ADJACENT_IF_FLEXIBLE = 0.75
 # A weekday or an hour is closed, not just missed, once it has been absent this often. Weekends need no such proof.
 MIN_ABSENCES = 3
+# A time of day that occurs on a smaller share of the days than this is a stray, not an opening hour.
+MIN_DAYS_OPEN = 0.1
 # How far a date may lie from its step: a long weekend with a holiday, a holiday or two, a late reading.
 MONTH_TOLERANCE, WEEK_TOLERANCE, DAY_TOLERANCE = 6 * DAY, 2 * DAY, 4 * HOUR
 CLOCK_TOLERANCE = 0.1  # of a step
@@ -155,9 +157,10 @@ def _tolerant_rivals(base: Calendar, clock: Ints, absolute: Ints) -> Iterator[Ca
     gaps = np.diff(absolute)
     if gaps.min() < 1:
         return
-    days, times = np.divmod(clock, DAY)
+    times = clock % DAY
     if base.dated and gaps.min() >= DAY - 2 * DAY_TOLERANCE:
         daily = replace(base, unit="day", times=(_typical(times),))
+        days = (clock - daily.times[0] + DAY // 2) // DAY  # 23:00 belongs with the midnight after it
         for calendar in _month_rules(daily, days, int(gaps.min())):
             yield replace(calendar, tolerance=MONTH_TOLERANCE // len(calendar.days))
         yield replace(daily, weekdays=(_typical(stamps.weekday_numbers(days)),), tolerance=WEEK_TOLERANCE)
@@ -167,7 +170,7 @@ def _tolerant_rivals(base: Calendar, clock: Ints, absolute: Ints) -> Iterator[Ca
     steps = np.concatenate(([0], np.cumsum(np.rint(gaps / np.median(gaps)))))
     mean = float(absolute[-1] - absolute[0]) / max(float(steps[-1]), 1.0)
     # Clocks are set to round times: prefer the roundest step and start that fit.
-    for size in (HOUR, MINUTE, SECOND, 1000, 0):
+    for size in (0,) if base.form == "float" else (HOUR, MINUTE, SECOND, 1000, 0):
         span = round(mean / size) * size if size else mean
         if span >= 1 / CLOCK_TOLERANCE:
             origin = int(absolute[0]) + round(float(np.median(absolute - absolute[0] - steps * span)))
@@ -196,7 +199,8 @@ def _month_rules(base: Calendar, days: Ints, least_gap: int) -> Iterator[Calenda
         return
     for pattern in patterns:
         for roll in ("backward", "forward"):
-            if (pattern, roll) not in (((1,), "backward"), ((31,), "forward")):  # these would leave the month
+            leaves_month = pattern[0] <= 2 if roll == "backward" else pattern[0] >= 27
+            if len(pattern) > 1 or not leaves_month:
                 yield replace(base, days=pattern, roll=roll, weekdays=WORKING_WEEK)
     weekday = (_typical(stamps.weekday_numbers(days)),)
     yield replace(base, days=(31,), roll="backward", weekdays=weekday)
@@ -217,8 +221,8 @@ def _open_weekdays(days: Ints) -> tuple[int, ...]:
 
 def _opening_hours(base: Calendar, days: Ints, times: Ints) -> Iterator[Calendar]:
     """The same times on each open day."""
-    open_days, seen = np.unique(days), np.unique(times)
-    if len(open_days) >= MIN_ABSENCES and len(days) >= 2 * len(seen):
+    open_days, (seen, counts) = np.unique(days), np.unique(times, return_counts=True)
+    if len(open_days) >= MIN_ABSENCES and counts.min() >= max(2, MIN_DAYS_OPEN * len(open_days)):
         weekdays = _open_weekdays(open_days)
         yield replace(base, unit="day", times=tuple(seen.tolist()), weekdays=weekdays)
 

@@ -29,7 +29,7 @@ def redundant(matrix: Floats, times: Ints, d: int, D: int, m: int, constant: boo
     spreads = np.linalg.norm(centred, axis=0)
     if d + D + constant:
         columns = _without_nuisance(centred, times, d + D + constant, D, m)
-    columns = np.linalg.qr(columns, mode="r")  # the same geometry in as many rows as there are columns
+    columns = np.asarray(np.linalg.qr(columns, mode="r"))  # the same geometry in far fewer rows
 
     k = columns.shape[1]
     basis, weights = np.zeros((len(columns), k)), np.zeros((k, k))  # basis = columns @ weights, and is orthonormal

@@ -16,12 +16,11 @@ from boxjenkins.series import stamps
 from boxjenkins.series.calendar import Fit, infer_calendar
 from boxjenkins.series.stamps import Ints, stamp_text
 from boxjenkins.series.steps import Calendar
-from boxjenkins.series.tables import check_length
+from boxjenkins.series.tables import check_length, is_date_name
+from boxjenkins.series.text import parse_dates
 
 # With fewer steps filled than this, a mistyped date is far likelier than a real break in the record.
 MIN_SHARE = 0.05
-# How far a decimal year may lie from the start or middle of a month: 1949.08 is February to two decimals.
-DECIMAL_YEAR_TOLERANCE = 0.006
 _MAX_COUNTER = 4e18  # differences of counters must fit in 64 bits
 _YEAR_FIRST = re.compile(r"\d{4}(Q[1-4]|-\d\d)?|\d{4}-\d\d-\d\d(?P<time>[ T].+)?")
 _NO_DATES = "If the rows are in order and evenly spaced, drop the index with y.to_numpy()."
@@ -76,7 +75,7 @@ def put_in_order(index: pd.Index, value_at: Callable[[int], float]) -> tuple[Int
     """The order that sorts the rows, or None if they are sorted. Repeats are refused."""
     if index.is_monotonic_increasing and index.is_unique:
         return None, []
-    counter = stamps.form_of(index) == "count" and index.name is None
+    counter = stamps.form_of(index) == "count" and not is_date_name(str(index.name))
     if not index.is_unique:
         rows = np.flatnonzero(index == index[index.duplicated()][0])
         times = "twice" if len(rows) == 2 else f"{len(rows):,} times"
@@ -165,35 +164,15 @@ def _read_numbers(index: pd.Index, what: str) -> pd.Index:
     whole = index.dtype.kind != "f" or bool((numbers == np.rint(numbers)).all())
     if np.abs(numbers.astype(float)).max(initial=0) > _MAX_COUNTER / (1 if whole else stamps.FLOAT_SCALE):
         raise InputError(f"The index of {what} holds numbers too large to count steps by. {_NO_DATES}")
-    if not whole:
-        periods = _decimal_years(numbers)
-        return pd.Index(numbers, name=index.name) if periods is None else periods.rename(index.name)
-    numbers = numbers.astype(np.int64)
-    if len(numbers) and _are_months(numbers):
-        ordinals = (numbers // 100 - 1970) * 12 + numbers % 100 - 1
-        return pd.PeriodIndex.from_ordinals(ordinals, freq="M", name=index.name)
-    if len(numbers) and _are_months(numbers // 100):
-        dates = pd.to_datetime(numbers.astype(str), format="%Y%m%d", errors="coerce")
-        if not dates.hasnans:
-            return dates.rename(index.name)
+    numbers = numbers.astype(np.int64) if whole else numbers
+    first = str(int(numbers[0])) if len(numbers) else ""
+    if len(first) in ((5, 6, 8) if whole else (4,)) and stamps.YEARS[0] <= int(first[:4]) <= stamps.YEARS[1]:
+        try:
+            return parse_dates([str(number) if whole else f"{number:.6f}" for number in numbers]).rename(index.name)
+        except InputError:
+            if whole:
+                raise
     return pd.Index(numbers, name=index.name)
-
-
-def _are_months(numbers: Ints) -> bool:
-    years, months = np.divmod(numbers, 100)
-    return bool(((stamps.YEARS[0] <= years) & (years <= stamps.YEARS[1]) & (months >= 1) & (months <= 12)).all())
-
-
-def _decimal_years(numbers: np.ndarray) -> pd.PeriodIndex | None:
-    """Quarters or months, as R's time() writes them or stamped at their middle."""
-    if numbers.min() < stamps.YEARS[0] or numbers.max() > stamps.YEARS[1]:
-        return None
-    for frequency, per_year in (("Q", 4), ("M", 12)):
-        for shift in (0.0, 0.5):
-            ordinals = (numbers - 1970) * per_year - shift
-            if np.abs(ordinals - np.rint(ordinals)).max() <= DECIMAL_YEAR_TOLERANCE * per_year:
-                return pd.PeriodIndex.from_ordinals(np.rint(ordinals).astype(np.int64), freq=frequency)
-    return None
 
 
 def _read_objects(index: pd.Index, what: str) -> pd.Index:
@@ -225,13 +204,9 @@ def _read_objects(index: pd.Index, what: str) -> pd.Index:
 
 
 def _read_text(texts: np.ndarray, what: str) -> pd.Index:
-    from boxjenkins.series.text import parse_dates
-
     try:
         return parse_dates(texts.tolist())
     except InputError as error:
-        if all(re.fullmatch(r"\d{1,4}", text) for text in texts):
-            return pd.Index(texts.astype(np.int64))
         raise InputError(f"Cannot read the text of {what} as dates. {error}") from None
 
 

@@ -69,7 +69,9 @@ def match(series: TimeSeries, exog: Any, start: int, stop: int, regressors: Sequ
             table = table.without(j)
     elif index is not None and given.labels is not None and index.equals(given.labels):
         return Matched(table, _rows_at(given.positions, start, stop), "by index")
-    elif start and tables.is_default(index) and (series.calendar.dated or len(index) == len(given.positions)):
+    elif (
+        start and tables.is_default(index) and (series.calendar.dated or len(table.columns[0]) == len(given.positions))
+    ):
         index = None  # 0, 1, 2, … cannot be meant as the labels of later steps
     if index is not None:
         return _match_dates(series, table, dates.read_index(index, "exog"), start, stop)
@@ -93,7 +95,9 @@ def learn(name: str, column: Any, rows: Ints) -> Variable:
     """Whether a column holds numbers or categories, and which categories occur in these rows."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         seen = set(_levels(column[rows]))
-        return Variable(name, tuple(dict.fromkeys(level for level in _levels(column.categories) if level in seen)))
+        return Variable(
+            name, tuple(dict.fromkeys(level for level in _levels(column.categories) if level and level in seen))
+        )
     if not holds_text(column):
         return Variable(name)
     levels = sorted({level for level in _levels(column[rows]) if level is not None})
@@ -178,15 +182,15 @@ def _match_dates(series: TimeSeries, table: tables.Table, index: pd.Index, start
     positions = steps - series.first_step
     inside = (positions >= start) & (positions < stop)
     used = positions[found & inside]
-    if len(used) and np.bincount(used - start).max() > 1:
+    if len(used) and np.bincount(used).max() > 1:
         raise InputError(
-            f"exog has several rows for {series.label(start + np.bincount(used - start).argmax())}. Give one row a "
+            f"exog has several rows for {series.label(int(np.bincount(used).argmax()))}. Give one row a "
             f"step ({calendar.description}): sum or average them first, e.g. with groupby or resample."
         )
     hint = "It has no rows. "
     if len(index):
         hint = f"Its index runs from {stamp_text(index.min())} to {stamp_text(index.max())}. "
-    if len(index) and not found.any():
+    if len(index) and (not found.any() or (calendar.dated and tables.is_default(index))):
         hint += f"None of that matches the series' own, such as {stamp_text(series.index[-1])}. "
         both_dated = calendar.dated and stamps.form_of(index) in stamps.DATED
         hint += (

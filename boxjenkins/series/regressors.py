@@ -157,8 +157,8 @@ class Design:
         if exog is None and start < len(series) and np.isnan(series.values[start:]).all():
             return values
         steps = np.arange(start, stop) + series.first_step
-        wanted = f"{', '.join(self.exog_names)} for {list_steps(series.calendar, steps)}" if exog is None else ""
-        if wanted:
+        if exog is None:
+            wanted = f"{', '.join(self.exog_names)} for {list_steps(series.calendar, steps)}"
             raise InputError(f"The model has regressors, so it needs exog: the values of {wanted}.")
         matched = match(series, exog, start, stop, self.exog_names)
         columns = self._pick(matched)

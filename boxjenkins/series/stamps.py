@@ -72,9 +72,9 @@ def to_instants(index: pd.Index, form: str, *, absolute: bool = False) -> Ints:
     if form == "period":
         fine, length = _fine_frequency(index.freqstr)
         return index.array.asfreq(fine, how="start").asi8 * length
-    if not absolute and getattr(index, "tz", None) is not None:
-        index = index.tz_localize(None)
-    return _microseconds(index.values)
+    if getattr(index, "tz", None) is not None:
+        index = index.tz_convert(None) if absolute else index.tz_localize(None)
+    return _microseconds(index.to_numpy())
 
 
 def last_instants(index: pd.Index, form: str) -> Ints:

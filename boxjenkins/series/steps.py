@@ -176,7 +176,7 @@ class Calendar:
         if self.unit == "month" and len(self.days) == 1:
             within = f"Q{stamp.quarter}" if self.span == 3 else f"-{stamp.month:02}" if self.span % 12 else ""
             return f"{stamp.year:04}{within}"
-        if self.unit != "instant" and len(self.times) == 1:
+        if self._one_a_day:
             return stamps.stamp_text(stamp).partition(" ")[0]
         return stamps.stamp_text(stamp)
 
@@ -192,6 +192,11 @@ class Calendar:
             return ("Q1", "Q2", "Q3", "Q4"), self.index(0, 1)[0].quarter - 1
         span = int(self.span)
         return MONTH_NAMES[self.origin % span :: span], self.origin % 12 // span
+
+    @property
+    def _one_a_day(self) -> bool:
+        """Whether a date alone names a step: there is one at most each day, and it never strays past midnight."""
+        return not self.absolute and len(self.times) == 1 and self.times[0] + self.tolerance % DAY < DAY
 
     def _days(self, ticks: Ints) -> Ints:
         if self.unit == "day":
@@ -229,14 +234,15 @@ class Calendar:
             return None
         if form == "datetime":
             first = last = self._clock_instants(index)
-            if self.unit != "instant" and len(self.times) == 1:  # a bare date stands for its whole day
-                last = first + (DAY - 1) * (first % DAY == 0)
         else:
             first, last = stamps.to_instants(index, form), stamps.last_instants(index, form)
             if self.zone and self.absolute:
                 first, last = (self._clock_instants(pd.DatetimeIndex(t.view("M8[us]"))) for t in (first, last))
         if self.form != "datetime":  # any date inside one of the series' periods stands for that period
-            first = self.instants_of(self.index_at(first))
+            return self.instants_of(self.index_at(first)), last
+        if self._one_a_day:  # a bare date stands for the calendar's time on that day
+            bare = (first % DAY == 0) & (last - first < DAY)
+            return first + bare * self.times[0], np.where(bare, first + self.times[0], last)
         return first, last
 
     def _clock_instants(self, index: pd.DatetimeIndex) -> Ints:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence, Sized
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,7 +18,8 @@ _DATE_NAME = re.compile(r"(.*[ _])?(date|datetime|time|timestamp)|ds|t|period|qu
 _DATE_TEXT = re.compile(r"\s*(\d{4}[-/ ]?Q\d|\d{4}[-/]\d\d?\b|\d\d?[-/.]\d\d?[-/.]\d{4})")
 
 
-class Table(NamedTuple):
+@dataclass(frozen=True)
+class Table:
     """Columns (numpy or pandas arrays), their names (None if they have none), and the index of a pandas object."""
 
     columns: list[Any]
@@ -34,9 +36,9 @@ def to_table(data: Any, what: str) -> Table:
     library = type(data).__module__.partition(".")[0]
     if library == "pyarrow" and hasattr(data, "to_pandas"):
         table = to_table(data.to_pandas(), what)
-        return table._replace(index=None) if is_default(table.index) else table
+        return replace(table, index=None) if is_default(table.index) else table
     if library == "polars":
-        if not isinstance(data, Sized):
+        if not hasattr(data, "to_numpy"):
             raise InputError(f"{what} is a polars {type(data).__name__}. Give its data, e.g. with .collect().")
         columns = data.get_columns() if hasattr(data, "get_columns") else [data]
         return Table([_from_polars(column) for column in columns], [column.name or None for column in columns])
@@ -49,7 +51,7 @@ def to_table(data: Any, what: str) -> Table:
     if isinstance(data, Mapping):
         return _from_mapping(data, what)
     if isinstance(data, pd.Index | pd.api.extensions.ExtensionArray):
-        return to_table(pd.Series(data), what)._replace(index=None)
+        return replace(to_table(pd.Series(data), what), index=None)
     return _from_array(data, what)
 
 
@@ -92,7 +94,7 @@ def _from_polars(column: Any) -> Any:
     values, zone = column.to_numpy(), getattr(column.dtype, "time_zone", None)
     if values.ndim > 1:
         return pd.Series(list(values)).to_numpy()
-    if hasattr(column.dtype, "categories") and type(column.dtype).__name__ == "Enum":
+    if type(column.dtype).__name__ == "Enum":
         return pd.Categorical(values, categories=list(column.dtype.categories))
     return pd.DatetimeIndex(values).tz_localize("UTC").tz_convert(zone).array if zone else values
 
@@ -112,12 +114,14 @@ def _from_mapping(data: Mapping[Any, Any], what: str) -> Table:
 
 
 def _from_array(data: Any, what: str) -> Table:
-    if isinstance(data, str | bytes) or not (isinstance(data, Sequence) or getattr(data, "ndim", 0)):
+    if isinstance(data, str | bytes) or not (isinstance(data, Sequence) or getattr(data, "shape", None)):
         remedy = " To read a file, use bj.read_series(path)." if isinstance(data, str) or hasattr(data, "stem") else ""
         raise InputError(f"{what} is {data!r:.60}. Give a Series, a DataFrame, an array or a list.{remedy}")
     check_length(len(data), what)
     if isinstance(data, np.ma.MaskedArray) and data.dtype.names is None:
-        data = np.where(np.ma.getmaskarray(data), np.nan if data.dtype.kind in "fiubc" else None, data.data)
+        data = np.where(
+            np.ma.getmaskarray(data), np.nan, data.data if data.dtype.kind in "fiubc" else data.data.astype(object)
+        )
     try:
         array = np.asarray(data)
     except ValueError:

@@ -88,11 +88,13 @@ class Fourier(Term):
         ]
 
     def _columns(self, series: TimeSeries, origin: int, steps: Ints) -> dict[str, Floats]:
-        time, columns = steps - origin + 1, {}
+        time = steps - origin + 1
+        columns: dict[str, Floats] = {}
         for name, k in self._waves():
             # The remainder makes a whole period repeat exactly, and the rounding makes sin π exactly zero.
             angle = 2 * np.pi / self.period * (k * time % self.period)
-            columns[name] = np.round(np.sin(angle) if name.startswith("sin") else np.cos(angle), 15)
+            wave: Any = np.sin if name.startswith("sin") else np.cos
+            columns[name] = wave(angle).round(15)
         return columns
 
     def _frequencies(self) -> dict[str, float]:
@@ -124,10 +126,10 @@ class SeasonalDummies(Term):
     def _settled(self, series: TimeSeries, period: int) -> Term:
         if self.period is not None:
             return self
-        period = period if period > 1 else next(iter(series.calendar.cycles), 1)  # type: ignore[arg-type]
-        if period < 2:
+        cycle: Any = period if period > 1 else next(iter(series.calendar.cycles), None)
+        if cycle is None:
             raise InputError("SeasonalDummies needs a period, and the series has none. Give one: SeasonalDummies(12).")
-        return SeasonalDummies(period)
+        return SeasonalDummies(cycle)
 
     def _columns(self, series: TimeSeries, origin: int, steps: Ints) -> dict[str, Floats]:
         m = self.period or 1

@@ -86,7 +86,7 @@ class TimeSeries:
         """The series with new values after its last. Values without dates take the next dates in turn."""
         scalar = new is None or (isinstance(new, np.ndarray) and not new.ndim) or pd.api.types.is_scalar(new)
         given = _read([np.asarray(new).item()] if scalar else new, "the new data")
-        index, n = given.index, len(self)
+        index, n = given.dates, len(self)
         if index is None or (self.calendar.form != "count" and tables.is_default(index)):
             index, positions = None, np.arange(n, n + len(given.values))
         else:
@@ -161,7 +161,7 @@ def as_values(y: Any) -> Floats:
 
 class _Given(NamedTuple):
     values: Floats
-    index: pd.Index | None
+    dates: pd.Index | None
     labels: pd.Index | None
     name: str
     decisions: list[Decision]
