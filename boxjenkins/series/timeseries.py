@@ -205,7 +205,7 @@ def _date_column(table: tables.Table, what: str) -> int:
     if not names:
         shape = len(table.columns[0]), len(table.columns)
         raise InputError(f"The shape of {what} is {shape}. Give one column of values, with one row a date.")
-    value = next((name for name in reversed(names) if not tables.is_date_name(name)), names[-1])
+    value = next((name for name in names if not tables.is_date_name(name)), names[-1])
     date = next((name for name in names if tables.is_date_name(name)), None)
     raise InputError(
         f"There are {len(names)} columns in {what} ({', '.join(names[:8])}{', …' if len(names) > 8 else ''}). Give one "
