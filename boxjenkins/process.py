@@ -114,7 +114,7 @@ class Process(Shown):
     def is_reducible(self) -> bool:
         """Whether the MA side shares a root with the AR side or the differences, so that a factor cancels."""
         roots = self._roots()
-        unit = _roots_in_b(np.array([-1.0]), self.period if self.D else 1) if self.d + self.D else []
+        unit = _roots_in_b(np.array([-1.0]), self.period if self.D else 1) if self.d + self.D else np.empty(0)
         left, right = np.concatenate([roots["ar"], roots["sar"], unit]), np.concatenate([roots["ma"], roots["sma"]])
         return bool(np.isclose(left[:, None], right, rtol=SAME_ROOT, atol=0).any())
 

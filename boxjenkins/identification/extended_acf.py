@@ -20,6 +20,7 @@ from boxjenkins.series.timeseries import prepare
 MAX_ORDER = 50  # far past any table that can be read, and the regressions still fit in memory
 # Cells off the triangle's diagonal vary more than 1/n, so well over 5% of a true triangle is marked by chance.
 STRAY_SHARE = 0.2
+MIN_WIDTH = 3  # columns: an o or two at the table's right edge make no triangle
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,7 +94,7 @@ def _autoregression(z: Floats, order: int) -> Floats:
     ar, _, rank, _ = np.linalg.lstsq(lagged(z, range(1, order + 1), order), z[order:], rcond=1e-10)
     if rank < order:
         raise _undefined()
-    return ar
+    return np.asarray(ar, dtype=float)
 
 
 def _undefined() -> InputError:
@@ -106,7 +107,7 @@ def _undefined() -> InputError:
 def _vertex(table: Floats, marked: np.ndarray) -> tuple[int, int] | None:
     """Among the triangles with a clear vertex and few marks, that with the fewest terms, then the smallest values."""
     clear = []
-    for p, q in np.ndindex(*table.shape):
+    for p, q in np.ndindex(len(table), max(table.shape[1] - MIN_WIDTH + 1, 1)):
         down, across = np.indices(table[p:, q:].shape)
         triangle = across >= down
         if not marked[p, q] and marked[p:, q:][triangle].mean() <= STRAY_SHARE:

@@ -30,6 +30,12 @@ def test_the_commonest_vertex_is_at_the_true_orders(process):
     assert found.most_common(1)[0][0] == (len(process.ar), len(process.ma))
 
 
+def test_a_lone_o_at_the_edge_is_no_triangle():
+    result = extended_acf(Process(ma=[0.9, 0.9, 0.9]).simulate(500, 0), max_p=0, max_q=3)
+    assert "".join(result.symbols.loc[0]) == "xxxo"
+    assert result.suggestion is None
+
+
 def test_the_sentence_names_the_model_or_says_that_there_is_none():
     result = extended_acf(Process([0.6], [0.4]).simulate(2000, 0))
     assert "ARMA({},{})".format(*result.suggestion) in result.sentence
