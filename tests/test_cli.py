@@ -141,6 +141,7 @@ def test_a_closed_pipe_does_not_stop_the_files():
     assert (done.returncode, done.stderr, len(pd.read_csv("out.csv"))) == (0, b"", 2)
 
 
-def test_version_and_help_end_well(capsys):
+def test_version_and_help_end_well(monkeypatch, capsys):
+    monkeypatch.setattr(metadata, "version", {"boxjenkins": "1.2.3"}.get)
     assert (main(["--version"]), main(["--help"])) == (0, 0)
-    assert capsys.readouterr().out.startswith(f"boxjenkins {metadata.version('boxjenkins')}\nusage: boxjenkins")
+    assert capsys.readouterr().out.startswith("boxjenkins 1.2.3\nusage: boxjenkins")
