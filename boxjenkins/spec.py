@@ -5,6 +5,7 @@ The convention is that of R and statsmodels: φ(z) = 1 − φ₁z − … and θ
 
 from __future__ import annotations
 
+import cmath
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -110,7 +111,13 @@ def differenced(values: Floats, d: int, D: int = 0, m: int = 1) -> Floats:
 
 def inverse_roots(coefficients: Floats) -> np.ndarray:
     """The reciprocals of the roots of 1 + c₁z + …. They lie inside the unit circle when the roots lie outside."""
-    return -coefficients if len(coefficients) < 2 else np.roots(np.concatenate(([1.0], coefficients)))
+    if len(coefficients) < 2:
+        return -coefficients
+    if len(coefficients) == 2:  # the search asks for hundreds, and an eigenproblem costs ten times the formula
+        half, product = -coefficients[0] / 2, coefficients[1]
+        gap = cmath.sqrt(half * half - product)
+        return np.array([half + gap, half - gap])
+    return np.roots(np.concatenate(([1.0], coefficients)))
 
 
 def radius(coefficients: Floats) -> float:

@@ -13,7 +13,7 @@ from statsmodels.tsa.seasonal import STL, seasonal_decompose
 from boxjenkins.display import Shown
 from boxjenkins.errors import InputError, one_of
 from boxjenkins.identification.by_hand import require_length, season_length, unbroken
-from boxjenkins.identification.least_squares import rms, rounding_error
+from boxjenkins.identification.least_squares import rms, rounding_error, standardised
 from boxjenkins.numerics import Floats, quietly
 from boxjenkins.series.timeseries import prepare
 
@@ -95,6 +95,12 @@ def decompose(y: Any, period: int | None = None, method: str = "classical", mode
     strengths = [_strength(part, remainder, rounding_error(summed)) for part in (seasonal, trend)]
     observed, trend, seasonal, remainder = map(series.to_pandas, [values, *parts])
     return Decomposition(observed, trend, seasonal, remainder, series.name, m, method, model, *strengths)
+
+
+def seasonal_strength(values: Floats, m: int) -> float:
+    """The share of the detrended variation that STL's season explains (Wang, Smith and Hyndman, 2006)."""
+    fit = _stl(standardised(values), m)
+    return _strength(fit.seasonal, fit.resid, 0.0)
 
 
 def _stl(values: Floats, m: int) -> Any:

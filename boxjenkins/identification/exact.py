@@ -1,0 +1,59 @@
+"""Series with no noise at all. They need no test, and a test would have nothing to measure."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from boxjenkins.identification.least_squares import residuals, rms
+from boxjenkins.identification.periods import LONGEST_SEASON
+from boxjenkins.limits import MAX_STATES
+from boxjenkins.numerics import Floats
+from boxjenkins.series.terms import Fourier, SeasonalDummies, Term, Trend
+
+REPEATS = 3  # steps that must recur before a repeat is more than a coincidence
+SHORTEST_CURVE = 8  # a wave on a line has five parameters
+
+
+class Pattern(NamedTuple):
+    """What the series is, in words, and the period or the terms that reproduce it."""
+
+    description: str
+    period: int | None = None
+    terms: tuple[Term, ...] = ()
+
+
+def exact_pattern(values: Floats, rounding: float, m: int, *, any_period: bool, any_terms: bool) -> Pattern | None:
+    """The pattern that the values follow to within `rounding`, if any. The flags say what the user left open."""
+    steps = np.flatnonzero(np.isfinite(values))
+    seen, time = values[steps], steps[:, None] / len(values)
+    if rms(seen - seen.mean()) <= rounding:
+        return Pattern("constant")
+    if rms(residuals(seen, time)) <= rounding:
+        return Pattern("an exact line")
+    change = np.diff(values)
+    longest = min(len(values) // 2, MAX_STATES if any_terms else LONGEST_SEASON)
+    periods = np.flatnonzero(~(np.abs(change[: longest + 1] - change[0]) > 4 * rounding)).tolist() if any_period else []
+    for period in [m, *periods]:
+        repeat = change[period:] - change[:-period] if 2 <= period <= len(values) // 2 else np.zeros(0)
+        repeat = repeat[np.isfinite(repeat)]
+        if len(repeat) >= max(REPEATS, period // 2) and rms(repeat) <= 2 * rounding:
+            if period <= LONGEST_SEASON or period == m:
+                return Pattern(f"an exact cycle of {period} steps", period)
+            return Pattern(f"an exact cycle of {period} steps", 1, (SeasonalDummies(period),))
+    if not any_terms or len(steps) < SHORTEST_CURVE:
+        return None
+    if rms(residuals(seen, time ** [1, 2])) <= rounding:
+        return Pattern("an exact parabola", 1, (Trend(2),))
+    # The changes of a wave of frequency ω obey x[t−1] + x[t+1] = 2·cos ω·x[t] + a constant.
+    pairs = np.column_stack([change[2:] + change[:-2], change[1:-1]])
+    pairs = pairs[np.isfinite(pairs).all(axis=1)]
+    if any_period and len(pairs) >= SHORTEST_CURVE and rms(residuals(pairs[:, 0], pairs[:, 1:])) <= 4 * rounding:
+        outer, inner = ((pairs - pairs.mean(axis=0)) / rms(change[np.isfinite(change)])).T
+        cosine = outer @ inner / (2 * inner @ inner)
+        if abs(cosine) < 1:
+            length = float(2 * np.pi / np.arccos(cosine))
+            if length <= 2 * len(values):
+                return Pattern(f"an exact wave of {length:.4g} steps", 1, (Fourier(length, 1),))
+    return None

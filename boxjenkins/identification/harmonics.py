@@ -1,0 +1,80 @@
+"""Fourier terms for long cycles: whether the data show the cycle, and how many harmonics it takes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from boxjenkins.criteria import penalty
+from boxjenkins.decisions import Decision
+from boxjenkins.identification.least_squares import filled, lagged, nested_deviances, standardised, usual_lags
+from boxjenkins.numerics import Floats
+from boxjenkins.series.terms import Fourier, Term
+
+MAX_HARMONICS = 20
+VALUES_PER_HARMONIC = 10
+LAGS = 8  # enough autoregression to soak up a wandering level, which would otherwise pass for a long cycle
+# Against a random walk a slow sine gains far more than AICc's 2 a parameter by chance alone, as in Enders and
+# Lee's Fourier unit-root test. This much is rare there.
+CLEAR_GAIN = 14.0
+JITTER = 1e-4  # lags alone predict a sum of noiseless waves perfectly; with a trace of noise they no longer can
+WINDOW, WINDOW_CYCLES = 10_000, 4  # of a very long series, the latest stretch decides
+
+
+def waves(n: int, period: float, harmonics: int) -> Floats:
+    """A sine and a cosine for each harmonic that the period has room for."""
+    angles = 2 * np.pi * np.outer(np.arange(n) % period, np.arange(1, min(harmonics, int(period // 2)) + 1)) / period
+    return np.round(np.stack([np.sin(angles), np.cos(angles)], axis=2).reshape(n, -1), 12)
+
+
+def weigh_harmonics(
+    values: Floats, known: Floats, columns: Floats, m: int, criterion: str, lags: int = LAGS
+) -> tuple[int, float]:
+    """The best number of harmonics among `columns`, and how far the criterion falls with them.
+
+    Filtering a wave gives a wave of the same frequency, so a regression on lags and waves is the same model as
+    waves with autoregressive errors. One QR decomposition then serves for every number of harmonics.
+    """
+    n = len(values)
+    values = standardised(values) + JITTER * np.random.default_rng(0).standard_normal(n)
+    history = usual_lags(n, m, lags)
+    start = history[-1]
+    base = np.column_stack([lagged(values, history, start), np.arange(start, n) / n, known[start:]])
+    deviances = nested_deviances(values[start:], base, columns[start:])[::2]
+    counts = base.shape[1] + 2 + 2 * np.arange(len(deviances))
+    scores = np.nan_to_num(deviances + [penalty(criterion, k, n - start) for k in counts], posinf=1e300)
+    best = int(np.argmin(scores))
+    return best, float(scores[0] - scores[best])
+
+
+def choose_harmonics(
+    values: Floats, regressors: Floats, m: int, cycles: Sequence[float]
+) -> tuple[list[Term], list[Decision]]:
+    """Shortest cycle first, each judged beside the season m and the cycles already taken."""
+    if not cycles:
+        return [], []
+    recent = slice(-max(WINDOW, int(WINDOW_CYCLES * max(cycles))), None)
+    values, n = filled(values, m)[recent], len(values[recent])
+    known = np.column_stack([regressors[recent], waves(n, m, MAX_HARMONICS)])
+    terms: list[Term] = []
+    decisions = []
+    for period in cycles:
+        columns = waves(n, period, min(MAX_HARMONICS, max(n // VALUES_PER_HARMONIC, 1)))
+        count, gain = weigh_harmonics(values, known, columns, m, "aicc")
+        evidence = {"period": period, "harmonics": count, "AICc gain": gain}
+        cycle = f"{round(period, 2):g}"
+        if gain > CLEAR_GAIN:
+            terms.append(Fourier(period, count))
+            known = np.column_stack([known, columns[:, : 2 * count]])
+            reason = (
+                f"The data show a cycle of {cycle} steps: AICc is lowest with {count} of its harmonics, by {gain:.1f}."
+            )
+            decisions.append(Decision("terms", f"Fourier({cycle}, {count})", reason, evidence))
+        else:
+            reason = (
+                f"The data do not clearly show a cycle of {cycle} steps: Fourier terms lower AICc by {gain:.1f}, "
+                f"and chance can give up to {CLEAR_GAIN:.0f}."
+            )
+            decisions.append(Decision("terms", f"no terms for the cycle of {cycle}", reason, evidence))
+    return terms, decisions

@@ -1,0 +1,282 @@
+"""The first step of the cycle: from a series to its period, transform, differencing and correlograms."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from boxjenkins.decisions import Decision
+from boxjenkins.display import Shown
+from boxjenkins.errors import InputError
+from boxjenkins.hypothesis_test import HypothesisTest
+from boxjenkins.identification import differencing
+from boxjenkins.identification.boxcox import choose_transform
+from boxjenkins.identification.correlogram import Correlogram, Suggestion, correlogram, suggest
+from boxjenkins.identification.exact import Pattern, exact_pattern
+from boxjenkins.identification.harmonics import choose_harmonics
+from boxjenkins.identification.least_squares import filled, residuals, rms, rounding_error
+from boxjenkins.identification.periods import Periods, choose_periods, seasonal_period
+from boxjenkins.identification.problem import Problem
+from boxjenkins.identification.transform import boxcox_for, transform_label
+from boxjenkins.numerics import Floats, quietly
+from boxjenkins.options import Options, check_options
+from boxjenkins.series.regressors import Design, make_design
+from boxjenkins.series.terms import Term, Trend
+from boxjenkins.series.timeseries import TimeSeries, prepare
+from boxjenkins.spec import Spec, check_size, differenced
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+SHORTEST = 3  # a level and a variance, and one value to spare
+MOST_INTEGRATED = 6  # where MacKinnon's tables end
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Identification(Shown):
+    """What a series needs before ARMA terms can describe it, and which terms its correlograms point to.
+
+    Attributes:
+        period: The seasonal period; 1 is none. Longer cycles appear among `terms`.
+        d: Ordinary differences.
+        D: Seasonal differences.
+        tests: The unit-root tests, in the order run.
+        suggestions: The orders that the correlograms point to.
+        decisions: Each choice with its reason.
+    """
+
+    period: int
+    d: int
+    D: int
+    tests: tuple[HypothesisTest, ...]
+    suggestions: tuple[Suggestion, ...]
+    decisions: tuple[Decision, ...]
+    _problem: Problem
+
+    @property
+    def name(self) -> str:
+        """The series' name."""
+        return self._problem.series.name
+
+    @property
+    def boxcox_lambda(self) -> float | None:
+        """0 is the log, and None is no transform."""
+        return self._problem.transform.lam
+
+    @property
+    def terms(self) -> tuple[Term, ...]:
+        """The terms that were given or chosen."""
+        return self._problem.design.terms
+
+    @property
+    def series(self) -> pd.Series:
+        """The data, one value for each step of their calendar."""
+        return self._problem.series.to_pandas()
+
+    @property
+    def transformed(self) -> pd.Series:
+        """The data after the transform."""
+        return self._problem.series.to_pandas(self._problem.values + self._problem.transform.offset)
+
+    @property
+    def differenced(self) -> pd.Series:
+        """What the correlograms describe: transformed, differenced, and with any regressors taken out."""
+        values = _stationary(self._problem, self.d, self.D, self.period)
+        return self._problem.series.to_pandas(values, self.d + self.D * self.period)
+
+    @property
+    def acf(self) -> pd.Series:
+        """The autocorrelations of `differenced`, indexed by lag from 0."""
+        return self._by_lag("acf")
+
+    @property
+    def pacf(self) -> pd.Series:
+        """Its partial autocorrelations."""
+        return self._by_lag("pacf")
+
+    @property
+    def acf_band(self) -> pd.Series:
+        """Half the width of the ACF's 95% band, by Bartlett's formula."""
+        return self._by_lag("acf_band")
+
+    @property
+    def pacf_band(self) -> pd.Series:
+        """Half the width of the PACF's 95% band, 1.96/√n."""
+        return self._by_lag("pacf_band")
+
+    @quietly
+    def differencing_table(self) -> pd.DataFrame:
+        """The variance, the lag-1 autocorrelation, ADF and KPSS at each D and d.
+
+        Too few differences show as an autocorrelation near 1; too many, as a variance that rises again.
+        """
+        values = _errors(self._problem, self._problem.regressors, self.period)
+        return differencing.differencing_table(values, self.period, rounding_error(self._problem.values))
+
+    def plot(self) -> Figure:
+        """The series, transformed and differenced, with its ACF and PACF."""
+        from boxjenkins.presentation import plots
+
+        return plots.identification(self)
+
+    @cached_property
+    @quietly
+    def _correlogram(self) -> Correlogram:
+        return _correlogram(self._problem, self.d, self.D, self.period)
+
+    def _by_lag(self, name: str) -> pd.Series:
+        values = getattr(self._correlogram, name)
+        return pd.Series(values, index=pd.RangeIndex(len(values), name="lag"), name=name, copy=True)
+
+
+@quietly
+def identify(
+    y: Any, *, period: Any = None, exog: Any = None, terms: Any = "auto", transform: Any = "auto"
+) -> Identification:
+    """Decide the period, the transform, D and d, and read the correlograms. The arguments are those of `auto_fit`.
+
+    >>> found = bj.identify(bj.datasets.load("airline"))
+    >>> found.period, found.boxcox_lambda, found.d, found.D
+    (12, 0.0, 1, 1)
+    """
+    return identify_series(*prepare(y), exog, check_options(period=period, terms=terms, transform=transform))
+
+
+def identify_series(series: TimeSeries, repairs: tuple[Decision, ...], exog: Any, options: Options) -> Identification:
+    """Decide whatever the options leave open."""
+    period, d, D, mean = options.period, options.d, options.D, options.constant is not False
+    count = int(np.isfinite(series.values).sum())
+    if count < SHORTEST:
+        raise InputError(f"The series has {count} observed values, and a model needs at least {SHORTEST}. Bring more.")
+    periods = choose_periods(series, period, fourier=options.auto_terms, keep_season=bool(D))
+    check_size(Spec(d=d or 0, D=D or 0, m=periods.season))
+    design, read = make_design(
+        series,
+        exog,
+        options.terms,
+        seasonal_period(series) if period is None and periods.season == 1 else periods.season,
+    )
+    design, dropped = design.independent(series, 0, 0, 1, mean)
+    if len(design.names) + SHORTEST > count:
+        raise InputError(
+            f"{len(design.names)} regressors are too many for {count} values. Use fewer, or bring more data."
+        )
+
+    pattern, lam, decision = _choose_scale(series, design, periods.season, options)
+    problem = Problem(series, design, boxcox_for(series, lam))
+    if pattern is None:
+        chosen, cycles = choose_harmonics(problem.values, problem.regressors, periods.season, periods.long)
+    else:
+        chosen, cycles = list(pattern.terms), []
+        if pattern.period is not None and (pattern.terms or pattern.period != periods.season):
+            name = f"period {pattern.period}" if pattern.period > 1 else ", ".join(map(repr, pattern.terms))
+            periods = Periods(pattern.period, (), Decision("period", name, f"The series is {pattern.description}."))
+    problem = dataclasses.replace(problem, design=design.with_terms(series, chosen))
+    decisions = (*repairs, *read, *dropped, periods.decision, decision, *cycles)
+    return difference_and_read(problem, periods.season, d, D, decisions, frozenset(design.names), mean)
+
+
+def _choose_scale(
+    series: TimeSeries, design: Design, m: int, options: Options
+) -> tuple[Pattern | None, float | None, Decision]:
+    """The transform, and the exact pattern if the series follows one on that scale."""
+    regressors = design.matrix(series)
+
+    def pattern_under(lam: float | None) -> Pattern | None:
+        values = boxcox_for(series, lam).forward(series.values)
+        rounding = max(rounding_error(values), rounding_error(np.ones(1)) * (lam == 0))
+        left = residuals(values, regressors)
+        return exact_pattern(
+            left, rounding, m, any_period=options.period is None and not options.D, any_terms=options.auto_terms
+        )
+
+    if not isinstance(lam := options.transform, str):
+        return pattern_under(lam), lam, Decision("transform", transform_label(lam), "The transform was given.")
+    after = " once its regressors are taken out" * bool(design.names)
+    if pattern := pattern_under(None):
+        return pattern, None, Decision("transform", "no transform", f"The series is {pattern.description}{after}.")
+    if np.nanmin(series.values) > 0 and len(series) > 2 * SHORTEST and (pattern := pattern_under(0.0)):
+        return pattern, 0.0, Decision("transform", "log", f"The log of the series is {pattern.description}{after}.")
+    return None, *choose_transform(series, regressors, m)
+
+
+def difference_and_read(
+    problem: Problem,
+    m: int,
+    d: int | None,
+    D: int | None,
+    decisions: tuple[Decision, ...] = (),
+    users_columns: frozenset[str] = frozenset(),
+    mean: bool = True,
+) -> Identification:
+    """Decide D and d on the regression's residuals, and read the correlograms of what is left."""
+    design, columns = problem.design, problem.regressors
+    rounding = rounding_error(problem.values)
+    tests: tuple[HypothesisTest, ...] = ()
+    if m > 1 and D is None:
+        # A long cycle's harmonics can fall on the season's. They must not hide the season from its test.
+        own = [
+            name in users_columns or rms(column[m:] - column[:-m]) > 1e-6
+            for name, column in zip(design.names, columns.T, strict=True)
+        ]
+        D, decision, tests = differencing.choose_seasonal_difference(_errors(problem, columns[:, own], m), m, rounding)
+        decisions += (decision,)
+    elif m > 1:
+        decisions += (Decision("D", f"D = {D}", "D was given."),)
+    D = D or 0
+    if d is None:
+        # A regressor that wanders can pass for part of the series, which makes the residuals look more stationary.
+        wandering = sum(not variable.levels and variable.name in design.names for variable in design.variables)
+        trend = "ct" if any(isinstance(term, Trend) for term in design.terms) and not D else "c"
+        errors = _errors(problem, columns, m, D)
+        d, decision, more = differencing.choose_differences(
+            errors, D, rounding, trend, min(1 + wandering, MOST_INTEGRATED)
+        )
+        if design.names:
+            decision = dataclasses.replace(decision, reason=f"On the regression's residuals: {decision.reason}")
+        tests += more
+    else:
+        decision = Decision("d", f"d = {d}", "d was given.")
+    decisions += (decision,)
+    if problem.n_observed - d - D * m < 1:
+        raise InputError(
+            f"d = {d} and D = {D} use up {d + D * m} values, and the series has {problem.n_observed}. Difference less."
+        )
+    # The user's columns go with a warning. Those that were added here go silently.
+    theirs = dataclasses.replace(design, names=tuple(name for name in design.names if name in users_columns))
+    decisions += theirs.independent(problem.series, d, D, m, False)[1] if d + D else ()
+    design = design.independent(problem.series, d, D, m, mean and not d + D, quiet=True)[0]
+    problem = dataclasses.replace(problem, design=design)
+    gram = _correlogram(problem, d, D, m)
+    suggestions = suggest(gram, m)
+    orders = ", ".join(f"{'(P,Q)' if each.seasonal else '(p,q)'} = ({each.ar},{each.ma})" for each in suggestions)
+    evidence = {"lag-1 ACF": gram.acf[1], "band": gram.pacf_band[1]} if len(gram.acf) > 1 else {}
+    decisions += (Decision("suggestions", orders, " ".join(each.text for each in suggestions), evidence),)
+    return Identification(m, d, D, tests, suggestions, decisions, problem)
+
+
+def _errors(problem: Problem, columns: Floats, m: int, D: int = 0) -> Floats:
+    """The regression's residuals after D seasonal differences, unbroken, up to the last observed value."""
+    end = int(np.flatnonzero(np.isfinite(problem.values))[-1]) + 1
+    values = differenced(filled(residuals(problem.values, columns)[:end], m), 0, D, m)
+    return residuals(values, differenced(columns[:end], 0, D, m)) if D and len(values) else values
+
+
+def _stationary(problem: Problem, d: int, D: int, m: int) -> Floats:
+    values = differenced(problem.values + problem.transform.offset * (not d + D), d, D, m)
+    if not problem.design.names or not np.isfinite(values).any():
+        return values
+    return residuals(values, differenced(problem.regressors, d, D, m))
+
+
+def _correlogram(problem: Problem, d: int, D: int, m: int) -> Correlogram:
+    values = _stationary(problem, d, D, m)
+    seen = values[np.isfinite(values)]
+    if len(seen) < 2 or rms(seen - seen.mean()) <= 4 * rounding_error(problem.values):
+        values = np.zeros(len(values))  # the correlations of rounding error mean nothing
+    return correlogram(values, m)

@@ -1,0 +1,122 @@
+"""Which cycles a series has: from the user, from its dates, or from its values."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import signal
+
+from boxjenkins.decisions import Decision
+from boxjenkins.errors import InputError, whole_number
+from boxjenkins.identification.correlogram import autocorrelations
+from boxjenkins.identification.harmonics import waves, weigh_harmonics
+from boxjenkins.identification.least_squares import detrended, filled, residuals, rms, standardised
+from boxjenkins.limits import MAX_PERIOD
+from boxjenkins.numerics import Floats
+from boxjenkins.series.timeseries import TimeSeries
+
+LONGEST_SEASON = 24  # seasonal ARIMA terms cost the cube of the period, so longer cycles go to Fourier terms
+CYCLES_NEEDED = 1.98  # a pattern must have come round twice; 104 weeks fall just short of two 52.18-week years
+# A period is detected only if it is clear: three cycles, strong evidence by BIC, and a pattern in fixed phase that
+# makes up much of the variation. Cycles that drift, like the sunspots', are left to the AR terms.
+CYCLES_TO_DETECT, CLEAR_EVIDENCE, CLEAR_SHARE = 3, 6.0, 0.4
+DETECTION_WINDOW = 5000  # the latest values are enough to see a period in
+DETECTION_HARMONICS = 12
+
+
+class Periods(NamedTuple):
+    season: int  # for seasonal differences and terms; 1 is none
+    long: tuple[float, ...]  # to be tried as Fourier terms
+    decision: Decision
+
+
+def seasonal_period(series: TimeSeries, period: Any = None) -> int:
+    """The given period, or else the dates' shortest cycle if it is a whole number of steps, or else 1."""
+    if period is not None:
+        return whole_number("period", period, 1, MAX_PERIOD)
+    cycles = series.calendar.cycles
+    return int(cycles[0]) if cycles and cycles[0] == int(cycles[0]) else 1
+
+
+def choose_periods(
+    series: TimeSeries, period: tuple[float, ...] | None, *, fourier: bool, keep_season: bool = False
+) -> Periods:
+    """`fourier` says whether long cycles may become Fourier terms; `keep_season`, that the user asked for D > 0."""
+    if period is not None:
+        cycles, source = tuple(cycle for cycle in period if cycle > 1), "The period was given"
+    elif series.calendar.dated:
+        cycles, source = series.calendar.cycles, f"The dates are {series.calendar.description}"
+    else:
+        cycles = detect_periods(series.values)
+        found = "a clear period was detected in the values" if cycles else "the values show no clear period"
+        source = f"There are no dates, and {found}"
+    span = int(np.flatnonzero(np.isfinite(series.values))[-1]) + 1
+    seen = [cycle for cycle in cycles if span >= CYCLES_NEEDED * cycle or (keep_season and cycle == cycles[0])]
+    any_length = keep_season or (period is not None and not fourier)
+    season = 1
+    if seen and seen[0] == int(seen[0]) and (seen[0] <= LONGEST_SEASON or any_length):
+        season = int(seen.pop(0))
+    if keep_season and season == 1:
+        raise InputError(
+            "A seasonal difference needs a period that is a whole number of steps. Give one, e.g. period=12."
+        )
+    if period is not None and seen and not fourier:
+        raise InputError(
+            f"A cycle of {seen[0]:g} steps can only be modelled by Fourier terms. "
+            f"Leave terms='auto', or give terms=[bj.Fourier({seen[0]:g}, 3)] and leave it out of period."
+        )
+    parts = [f"a season of {season} steps is tested" if season > 1 else "no seasonal ARIMA terms are used"]
+    if seen:
+        fate = "is tried as Fourier terms" if fourier else "would need Fourier terms, which terms='auto' supplies"
+        parts.append(f"a cycle of {' and of '.join(f'{cycle:.6g}' for cycle in map(_rounded, seen))} steps {fate}")
+    if cycles and span < CYCLES_NEEDED * cycles[0] and season == 1:
+        parts.append(
+            f"the series is too short for its season, with {span} steps where two cycles take {2 * cycles[0]:.0f}"
+        )
+    elif season > 1 and span < 3 * season:
+        parts.append("the series is short, with under three cycles, so it gets no seasonal AR or MA terms")
+    evidence = {
+        "period": season,
+        "steps": span,
+        "cycles": ", ".join(f"{_rounded(cycle):g}" for cycle in cycles) or None,
+    }
+    choice = f"period {season}" if season > 1 else "no seasonal period"
+    return Periods(
+        season, tuple(seen) * fourier, Decision("period", choice, f"{source}: {'; '.join(parts)}.", evidence)
+    )
+
+
+def _rounded(cycle: float) -> float:
+    return round(cycle, 2)
+
+
+def detect_periods(values: Floats) -> tuple[float, ...]:
+    """A clear short period, a clear long one, both or neither."""
+    values = standardised(filled(values)[-DETECTION_WINDOW:])
+    longest = len(values) // CYCLES_TO_DETECT
+    if len(values) < 12 or not values.any():
+        return ()
+    views = (detrended(values), np.diff(values))
+    peaks = {lag for view in views for lag in _peaks(view, longest)}
+    peaks |= {divisor for lag in peaks for divisor in range(2, LONGEST_SEASON + 1) if lag % divisor == 0}
+    evidence = {}
+    for period in sorted(peaks):
+        columns = waves(len(values), period, DETECTION_HARMONICS)
+        share = max(1 - (rms(residuals(view, columns[: len(view)])) / (rms(view) or np.inf)) ** 2 for view in views)
+        if share - columns.shape[1] / len(values) >= CLEAR_SHARE:
+            evidence[period] = weigh_harmonics(values, np.empty((len(values), 0)), columns, 1, "bic", lags=3)[1]
+    clear = sorted((period for period in evidence if evidence[period] > CLEAR_EVIDENCE), key=lambda p: -evidence[p])
+    if not clear:
+        return ()
+    within = [period for period in clear if period <= LONGEST_SEASON < clear[0] and clear[0] % period == 0]
+    return tuple(map(float, within[:1] + clear[:1]))
+
+
+def _peaks(view: Floats, longest: int) -> list[int]:
+    """The highest peaks of the ACF, and that of the periodogram, which places a long smooth cycle better."""
+    r = autocorrelations(view, longest + 1)
+    lags = signal.find_peaks(r, height=2 / len(view) ** 0.5, prominence=0.1)[0]
+    size = 16 * len(view)
+    strongest = round(size / (1 + np.argmax(np.abs(np.fft.rfft(view - view.mean(), size))[1:])))
+    return [lag for lag in (*map(int, lags[np.argsort(-r[lags])[:3]]), strongest) if 2 <= lag <= longest]

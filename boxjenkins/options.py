@@ -1,0 +1,124 @@
+"""What the user asked of `auto_fit`, checked. A model keeps it, for its ensemble and its backtest."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+import numpy as np
+
+from boxjenkins.criteria import CRITERIA
+from boxjenkins.errors import InputError, is_number, one_of, whole_number
+from boxjenkins.limits import MAX_DIFFERENCES, MAX_LAMBDA, MAX_PERIOD
+from boxjenkins.series.terms import Term, as_terms
+
+
+@dataclass(frozen=True)
+class Bounds:
+    """The largest orders. A bound that the user set is strict; a default one yields to the correlograms."""
+
+    max_p: int | None = None
+    max_q: int | None = None
+    max_P: int = 2
+    max_Q: int = 2
+    max_order: int = 5
+
+    def __post_init__(self) -> None:
+        for each in fields(self):
+            if getattr(self, each.name) is not each.default:
+                object.__setattr__(self, each.name, whole_number(each.name, getattr(self, each.name)))
+
+    def allow(self, p: int, q: int, P: int, Q: int) -> bool:
+        """Whether orders from outside the grid respect what the user set."""
+        sizes = zip(fields(self), (p, q, P, Q, p + q + P + Q), strict=True)
+        return all(getattr(self, each.name) == each.default or size <= getattr(self, each.name) for each, size in sizes)
+
+
+@dataclass(frozen=True)
+class Options:
+    """Plain values only, so that they can be saved and compared.
+
+    Attributes:
+        period: None, or the cycle lengths given; (1,) is none.
+        terms: The terms given; `auto_terms` says whether "auto" was among them.
+        transform: "auto", None or λ.
+    """
+
+    period: tuple[float, ...] | None = None
+    terms: tuple[Term, ...] = ()
+    auto_terms: bool = True
+    transform: str | float | None = "auto"
+    constant: str | bool = "auto"
+    d: int | None = None
+    D: int | None = None
+    bounds: Bounds = Bounds()
+    criterion: str = "aicc"
+    search: str = "screened"
+    outliers: bool = False
+
+
+def check_options(
+    *,
+    period: Any = None,
+    terms: Any = "auto",
+    transform: Any = "auto",
+    constant: Any = "auto",
+    d: Any = None,
+    D: Any = None,
+    criterion: Any = "aicc",
+    search: Any = "screened",
+    outliers: Any = False,
+    **bounds: Any,
+) -> Options:
+    """The options for `auto_fit`'s arguments, other than y, exog and progress."""
+    listed = [] if terms is None else list(terms) if isinstance(terms, list | tuple) else [terms]
+    given = [term for term in listed if not _is_auto(term)]
+    options = Options(
+        _periods(period),
+        as_terms(given),
+        len(given) < len(listed),
+        _transform(transform),
+        one_of("constant", constant, (True, False, "auto")),
+        None if d is None else whole_number("d", d, 0, MAX_DIFFERENCES),
+        None if D is None else whole_number("D", D, 0, MAX_DIFFERENCES),
+        Bounds(**bounds),
+        one_of("criterion", criterion, tuple(CRITERIA)),
+        one_of("search", search, ("screened", "exhaustive")),
+        one_of("outliers", outliers, (True, False)),
+    )
+    if options.constant is True:
+        check_constant(options.d or 0, options.D or 0)
+    return options
+
+
+def check_constant(d: int, D: int) -> None:
+    if d + D > 1:
+        raise InputError(
+            f"With d + D = {d + D} a constant would be a polynomial trend of degree {d + D}, which forecasts badly. "
+            f"Leave constant='auto', or ask for it by name with terms=[bj.Trend({d + D})]."
+        )
+
+
+def _is_auto(value: Any) -> bool:
+    return isinstance(value, str) and value == "auto"
+
+
+def _transform(transform: Any) -> str | float | None:
+    if transform is None or _is_auto(transform):
+        return transform
+    if isinstance(transform, str) and transform == "log":
+        return 0.0
+    if is_number(transform) and abs(transform) <= MAX_LAMBDA:
+        return float(transform)
+    raise InputError(f"transform is {transform!r}. Give None, 'log', 'auto' or a Box-Cox λ between -2 and 2.")
+
+
+def _periods(period: Any) -> tuple[float, ...] | None:
+    if period is None:
+        return None
+    periods = list(period) if isinstance(period, tuple | list) or np.ndim(period) == 1 else [period]
+    if not periods or not all(is_number(each) and (each == 1 or each >= 2) for each in periods):
+        raise InputError(f"period is {period!r}. Give the steps in a cycle, such as 12, 52.18 or (24, 168); 1 is none.")
+    if max(periods) > MAX_PERIOD:
+        raise InputError(f"period is {max(periods):,}, past the limit of {MAX_PERIOD:,}. Give a shorter one.")
+    return tuple(sorted({float(each) for each in periods}))
