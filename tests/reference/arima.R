@@ -30,10 +30,12 @@ fit <- function(name, dataset, order, seasonal = c(0, 0, 0), constant = order[2]
   held <- setNames(rep(NA_real_, length(labels)), labels)
   held[names(fixed)] <- as.numeric(fixed)
 
+  # At the default, R counts one start-up value of a thrice differenced monthly series in the likelihood.
+  kappa <- if (order[2] + seasonal[2] > 2) 1e7 else 1e6
   attempt <- function(method) {
     tryCatch(suppressWarnings(do.call(arima, list(
       y, order, list(order = seasonal, period = m), xreg = rows(1:n), include.mean = constant, fixed = held,
-      transform.pars = !length(fixed), method = method, SSinit = "Rossignol2011",
+      transform.pars = !length(fixed), method = method, SSinit = "Rossignol2011", kappa = kappa,
       optim.control = list(reltol = 1e-13, maxit = 5000)
     ))), error = function(e) list(loglik = -Inf))
   }
@@ -47,8 +49,9 @@ fit <- function(name, dataset, order, seasonal = c(0, 0, 0), constant = order[2]
   ljung_box <- NULL
   if (!anyNA(y)) {
     errors <- best$residuals[(lost + 1):n]
-    lag <- max(sum(counts) + 3, min(if (m > 1) 2 * m else 10, round(length(errors) / 5)))
-    test <- Box.test(errors, lag, "Ljung-Box", fitdf = sum(counts))
+    estimated <- sum(is.na(held[seq_along(kinds)]))
+    lag <- max(estimated + 3, min(if (m > 1) 2 * m else 10, round(length(errors) / 5)))
+    test <- Box.test(errors, lag, "Ljung-Box", fitdf = estimated)
     ljung_box <- list(lag = lag, df = test$parameter[[1]], statistic = test$statistic[[1]], p_value = test$p.value)
   }
   list(

@@ -1,0 +1,56 @@
+"""Arithmetic on a vector of ARMA coefficients, in the order ar, ma, sar, sma."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import signal
+
+from boxjenkins.numerics import Floats
+from boxjenkins.spec import Spec, inverse_roots, lag_polynomial, radius
+
+SIGNS = (-1.0, 1.0, -1.0, 1.0)  # from coefficients to the c of 1 + c₁z + …
+MEMORY = 4000  # lags after which an impulse response no longer adds to the information
+
+
+def reflected(coefficients: Floats, limit: float = 1.0) -> Floats:
+    """1 + c₁z + … with its roots moved outside the unit circle, which leaves the autocorrelations as they are."""
+    roots = inverse_roots(coefficients)
+    moduli = np.abs(roots)
+    if not (moduli > limit).any():
+        return coefficients
+    wanted = np.minimum(np.minimum(moduli, 1 / np.maximum(moduli, 1e-100)), limit)
+    return np.poly(roots * wanted / np.maximum(moduli, 1e-100))[1:].real.astype(float)
+
+
+def admissible(spec: Spec, params: Floats, ar_limit: float = 0.999, ma_limit: float = 0.995) -> Floats:
+    """The stationary, invertible twin of these coefficients, kept just off the circle.
+
+    On the circle the stationary variance is infinite (AR), or the likelihood is flat by symmetry (MA).
+    """
+    limits = (ar_limit, ma_limit) * 2
+    parts = zip(spec.split(params), SIGNS, limits, strict=True)
+    return np.concatenate([sign * reflected(sign * part, limit) for part, sign, limit in parts])
+
+
+def radii(spec: Spec, params: Floats) -> list[float]:
+    """The largest inverse root of each of the four polynomials, the seasonal ones as polynomials in Bᵐ."""
+    return [radius(sign * part) for part, sign in zip(spec.split(params), SIGNS, strict=True)]
+
+
+def information(spec: Spec, params: Floats, n: int) -> Floats:
+    """Fisher's information about the coefficients in n values (Box and Jenkins, section 7.2).
+
+    Lag t is counted the n − t times that the sample holds it, so the result stays finite on the unit circle.
+    One is added to the diagonal, since no coefficient is uncertain by much more than 1 even where roots cancel.
+    """
+    length = max(min(n, MEMORY), 1)
+    impulse = signal.unit_impulse(length)
+    responses = np.zeros((spec.n_arma, length))
+    row = 0
+    for part, sign, step in zip(spec.split(params), SIGNS, (1, 1, spec.m, spec.m), strict=True):
+        if len(part):
+            response = signal.lfilter([1.0], lag_polynomial(reflected(sign * part), step), impulse)
+            for lag in range(step, step * len(part) + 1, step):
+                responses[row, lag:] = response[: max(length - lag, 0)]
+                row += 1
+    return (responses * (n - np.arange(length))) @ responses.T + np.eye(spec.n_arma)

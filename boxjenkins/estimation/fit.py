@@ -1,0 +1,272 @@
+"""One fitted model, in the data's own units: its parameters, and what follows from them."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from boxjenkins.criteria import penalty
+from boxjenkins.errors import InputError
+from boxjenkins.estimation import arma, sarimax
+from boxjenkins.estimation.scaling import Scaled, baseline, counted_rows, rescale
+from boxjenkins.estimation.screen import screen
+from boxjenkins.identification.problem import Problem
+from boxjenkins.identification.transform import transform_label
+from boxjenkins.numerics import Floats, quietly
+from boxjenkins.process import Process
+from boxjenkins.spec import Spec
+
+LAST_RESORTS = (0.0, 0.3, -0.3)  # every coefficient starts here, in turn, when no better start converged
+
+
+class Prediction(NamedTuple):
+    """One-step predictions through the series, then forecasts; all on the transformed scale."""
+
+    mean: Floats
+    spread: Floats  # standard deviations, as multiples of σ
+    unexplained: Floats  # each free regression column less its own prediction: ∂ mean / ∂ coefficient
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """Parameters only: SARIMAX's result objects run to megabytes.
+
+    Attributes:
+        params: ar, ma, sar, sma, the constant, the regressors. The mean is that of the centred transform.
+        fixed: The names of those that were held at a value.
+        exact: Whether the regression and the differencing left nothing but rounding error.
+        estimated_on: How many steps of the series the parameters were estimated from. An update adds more.
+    """
+
+    problem: Problem
+    spec: Spec
+    params: Floats
+    fixed: tuple[str, ...]
+    sigma: float
+    loglik: float
+    nobs: int
+    converged: bool
+    exact: bool
+    estimated_on: int
+
+    @property
+    def names(self) -> list[str]:
+        return coefficient_names(self.problem, self.spec)
+
+    @property
+    def label(self) -> str:
+        """Such as "log ARIMA(0,1,1)(0,1,1)[12]"."""
+        lam, count = self.problem.transform.lam, len(self.problem.design.names)
+        prefix = "" if lam is None else transform_label(lam) + " "
+        regressors = f"{' and' if self.spec.constant else ' with'} {count} regressor{'s' * (count > 1)}"
+        return prefix + self.spec.label + regressors * (count > 0)
+
+    @property
+    def free(self) -> np.ndarray:
+        return np.array([name not in self.fixed for name in self.names], dtype=bool)
+
+    @property
+    def n_params(self) -> int:
+        """The estimated parameters, σ² among them."""
+        return len(self.params) - len(self.fixed) + 1
+
+    @property
+    def arma(self) -> Floats:
+        return self.params[: self.spec.n_arma]
+
+    @property
+    def estimates(self) -> Floats:
+        """The parameters as users know them: the mean is that of the textbook transform."""
+        estimates = self.params.copy()
+        if self.spec.constant_names == ["mean"]:
+            estimates[self.spec.n_arma] += self.problem.transform.offset
+        return estimates
+
+    @property
+    def held(self) -> dict[str, float]:
+        """The fixed coefficients, as the user gave them."""
+        return {
+            name: float(value) for name, value in zip(self.names, self.estimates, strict=True) if name in self.fixed
+        }
+
+    @property
+    def process(self) -> Process:
+        spec = self.spec
+        ar, ma, sar, sma = (part.tolist() for part in spec.split(self.params))
+        mean = self.estimates[spec.n_arma] * spec.m**spec.D if spec.constant else 0.0
+        period = spec.m if spec.is_seasonal else 1
+        return Process(ar, ma, sar, sma, period, spec.d, spec.D, mean, self.sigma**2)
+
+    def criterion(self, name: str) -> float:
+        return -2 * self.loglik + penalty(name, self.n_params, self.nobs)
+
+    @quietly
+    def predict(self, future: Floats | None = None, *, slopes: bool = False) -> Prediction:
+        """Run SARIMAX through the series, and on through the rows of future regressors."""
+        spec, n_arma = self.spec, self.spec.n_arma
+        columns = regression_columns(self.problem, spec, future)
+        regression = columns @ self.params[n_arma:]
+        errors = np.r_[self.problem.values, np.full(0 if future is None else len(future), np.nan)] - regression
+        start = baseline(spec, errors)
+        columns = columns[:, self.free[n_arma:] & slopes]
+        columns = columns - baseline(spec, columns)
+        result = sarimax.kalman(spec, self.arma, (errors - start) / self.sigma, columns)
+        mean = regression + (start + self.sigma * result.mean)
+        return Prediction(mean, np.sqrt(np.maximum(result.variance, 0.0)), columns - result.columns)
+
+    @cached_property
+    def counted(self) -> np.ndarray:
+        """The steps that enter the likelihood: neither gaps nor start-up values."""
+        return counted_rows(self.spec, self.problem.values)
+
+    @cached_property
+    def one_step(self) -> Prediction:
+        return self.predict()
+
+    @property
+    def fitted(self) -> Floats:
+        """One-step predictions on the data's scale, NaN where there is not yet anything to predict from."""
+        starting = np.isfinite(self.problem.values) & ~self.counted
+        starting[: self.spec.n_lost] = True
+        return np.where(starting, np.nan, self.problem.transform.inverse(self.one_step.mean))
+
+    @property
+    def residuals(self) -> Floats:
+        """One-step errors on the transformed scale, brought to the common variance σ² as in R. NaN if not counted."""
+        errors = np.where(self.counted, self.problem.values - self.one_step.mean, np.nan)
+        return errors / self.one_step.spread
+
+    def residual_series(self) -> pd.Series:
+        """The residuals on their dates, without the start-up values."""
+        return self.problem.series.to_pandas(self.residuals[self.spec.n_lost :], self.spec.n_lost)
+
+    @cached_property
+    @quietly
+    def covariance(self) -> Floats:
+        """Of the parameters, from the observed Hessian; zero for fixed ones."""
+        spec, n_arma, free = self.spec, self.spec.n_arma, self.free
+        covariance = np.zeros((len(free), len(free)))
+        if self.exact or not free.any():
+            return covariance
+        data = _scaled(self.problem.window(0, self.estimated_on), spec, self.params, free)
+        b = np.linalg.solve(data.to_natural, self.params[n_arma:][free[n_arma:]] - data.ols)
+        scaled = sarimax.Likelihood(spec, data, ~free[:n_arma]).covariance(np.r_[b, self.arma])
+        back = np.zeros((len(free), len(scaled)))
+        back[:n_arma, len(b) :] = np.eye(n_arma)
+        back[n_arma + np.flatnonzero(free[n_arma:]), : len(b)] = data.to_natural
+        return back @ scaled @ back.T
+
+    @property
+    def std_errors(self) -> Floats:
+        """NaN for fixed coefficients, and where the likelihood has no curvature to measure."""
+        variances = np.diag(self.covariance)
+        return np.sqrt(np.where(variances > 0, variances, np.nan))
+
+    @quietly
+    def applied_to(self, problem: Problem) -> Fit:
+        """The same parameters on other data, with the likelihood that they have there."""
+        moved = dataclasses.replace(self, problem=problem)
+        rows, errors = moved.counted, moved.residuals / self.sigma
+        deviance = np.sum(np.log(2 * np.pi) + 2 * np.log(self.sigma * moved.one_step.spread[rows]) + errors[rows] ** 2)
+        return dataclasses.replace(moved, loglik=float(-deviance / 2), nobs=int(rows.sum()))
+
+    def refitted(self, problem: Problem) -> Fit:
+        """The same model estimated on other data, starting from these coefficients."""
+        return fit_model(problem, self.spec, fixed=self.held, start=self.arma)
+
+
+def coefficient_names(problem: Problem, spec: Spec) -> list[str]:
+    return [*spec.arma_names, *spec.constant_names, *problem.design.names]
+
+
+def regression_columns(problem: Problem, spec: Spec, future: Floats | None = None) -> Floats:
+    """The constant's column, then the regressors, with any future rows beneath."""
+    columns = problem.regressors if future is None else np.vstack([problem.regressors, future])
+    if not spec.constant:
+        return columns
+    return np.column_stack([np.arange(1.0, len(columns) + 1) ** (spec.d + spec.D), columns])
+
+
+def _scaled(problem: Problem, spec: Spec, params: Floats, free: np.ndarray) -> Scaled:
+    columns, moving = regression_columns(problem, spec), free[spec.n_arma :]
+    return rescale(spec, problem.values - columns[:, ~moving] @ params[spec.n_arma :][~moving], columns[:, moving])
+
+
+def check_length(problem: Problem, spec: Spec, n_fixed: int = 0) -> None:
+    count = len(coefficient_names(problem, spec)) - n_fixed
+    needed = spec.n_lost + count + 1 + (count > 0)
+    if problem.n_observed < needed:
+        raise InputError(
+            f"{spec.label} needs at least {needed} observed values, and the series has {problem.n_observed}: "
+            f"differencing uses up {spec.n_lost}, and {count} coefficients and the variance are to be estimated. "
+            "Lower the orders, use fewer regressors or bring a longer series."
+        )
+
+
+@quietly
+def fit_model(
+    problem: Problem,
+    spec: Spec,
+    *,
+    fixed: Mapping[str, float] | None = None,
+    start: Floats | None = None,
+    data: Scaled | None = None,
+) -> Fit:
+    """Maximise the likelihood. `data` saves scaling the problem again.
+
+    A warm `start` is trusted if it converges. Otherwise the screen's values and SARIMAX's own are both tried,
+    since ARMA likelihoods often have several peaks.
+    """
+    fixed = fixed or {}
+    check_length(problem, spec, len(fixed))
+    names, n_arma = coefficient_names(problem, spec), spec.n_arma
+    free = np.array([name not in fixed for name in names], dtype=bool)
+    params = np.array([fixed.get(name, 0.0) for name in names], dtype=float)
+    if "mean" in fixed:
+        params[n_arma] -= problem.transform.offset
+    data = data or _scaled(problem, spec, params, free)
+    moving = n_arma + np.flatnonzero(free[n_arma:])
+    params[moving] = data.ols
+    loglik, sigma, converged = -data.nobs / 2 * np.log(2 * np.pi * np.e), 1.0, True
+    if not data.exact:
+        likelihood = sarimax.Likelihood(spec, data, ~free[:n_arma])
+        found, loglik, converged = _best_solution(likelihood, spec, params[:n_arma], free[:n_arma], start)
+        params[:n_arma] = found[len(moving) :]
+        params[moving] += data.to_natural @ found[: len(moving)]
+        if not np.isfinite(loglik):
+            raise InputError(
+                f"{spec.label} has no likelihood on this series"
+                + (" at the fixed values, which must leave the AR part stationary. " if fixed else ". ")
+                + "Take a unit root out by differencing, or lower the orders."
+            )
+        sigma = likelihood.sigma(found)
+    loglik, sigma = float(loglik - data.nobs * np.log(data.scale)), sigma * data.scale
+    return Fit(
+        problem, spec, params, tuple(fixed), sigma, loglik, data.nobs, converged, data.exact, len(problem.series)
+    )
+
+
+def _best_solution(
+    likelihood: sarimax.Likelihood, spec: Spec, held: Floats, free: np.ndarray, warm: Floats | None
+) -> sarimax.Solution:
+    def best_of(starts: Sequence[Floats], *others: sarimax.Solution) -> sarimax.Solution:
+        tried = [likelihood.maximise(np.where(free, arma.admissible(spec, start), held)) for start in starts]
+        # The first start wins a tie, and a converged climb is not given up for a hair.
+        return max([*others, *tried], key=lambda found: round(found.loglik + 0.01 * found.converged, 3))
+
+    if not free.any():
+        return best_of([held])
+    solutions = [] if warm is None else [best_of([warm])]
+    if solutions and solutions[0].converged:
+        return solutions[0]
+    screened = screen(likelihood.scaled.stationary, [spec], np.zeros(1))[1]
+    solution = best_of(screened + likelihood.own_starts(), *solutions)
+    if solution.converged:
+        return solution
+    return best_of([np.full(len(free), value) for value in LAST_RESORTS], solution)

@@ -1,0 +1,46 @@
+"""The candidates of a search, as data."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+
+from boxjenkins.errors import InputError
+from boxjenkins.identification.correlogram import Suggestion
+from boxjenkins.limits import MAX_CANDIDATES, MAX_STATES
+from boxjenkins.options import Bounds
+from boxjenkins.spec import Spec
+
+DEFAULT_ORDER = 2  # the default bound on p and q; the correlograms add higher orders where they show them
+CYCLES_FOR_SEASONAL_TERMS = 3  # with fewer, a seasonal coefficient rests on one pair of cycles
+# The US Census Bureau's five usual models: (p, d, q) and λ, each with the seasonal part (0, 1, 1).
+CENSUS_MODELS = (((0, 1, 1), 0.0), ((0, 1, 2), 0.0), ((2, 1, 0), 0.0), ((0, 2, 2), 0.0), ((2, 1, 2), None))
+
+
+def grid(
+    base: Spec, constants: Sequence[bool], bounds: Bounds, n: int, suggestions: Sequence[Suggestion] = ()
+) -> dict[Spec, str]:
+    """Every candidate with the differencing of `base`, and where it came from, for a series of n values."""
+    seasonal = base.m > 1 and n >= CYCLES_FOR_SEASONAL_TERMS * base.m
+    tops = [DEFAULT_ORDER if top is None else top for top in (bounds.max_p, bounds.max_q)]
+    tops += [bounds.max_P * seasonal, bounds.max_Q * seasonal]
+    every = itertools.product(*(range(min(top, bounds.max_order) + 1) for top in tops))
+    orders = (order for order in every if sum(order) <= bounds.max_order)
+    sources = dict.fromkeys(itertools.islice(orders, MAX_CANDIDATES + 1), "grid")
+    if len(sources) * len(constants) > MAX_CANDIDATES:
+        raise InputError(
+            f"These bounds make a grid of more than {MAX_CANDIDATES:,} models. Lower max_order, max_p or max_q."
+        )
+    extras: dict[tuple[int, ...], str] = {}
+    if seasonal and base.D == 1:
+        extras |= {(p, q, 0, 1): "Census Bureau" for (p, d, q), _ in CENSUS_MODELS if d == base.d}
+    ordinary = [(each.ar, each.ma) for each in suggestions if not each.seasonal]
+    seasons = [(each.ar, each.ma) for each in suggestions if each.seasonal and seasonal] or [(0, 0)]
+    extras |= {(*low, *high): "correlograms" for low in ordinary for high in seasons}
+    specs = {}
+    for (p, q, P, Q), source in (sources | extras).items():
+        for constant in constants:
+            spec = Spec(p, base.d, q, P, base.D, Q, base.m, constant)
+            if spec.n_states <= MAX_STATES and (source == "grid" or bounds.allow(p, q, P, Q)):
+                specs[spec] = source
+    return specs

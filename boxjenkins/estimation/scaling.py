@@ -1,0 +1,141 @@
+"""Put a regression with ARIMA errors into the form in which SARIMAX is reliable.
+
+On raw data SARIMAX's optimiser can stop far from the maximum and report convergence, and its answer depends on
+the units. So it is given a series of unit variance, with the least-squares fit taken out, and orthonormal regressors.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, signal
+
+from boxjenkins.identification.least_squares import EPSILON, filled, rms, rounding_error
+from boxjenkins.numerics import Floats
+from boxjenkins.spec import Spec, difference_polynomial, differenced
+
+SMALLEST_SCALE = 1e-300  # stands in for the rounding error of a series of zeros
+
+
+@dataclass(frozen=True, eq=False)
+class Scaled:
+    """values = columns·(ols + to_natural·b) + scale·error, where SARIMAX sees `series` = `basis`·b + error.
+
+    Attributes:
+        series: Differenced already, unless it has gaps: differencing would double each, so SARIMAX does it then.
+        counted: The rows of `series` that enter the likelihood.
+        stationary: `series` differenced, with its gaps bridged, for the screen.
+        exact: Whether least squares left nothing but rounding error.
+    """
+
+    series: Floats
+    basis: Floats
+    counted: np.ndarray
+    stationary: Floats
+    is_differenced: bool
+    ols: Floats
+    to_natural: Floats
+    scale: float
+    exact: bool
+
+    @property
+    def nobs(self) -> int:
+        return int(self.counted.sum())
+
+    def form(self, spec: Spec) -> Spec:
+        """The model that SARIMAX is to fit to `series`."""
+        return spec._replace(d=0, D=0) if self.is_differenced else spec
+
+
+def rescale(spec: Spec, values: Floats, columns: Floats) -> Scaled:
+    """Only the differencing of `spec` matters, so one result serves a whole grid of orders."""
+    d, D, m = spec.d, spec.D, spec.m
+    w, W = differenced(values, d, D, m), differenced(columns, d, D, m)
+    seen = np.isfinite(w)
+    if spec.n_lost and not seen.all():
+        # Bridge the gaps of series and regressors alike, so that the bridge cannot bias their relation.
+        holes = np.where(np.isfinite(values), 0.0, np.nan)
+        both = np.column_stack([filled(column + holes, m) for column in (values, *columns.T)])
+        bridged = differenced(both, d, D, m)
+        enough = seen.sum() > W.shape[1] + 2 and np.linalg.matrix_rank(_unit_columns(W[seen])[0]) == W.shape[1]
+        ols, whitening = _least_squares(*((w[seen], W[seen]) if enough else (bridged[:, 0], bridged[:, 1:])))
+    else:
+        ols, whitening = _least_squares(w[seen], W[seen])
+    errors = values - columns @ ols
+    stationary = differenced(filled(errors, m), d, D, m)
+    floor = max(EPSILON * float(np.nanmax(np.abs(values))), SMALLEST_SCALE)
+    scale = max(rms(stationary), floor)
+    is_differenced = bool(seen.all()) or not spec.n_lost
+    if is_differenced:
+        series, basis, counted = w - W @ ols, W, seen
+    else:
+        series, basis, counted = anchored(spec, errors), anchored(spec, columns), counted_rows(spec, values)
+    exact = scale <= max(rounding_error(values), floor)
+    return Scaled(
+        series / scale,
+        basis @ whitening,
+        counted,
+        stationary / scale,
+        is_differenced,
+        ols,
+        whitening * scale,
+        scale,
+        exact,
+    )
+
+
+def _unit_columns(columns: Floats) -> tuple[Floats, Floats]:
+    size = np.abs(columns).max(axis=0, initial=0.0)
+    size[size == 0] = 1.0
+    return columns / size, size
+
+
+def _least_squares(target: Floats, columns: Floats) -> tuple[Floats, Floats]:
+    """The coefficients, and the matrix that turns the columns into orthogonal ones of unit mean square."""
+    if not columns.shape[1]:
+        return np.zeros(0), np.zeros((0, 0))
+    unit, size = _unit_columns(columns)
+    q, r = np.linalg.qr(unit)
+    inverse = np.linalg.pinv(r) / size[:, None]
+    ols = inverse @ (q.T @ target)
+    ols += inverse @ (q.T @ (target - columns @ ols))  # a second pass wins back the digits lost to a huge level
+    return ols, inverse * np.sqrt(len(target))
+
+
+def baseline(spec: Spec, values: Floats) -> Floats:
+    """The path through the first d + mD values that differencing turns into zeros, column by column."""
+    head = values[: spec.n_lost]
+    if not np.isfinite(head).all():
+        head = filled(values, spec.m)[: spec.n_lost]
+    polynomial = difference_polynomial(spec.d, spec.D, spec.m)
+    shocks = np.zeros_like(values)
+    if not head.size:
+        return shocks
+    shocks[: len(head)] = linalg.toeplitz(polynomial[: len(head)], np.zeros(len(head))) @ (head - head[0])
+    return head[0] + signal.lfilter([1.0], polynomial, shocks, axis=0)
+
+
+def anchored(spec: Spec, values: Floats) -> Floats:
+    """The same differences, started from zeros, where SARIMAX's wide but finite prior is centred."""
+    return values - baseline(spec, values)
+
+
+def counted_rows(spec: Spec, values: Floats) -> np.ndarray:
+    """The observed rows, less the d + mD that only serve to fix the level: the first ones, unless gaps intervene."""
+    counted = np.isfinite(values)
+    if counted[: spec.n_lost].all():
+        counted[: spec.n_lost] = False
+        return counted
+    polynomial = difference_polynomial(spec.d, spec.D, spec.m)
+    response = signal.lfilter([1.0], polynomial, signal.unit_impulse(len(values)))
+    paths = np.lib.stride_tricks.sliding_window_view(np.r_[np.zeros(spec.n_lost - 1), response], spec.n_lost)
+    known = np.zeros((0, spec.n_lost))
+    for row in np.flatnonzero(counted):
+        new = paths[row] - known.T @ (known @ paths[row])
+        if np.linalg.norm(new) > 1e-8 * np.linalg.norm(paths[row]):
+            known = np.vstack([known, new / np.linalg.norm(new)])
+            counted[row] = False
+            if len(known) == spec.n_lost:
+                break
+    return counted
