@@ -1,0 +1,127 @@
+"""The diagnosis that users see."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from boxjenkins.diagnostics import residual_tests
+from boxjenkins.diagnostics.findings import (
+    Finding,
+    autocorrelation_tests,
+    estimated_terms,
+    lesser_findings,
+    noise,
+    serious_findings,
+)
+from boxjenkins.display import Shown
+from boxjenkins.estimation.fit import Fit
+from boxjenkins.hypothesis_test import HypothesisTest, p_text
+from boxjenkins.identification.correlogram import Z, autocorrelations, usual_lag_count
+from boxjenkins.numerics import quietly
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Diagnostics(Shown):
+    """Whether a model's residuals look like white noise, and its roots sound. A test that cannot be run holds NaN.
+
+    Attributes:
+        ljung_box: At R's lag, with a degree of freedom taken off for each estimated ARMA coefficient.
+        seasonal_ljung_box: The same at the seasonal lags alone; None without a season.
+        normality: The Jarque-Bera test.
+        equal_variance: The last third's variance against the first third's.
+        findings: Each fault found, the serious ones first.
+    """
+
+    ljung_box: HypothesisTest
+    seasonal_ljung_box: HypothesisTest | None
+    normality: HypothesisTest
+    equal_variance: HypothesisTest
+    findings: tuple[Finding, ...]
+    _fit: Fit
+
+    @property
+    def ok(self) -> bool:
+        """False if a finding undermines the model: autocorrelation, a missing difference or no convergence."""
+        return not any(finding.serious for finding in self.findings)
+
+    @property
+    def verdict(self) -> str:
+        """The diagnosis in a sentence or two."""
+        return verdict(self._fit, self.ljung_box, self.findings)
+
+    @property
+    def tests(self) -> tuple[HypothesisTest, ...]:
+        """All the residual tests."""
+        return tuple(filter(None, (self.ljung_box, self.seasonal_ljung_box, self.normality, self.equal_variance)))
+
+    @property
+    def roots(self) -> pd.DataFrame:
+        """The roots of the four polynomials: `part`, `root` and `modulus`. Sound ones lie outside the unit circle."""
+        return self._fit.process.roots
+
+    @property
+    def residuals(self) -> pd.Series:
+        """The model's residuals."""
+        return self._fit.residual_series()
+
+    @property
+    @quietly
+    def outliers(self) -> pd.Series:
+        """The residuals that are too large for a normal sample of this size."""
+        return self._fit.problem.series.to_pandas(self._fit.residuals).iloc[residual_tests.outlying(noise(self._fit))]
+
+    @property
+    @quietly
+    def acf(self) -> pd.Series:
+        """The residuals' autocorrelations, indexed by lag from 0."""
+        fit = self._fit
+        lags = min(max(usual_lag_count(fit.nobs, fit.spec.m), self.ljung_box.lags or 0), fit.nobs - 1)
+        values = autocorrelations(np.zeros(1) if fit.exact else fit.residuals, lags)
+        return pd.Series(values, index=pd.RangeIndex(lags + 1, name="lag"), name="acf")
+
+    @property
+    def acf_band(self) -> float:
+        """Half the width of the 95% band of white noise."""
+        return Z / self._fit.nobs**0.5
+
+    @property
+    @quietly
+    def ljung_box_by_lag(self) -> pd.Series:
+        """The Ljung-Box p-value at each lag that has a degree of freedom."""
+        fitted, lags = estimated_terms(self._fit), range(1, 0 if self._fit.exact else len(self.acf))
+        statistics = np.cumsum(residual_tests.ljung_box_terms(self._fit.residuals, lags))[fitted:]
+        index = pd.Index(lags[fitted:], name="lag")
+        return pd.Series(special.chdtrc(index.to_numpy() - fitted, statistics), index=index, name="p_value")
+
+    def plot(self) -> Figure:
+        """The residuals, their ACF, Ljung-Box by lag, histogram and Q-Q plot, and the inverse roots."""
+        from boxjenkins.presentation import plots
+
+        return plots.diagnostics(self)
+
+
+@quietly
+def diagnose(fit: Fit) -> Diagnostics:
+    overall, seasonal = autocorrelation_tests(fit)
+    normality, variance = residual_tests.normality(noise(fit)), residual_tests.equal_variance(noise(fit))
+    findings = (*serious_findings(fit, overall, seasonal), *lesser_findings(fit, normality, variance))
+    return Diagnostics(overall, seasonal, normality, variance, findings, fit)
+
+
+def verdict(fit: Fit, ljung_box: HypothesisTest, findings: Sequence[Finding]) -> str:
+    if serious := [finding.message for finding in findings if finding.serious]:
+        return f"The model fails diagnosis. {' '.join(serious)}"
+    if fit.exact:
+        return "The model fits exactly, so there are no residuals to test."
+    if np.isnan(ljung_box.p_value):
+        return "The series is too short for its residuals to be tested."
+    return f"The model passes diagnosis: its residuals show no autocorrelation (Ljung-Box {p_text(ljung_box.p_value)})."

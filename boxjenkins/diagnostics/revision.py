@@ -1,0 +1,127 @@
+"""When the winner fails diagnosis: the steps back, each tried once."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from boxjenkins.criteria import CRITERIA
+from boxjenkins.decisions import Decision
+from boxjenkins.diagnostics.diagnose import verdict
+from boxjenkins.diagnostics.findings import Finding, autocorrelation_tests, serious_findings
+from boxjenkins.estimation.fit import Fit
+from boxjenkins.estimation.search import Search, search_orders
+from boxjenkins.hypothesis_test import HypothesisTest
+from boxjenkins.identification.identify import Identification, difference_and_read
+from boxjenkins.options import Options
+
+NEAR, MOST_RIVALS = 2.0, 3  # models within 2 of the best criterion have as good a claim (Burnham and Anderson)
+WIDER = 4  # the bound on p and q at the second attempt
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """One turn of the cycle."""
+
+    found: Identification
+    search: Search
+    fit: Fit
+
+    @cached_property
+    def tests(self) -> tuple[HypothesisTest, HypothesisTest | None]:
+        return autocorrelation_tests(self.fit)
+
+    @cached_property
+    def faults(self) -> tuple[Finding, ...]:
+        return tuple(serious_findings(self.fit, *self.tests))
+
+    def decisions(self, options: Options) -> tuple[Decision, Decision]:
+        return self.search.decision(self.fit), self.search.constant_decision(self.fit.spec, options.constant)
+
+
+def attempt(found: Identification, options: Options, progress: bool | str) -> Attempt:
+    search = search_orders(found, options)
+    if options.search == "exhaustive":
+        search.fit_all(progress)
+    return Attempt(found, search, search.best())
+
+
+def revise(first: Attempt, options: Options, progress: bool | str) -> tuple[Attempt, list[Decision]]:
+    """The first model to pass diagnosis, or else the winner as it was, and a record of each round."""
+    rounds: list[Decision] = []
+    if not first.faults:
+        return first, rounds
+    failed = f"{first.fit.spec.label} fails diagnosis ({', '.join(fault.code for fault in first.faults)})"
+    if first.search.is_heavy(first.fit.spec):
+        reason = f"{failed}, but so long a series shows even trifling faults, and another round would be slow."
+        return first, [Decision("revision", "no step back", reason)]
+    for step, tries in (
+        ("a near rival", _near_rivals(first)),
+        ("a wider grid", _wider_grid(first, options, progress)),
+        ("other differencing", _other_differencing(first, options, progress)),
+    ):
+        tried = 0
+        for tried, other in enumerate(tries, 1):
+            if not other.faults:
+                name = CRITERIA[options.criterion]
+                evidence = {name: other.fit.criterion(options.criterion), "Ljung-Box p-value": other.tests[0].p_value}
+                reason = f"{failed}, so the cycle went back to {step}, and this model passes."
+                return other, [*rounds, Decision("revision", other.fit.spec.label, reason, evidence | {"tried": tried})]
+        if tried:
+            rounds.append(
+                Decision("revision", f"tried {step}", f"{failed}; {step} does not cure it.", {"tried": tried})
+            )
+    return first, rounds
+
+
+def conclusion(final: Attempt) -> Decision:
+    test = final.tests[0]
+    reason = verdict(final.fit, test, final.faults)
+    if final.faults:
+        reason += " No model that was tried passes, so the best by the criterion is kept."
+    evidence = (
+        {"Ljung-Box": test.statistic, "lag": test.lags, "df": test.df, "p-value": test.p_value} if test.df else {}
+    )
+    return Decision("diagnosis", "fails" if final.faults else "passes" if test.df else "not tested", reason, evidence)
+
+
+def _near_rivals(first: Attempt) -> Iterator[Attempt]:
+    search = first.search
+    limit = search.score(first.fit.spec) + NEAR
+    for spec in [spec for spec in search.ranked() if spec != first.fit.spec and search.score(spec) < limit][
+        :MOST_RIVALS
+    ]:
+        if fit := search.fit(spec):
+            yield Attempt(first.found, search, fit)
+
+
+def _wider_grid(first: Attempt, options: Options, progress: bool | str) -> Iterator[Attempt]:
+    bounds = options.bounds
+    wider = {name: WIDER for name in ("max_p", "max_q") if getattr(bounds, name) is None}
+    if wider:
+        other = attempt(
+            first.found, dataclasses.replace(options, bounds=dataclasses.replace(bounds, **wider)), progress
+        )
+        yield other if other.search.score(other.fit.spec) < first.search.score(first.fit.spec) else first
+
+
+def _other_differencing(first: Attempt, options: Options, progress: bool | str) -> Iterator[Attempt]:
+    found, codes = first.found, {fault.code for fault in first.faults}
+    choices = []
+    if options.D is None and found.period > 1 and not found.D and found.d < 2 and "seasonal_autocorrelation" in codes:
+        choices.append((found.d, 1))
+    if options.d is None and not found.d and "under_differenced" in codes:
+        choices.append((1, found.D))
+    for d, D in choices:
+        if d + D < 2 or options.constant is not True:
+            yield attempt(redifferenced(found, d, D), options, progress)
+
+
+def redifferenced(found: Identification, d: int, D: int) -> Identification:
+    """The identification with other differences: the same tests and reasons, but new correlograms."""
+    other = difference_and_read(found._problem, found.period, d, D)
+    kept = tuple(each for each in found.decisions if each.step != "suggestions")
+    moved = Decision("revision", f"d = {d}, D = {D}", "The model with the tests' differencing failed diagnosis.")
+    return dataclasses.replace(other, tests=found.tests, decisions=(*kept, moved, other.decisions[-1]))

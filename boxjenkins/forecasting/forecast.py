@@ -1,0 +1,148 @@
+"""The forecast that users see."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from boxjenkins.display import Shown
+from boxjenkins.errors import InputError, is_number, one_of, whole_number
+from boxjenkins.estimation.fit import Fit
+from boxjenkins.forecasting.intervals import outlook
+from boxjenkins.forecasting.simulation import future_paths
+from boxjenkins.limits import MAX_HORIZON, MAX_SIMULATED
+from boxjenkins.numerics import Floats, quietly
+from boxjenkins.series.timeseries import TimeSeries
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+BOOTSTRAP_PATHS = 5000
+PLAIN_HORIZON = 10
+FLAT = 0.02  # a forecast looks flat when it moves by less than this share of its last interval
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Shown):
+    """Point forecasts and intervals on the future dates, on the data's scale.
+
+    Attributes:
+        label: The model that made it.
+        levels: The intervals' coverage in percent, narrowest first.
+        point: "median" or "mean".
+        interval: "textbook", "adjusted" or "bootstrap".
+        notes: Sentences on what may surprise, such as why it is flat.
+    """
+
+    label: str
+    levels: tuple[float, ...]
+    point: str
+    interval: str
+    notes: tuple[str, ...]
+    _series: TimeSeries
+    _index: pd.Index
+    _rows: Floats  # the point, then the lower and the upper limit of each level
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    @property
+    def name(self) -> str:
+        """The series' name."""
+        return self._series.name
+
+    @property
+    def history(self) -> pd.Series:
+        """The data that the forecast continues."""
+        return self._series.to_pandas()
+
+    def to_frame(self) -> pd.DataFrame:
+        """The columns `forecast`, `lower_80`, `upper_80` and so on."""
+        columns = ["forecast", *(f"{side}_{level:.10g}" for level in self.levels for side in ("lower", "upper"))]
+        return pd.DataFrame(self._rows.T, index=self._index.copy(), columns=columns, copy=True)
+
+    def plot(self, ax: Axes | None = None, *, actual: Any = None, history: int | None = None) -> Axes:
+        """A fan chart joined to the last `history` steps of the data, with any `actual` values laid over it."""
+        from boxjenkins.presentation import plots
+
+        return plots.forecast(self, ax=ax, actual=actual, history=history)
+
+
+class Request(NamedTuple):
+    """The checked arguments of a call to `forecast`."""
+
+    h: int
+    levels: tuple[float, ...]
+    point: str
+    interval: str
+
+    @property
+    def probabilities(self) -> list[float]:
+        return [0.5 + side * level / 200 for level in self.levels for side in (-1, 1)]
+
+
+def horizon(fit: Fit, h: Any) -> int:
+    """The steps asked for. By default two seasons, or one long cycle, or 10."""
+    if h is not None:
+        return whole_number("The horizon h", h, 1, MAX_HORIZON)
+    if fit.spec.m > 1:
+        return 2 * fit.spec.m
+    cycles = [term.period for term in fit.problem.design.terms if getattr(term, "period", None)]  # type: ignore[attr-defined]
+    return min(max(round(min(cycles, default=0)), PLAIN_HORIZON), MAX_HORIZON)
+
+
+def request(fit: Fit, h: Any, levels: Any, point: str, interval: str) -> Request:
+    listed = list(levels) if isinstance(levels, Sequence | np.ndarray) else [] if levels is None else [levels]
+    if not all(is_number(level) and 1 <= level < 100 for level in listed):
+        raise InputError(f"levels is {levels!r}. Give percentages from 1 to under 100, such as (80, 95).")
+    return Request(
+        horizon(fit, h),
+        tuple(sorted({float(level) for level in listed})),
+        one_of("point", point, ("median", "mean")),
+        one_of("interval", interval, ("textbook", "adjusted", "bootstrap")),
+    )
+
+
+def forecast_rows(fit: Fit, future: Floats, asked: Request, seed: Any = 0) -> Floats:
+    """The point forecast, then the lower and the upper limit of each level."""
+    ahead = outlook(fit, future, adjusted=asked.interval == "adjusted")
+    if asked.interval == "bootstrap":
+        paths = future_paths(fit, future, min(BOOTSTRAP_PATHS, MAX_SIMULATED // (4 * asked.h)), seed, resample=True)
+        limits = np.quantile(paths, asked.probabilities, axis=1).reshape(-1, asked.h)
+    else:
+        limits = ahead.quantiles(asked.probabilities)
+    return np.vstack([ahead.point(asked.point), limits])
+
+
+def assemble(label: str, series: TimeSeries, asked: Request, rows: Floats, notes: Sequence[str] = ()) -> Forecast:
+    return Forecast(
+        label, asked.levels, asked.point, asked.interval, tuple(notes), series, series.future(asked.h), rows
+    )
+
+
+@quietly
+def forecast(fit: Fit, asked: Request, exog: Any, seed: Any = 0) -> Forecast:
+    series = fit.problem.series
+    rows = forecast_rows(fit, fit.problem.design.future(series, asked.h, exog), asked, seed)
+    late = rows[:, asked.h // 2 :]
+    is_flat = asked.h > 2 and np.ptp(late[0]) <= FLAT * np.ptp(late[:, -1])
+    return assemble(fit.label, series, asked, rows, [why_flat(fit)] if is_flat and why_flat(fit) else [])
+
+
+def why_flat(fit: Fit) -> str:
+    """Why this model's forecast levels off, or "" if it does not."""
+    spec = fit.spec
+    if fit.problem.design.names or spec.D or spec.d > 1 or (spec.d and spec.constant):
+        return ""
+    start = (
+        "The forecast is flat"
+        if not spec.n_arma or (spec.d and spec.n_arma == spec.q == 1)
+        else "The forecast levels off"
+    )
+    if spec.d:
+        return f"{start}: the model has no drift and no lasting season, so its best guess is the latest level."
+    return f"{start}: the model is stationary, so with no trend or lasting season its best guess returns to the mean."
