@@ -233,23 +233,28 @@ class Model(Shown):
         """Forecast h steps from earlier origins, and score the forecasts against what followed.
 
         Args:
-            origins: How many; the last leaves h steps to score.
+            origins: How many, by default up to 12; the last leaves h steps to score.
             step: The steps between origins.
             window: The length of a sliding window. By default the window expands.
             refit: True estimates the coefficients again at each origin; False keeps those of the first origin;
                 "auto" runs the whole cycle again, so that not even the orders have seen later data.
+
+        >>> model = bj.estimate(bj.datasets.load("airline"), (0, 1, 1), (0, 1, 1, 12), transform="log")
+        >>> model.backtest(12, origins=3).scores["mase"].idxmin()
+        'model'
         """
-        options = self._options or Options(terms=self.terms)
         return backtest(
             self._fit,
-            request(self._fit, h, levels, "median", "adjusted"),
-            lambda series, exog: run_cycle(series, (), exog, options).fit,
+            self._options,
+            self.decisions,
+            lambda series, exog, options: run_cycle(series, (), exog, options).fit,
+            h=h,
             origins=origins,
             step=step,
             window=window,
             refit=refit,
+            levels=levels,
             progress=progress,
-            searched=self._options is not None,
         )
 
     def update(self, new: Any, exog: Any = None, refit: bool = False) -> Model:
