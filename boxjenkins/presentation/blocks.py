@@ -1,0 +1,88 @@
+"""What a display is made of. Each result is described once, as a Card, which is then set as text or as HTML."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from boxjenkins.decisions import Decision
+
+
+@dataclass(frozen=True)
+class Words:
+    """A paragraph. Its tone is "plain", "aside", "note", "good" or "bad"."""
+
+    text: str
+    tone: str = "plain"
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Equation:
+    text: str
+
+
+@dataclass(frozen=True)
+class Code:
+    text: str
+
+
+@dataclass(frozen=True)
+class Facts:
+    """A few named figures on one line."""
+
+    pairs: Sequence[tuple[str, str]]
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells already formatted. The first column names the rows.
+
+    Attributes:
+        align: A letter for each column: "l" for a name, "w" for words that may wrap, "r" for numbers, "c".
+        marked: The (row, column) of the cells to stress.
+    """
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    align: str
+    marked: frozenset[tuple[int, int]] = frozenset()
+
+
+@dataclass(frozen=True)
+class Reasons:
+    decisions: Sequence[Decision]
+    evidence: bool = True
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A PNG, and what it shows for those who cannot see it."""
+
+    png: bytes
+    description: str
+
+
+@dataclass(frozen=True)
+class Section:
+    """Blocks under a heading.
+
+    Attributes:
+        folded: It opens on a click, and plain text leaves it out.
+        continues: It holds the rest of the table before it.
+    """
+
+    title: str
+    blocks: Sequence[Block]
+    folded: bool = False
+    continues: bool = False
+
+
+Block = Words | Equation | Code | Facts | Table | Reasons | Picture | Section
+
+
+@dataclass(frozen=True)
+class Card:
+    title: str
+    subtitle: str
+    blocks: Sequence[Block]

@@ -1,0 +1,118 @@
+"""Numbers, dates and names as they are shown."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from boxjenkins.decisions import Decision
+from boxjenkins.series.timeseries import TimeSeries
+
+MISSING = "–"
+SMALLEST_FIXED, LARGEST_FIXED = 1e-4, 1e15  # outside these, the zeros are too many to count by eye
+MOST_DECIMALS = 7
+FLOAT_DIGITS = 15
+CRITERIA = {"aicc": "AICc", "aic": "AIC", "bic": "BIC"}
+STEPS = {"D": "Seasonal difference", "d": "Difference", "suggestions": "Correlograms"}
+
+# Control codes steer a terminal, the bidirectional overrides reorder the words around a name, and half of a
+# surrogate pair cannot be encoded.
+_UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: object) -> str:
+    """On one line, and free of codes that are not letters."""
+    return _UNPRINTABLE.sub(" ", str(text))
+
+
+def number(value: float, digits: int = 4) -> str:
+    """To so many significant digits, with all the whole ones kept.
+
+    >>> number(1234567.8), number(0.0013484), number(2.5e-8)
+    ('1,234,568', '0.001348', '2.500e-08')
+    """
+    if not math.isfinite(value) or value == 0:
+        return fixed(value, 0)
+    if SMALLEST_FIXED <= abs(value) < LARGEST_FIXED:
+        return fixed(value, max(digits - 1 - _magnitude(float(f"{value:.{digits}g}")), 0))
+    return f"{value:.{digits - 1}e}"
+
+
+def fixed(value: float, decimals: int = 2) -> str:
+    if not math.isfinite(value):
+        return MISSING if math.isnan(value) else "-∞" if value < 0 else "∞"
+    return f"{value:z,.{decimals}f}" if abs(value) < LARGEST_FIXED else number(value)
+
+
+def resolved(values: Iterable[float], spread: float, decimals: int = 0) -> list[str]:
+    """Numbers to one precision, which shows three digits of their spread however large their level.
+
+    >>> resolved([1e9 + 0.01234, 1e9 - 0.5], spread=0.2)
+    ['1,000,000,000.012', '999,999,999.500']
+    """
+    values = list(values)
+    size = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
+    if not size * 10.0**-FLOAT_DIGITS < spread < math.inf:
+        spread = size / 10 or 1.0
+    last = _magnitude(spread) - 2
+    if -last <= MOST_DECIMALS or size >= 1:
+        return [fixed(value, max(-last, decimals)) for value in values]
+    digits = max(_magnitude(size or spread) - last, 2)
+    return [f"{value:.{digits}e}" if math.isfinite(value) else fixed(value) for value in values]
+
+
+def p_value(value: float) -> str:
+    return "< 0.001" if value < 0.001 else fixed(value, 3)
+
+
+def percent(share: float, decimals: int = 0) -> str:
+    return MISSING if math.isnan(share) else f"{share:.{decimals}%}"
+
+
+def cell(value: Any, name: str = "") -> str:
+    """A value of any kind, such as a piece of evidence. Its name tells whether it is a p-value or a criterion."""
+    if value is None or value is pd.NA or value is pd.NaT:
+        return MISSING
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, numbers.Integral):
+        return f"{value:,}" if abs(int(value)) > 9999 else str(value)
+    if not isinstance(value, numbers.Real):
+        return str(value)
+    if re.search(r"p[-_]value|_p$", name):
+        return p_value(float(value))
+    if name.lower() in CRITERIA or name == "loglik":
+        return fixed(float(value))
+    return cell(int(float(value))) if float(value).is_integer() and abs(value) < 1000 else number(float(value))
+
+
+def evidence(decision: Decision) -> list[tuple[str, str]]:
+    return [(name, cell(value, name)) for name, value in decision.evidence.items() if value is not None]
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def step_name(step: str) -> str:
+    return STEPS.get(step, step.capitalize())
+
+
+def extent(series: TimeSeries) -> str:
+    """Such as "144 monthly values, 1949-01 to 1960-12"."""
+    missing, kind = int(np.isnan(series.values).sum()), series.calendar.description
+    count = len(series) - missing
+    values = counted(count, f"{kind} value") if kind.endswith("ly") else counted(count, "value")
+    parts = [values, kind * (kind != "undated" and not kind.endswith("ly"))]
+    parts += [f"{series.label(0)} to {series.label(len(series) - 1)}" * (kind != "undated")]
+    return ", ".join(filter(None, [*parts, f"{missing:,} missing" * bool(missing)]))
+
+
+def _magnitude(value: float) -> int:
+    return math.floor(math.log10(abs(value)))

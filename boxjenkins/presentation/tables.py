@@ -1,0 +1,106 @@
+"""The tables that the displays and the report share."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from boxjenkins.presentation.blocks import Block, Section, Table, Words
+from boxjenkins.presentation.formats import CRITERIA, cell, counted, fixed, number, p_value, resolved
+
+if TYPE_CHECKING:
+    from boxjenkins.forecasting.forecast import Forecast
+    from boxjenkins.hypothesis_test import HypothesisTest
+    from boxjenkins.model import Model
+
+SHORT = 12  # rows that are shown before the rest fold away
+LONGEST = 400  # rows that a page carries at all; more would swell a notebook, and nobody reads them
+
+
+def folding(table: Table, source: str, shown: int = SHORT, total: int | None = None) -> list[Block]:
+    """The first rows, and the rest in a fold. `source` is the code that gives them all."""
+    total = len(table.rows) if total is None else total
+    if total <= shown + 2:
+        return [table]
+    marked = frozenset((row - shown, column) for row, column in table.marked)
+    rest: list[Block] = [dataclasses.replace(table, rows=table.rows[shown:LONGEST], marked=marked)]
+    if total > LONGEST:
+        rest.append(Words(f"The last {counted(total - LONGEST, 'row')} are left out here.", "aside"))
+    title = f"{counted(total - shown, 'more row')} in {source}"
+    return [dataclasses.replace(table, rows=table.rows[:shown]), Section(title, rest, folded=True, continues=True)]
+
+
+def from_frame(frame: pd.DataFrame, headings: Mapping[str, str] | None = None) -> Table:
+    """The columns named in `headings`, or all, each formatted by its name and its kind."""
+    headings = headings or {name: CRITERIA.get(name, str(name).replace("_", " ")) for name in frame.columns}
+    columns = [[cell(value, str(name)) for value in frame[name].iloc[:LONGEST]] for name in headings]
+    align = "".join(
+        "r" if frame[name].dtype.kind in "iuf" else "w" if max(map(len, cells), default=0) > 45 else "l"
+        for name, cells in zip(headings, columns, strict=True)
+    )
+    return Table(list(headings.values()), list(zip(*columns, strict=True)), align)
+
+
+def coefficients(model: Model) -> Table:
+    rows = []
+    for name, (estimate, error, z, p, lower, upper) in model.coefficients.iterrows():
+        usual = 4 * (abs(estimate) < 10 and not error >= 10)  # so that the ARMA coefficients line up
+        shown = resolved([estimate, error, lower, upper], error, usual)
+        error_text = "fixed" if name in model._fit.fixed else shown[1]
+        rows.append([str(name), shown[0], error_text, fixed(z), p_value(p), *shown[2:]])
+    return Table(["", "estimate", "std. error", "z", "p-value", "lower 95%", "upper 95%"], rows, "lrrrrrr")
+
+
+def criterion_of(model: Model) -> str:
+    return CRITERIA[model._options.criterion if model._options else "aicc"]
+
+
+def candidates(model: Model) -> Table:
+    name = criterion_of(model)
+    rows = [
+        [
+            row["model"],
+            fixed(row[name.lower()]),
+            fixed(row["delta"]),
+            "SARIMAX" if row["fitted"] else "the screen" * bool(np.isfinite(row["loglik"])),
+            "chosen" if row["chosen"] else row["rejected"],
+        ]
+        for row in model.candidates.iloc[:LONGEST].to_dict("records")
+    ]
+    return Table(["model", name, "difference", "scored by", "outcome"], rows, "lrrlw", frozenset({(0, 0), (0, 4)}))
+
+
+def tests(results: Sequence[HypothesisTest]) -> Table:
+    rows = [[test.name, test.null, number(test.statistic), test_p_value(test), _outcome(test)] for test in results]
+    marked = frozenset((row, 4) for row, test in enumerate(results) if test.rejected)
+    return Table(["test", "null hypothesis", "statistic", "p-value", "at 5%"], rows, "wwrrl", marked)
+
+
+def test_p_value(test: HypothesisTest) -> str:
+    """A p-value from the end of a table is only a bound, and its note says so."""
+    bound = "≥ " if test.note.endswith("or more.") else "≤ " if test.note.endswith("or less.") else ""
+    return bound + p_value(test.p_value).removeprefix("< " if bound else "")
+
+
+def _outcome(test: HypothesisTest) -> str:
+    return "not run" if np.isnan(test.p_value) else "rejected" if test.rejected else "not rejected"
+
+
+def forecast_cells(forecast: Forecast, step: int) -> list[str]:
+    """The date, the point and the limits of one step, all to the precision that the first interval warrants."""
+    rows, series = forecast._rows, forecast._series
+    spread = float(np.ptp(rows[:, 0]))
+    if spread <= 1e-9 * np.nanmax(np.abs(series.values)) and spread <= 1e-3 * np.ptp(rows[0]):
+        spread = float(np.ptp(rows[0]))  # the interval of an exact fit is rounding error
+    return [series.label(len(series) + step), *resolved(rows[:, step], spread)]
+
+
+def forecasts(forecast: Forecast) -> Table:
+    limits = [f"{side} {level:g}%" for level in forecast.levels for side in ("lower", "upper")]
+    rows = [forecast_cells(forecast, step) for step in range(min(len(forecast), LONGEST))]
+    marked = frozenset((row, 1) for row in range(len(rows)))
+    return Table(["", "forecast", *limits], rows, "l" + "r" * (1 + len(limits)), marked)
