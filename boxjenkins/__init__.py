@@ -9,6 +9,7 @@ import warnings as _warnings
 with _warnings.catch_warnings():
     from boxjenkins import datasets
     from boxjenkins.auto import auto_fit
+    from boxjenkins.compare import census_models, compare
     from boxjenkins.decisions import Decision
     from boxjenkins.diagnostics.diagnose import Diagnostics
     from boxjenkins.diagnostics.findings import Finding
@@ -27,10 +28,16 @@ with _warnings.catch_warnings():
     from boxjenkins.identification.unit_roots import adf_test, kpss_test, seasonal_adf_test
     from boxjenkins.identification.yule_walker import yule_walker
     from boxjenkins.manual import estimate
+    from boxjenkins.many.fit import auto_fit_many
+    from boxjenkins.many.result import ManyModels
     from boxjenkins.model import Model
+    from boxjenkins.nested import likelihood_ratio_test
     from boxjenkins.process import Process
+    from boxjenkins.regression import compare_estimators
     from boxjenkins.series.files import read_series
     from boxjenkins.series.terms import Fourier, Pulse, SeasonalDummies, Step, Term, Trend
+    from boxjenkins.trend import TrendTest, trend_test
+    from boxjenkins.storage import load
 
 __version__ = "0.1.0"
 
@@ -49,6 +56,7 @@ __all__ = [
     "HypothesisTest",
     "Identification",
     "InputError",
+    "ManyModels",
     "Model",
     "Process",
     "Pulse",
@@ -57,9 +65,14 @@ __all__ = [
     "Suggestion",
     "Term",
     "Trend",
+    "TrendTest",
     "adf_test",
     "auto_fit",
+    "auto_fit_many",
     "boxcox_profile",
+    "census_models",
+    "compare",
+    "compare_estimators",
     "datasets",
     "decompose",
     "difference",
@@ -68,9 +81,12 @@ __all__ = [
     "guerrero_lambda",
     "identify",
     "kpss_test",
+    "likelihood_ratio_test",
     "ljung_box",
+    "load",
     "read_series",
     "seasonal_adf_test",
+    "trend_test",
     "undifference",
     "yule_walker",
 ]

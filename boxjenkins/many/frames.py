@@ -1,0 +1,181 @@
+"""A long or a wide table, taken apart into its series and their regressors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Hashable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from boxjenkins.errors import InputError
+from boxjenkins.series import tables
+
+
+class Layout(NamedTuple):
+    """What the user calls the ids and the dates. Results and future regressors use the same names."""
+
+    ids: tuple[Hashable, ...]
+    time: Hashable | None
+
+
+class Data(NamedTuple):
+    """The arguments of `auto_fit` for one series. `exog` is an InputError if it should be there and is not."""
+
+    y: Any
+    exog: Any
+
+
+def split(frame: Any, id: Any, time: Any, value: Any, exog: Any) -> tuple[Layout, dict[Hashable, Data]]:
+    """Each series by its key, in the order of first appearance."""
+    named = [exog] if isinstance(exog, str) else list(exog) if _are_names(exog) else []
+    own: dict[Hashable, Data]
+    if isinstance(frame, Mapping) and id is None and time is None and value is None and not named:
+        layout = Layout(("id",), None)
+        own = {key: Data(y.rename(str(key)) if isinstance(y, pd.Series) else y, None) for key, y in frame.items()}
+    elif id is None:
+        layout, own = _wide(_as_frame(frame), time, value, named)
+    else:
+        layout, own = _long(_as_frame(frame), _listed(id), time, value, named)
+    if not own:
+        raise InputError("There are no series in the frame: it is empty. Check the filter or the file it came from.")
+    if _are_names(exog) or named:
+        return layout, own
+    exog_of = regressors(exog, layout, own)
+    return layout, {key: Data(data.y, exog_of(key)) for key, data in own.items()}
+
+
+def regressors(exog: Any, layout: Layout, keys: Collection[Hashable]) -> Callable[[Hashable], Any]:
+    """Each series' own rows of a table with ids, or its entry in a dict. Anything else is shared by all."""
+    if type(exog).__module__.partition(".")[0] in ("polars", "pyarrow") and hasattr(exog, "columns"):
+        exog = _as_frame(exog)
+    if isinstance(exog, pd.DataFrame | pd.Series):
+        frame = pd.DataFrame(exog)
+        if not any(_has(frame, name) for name in layout.ids):
+            return lambda key: exog
+        frame = _with_columns(frame, layout.ids, "id", "exog")
+        groups, frame = _groups(frame, list(layout.ids)), frame.drop(columns=list(layout.ids))
+        time = layout.time if layout.time is not None and _has(frame, layout.time) else None
+        frame, dated = _by_date(frame, time, [name for name in frame if not tables.holds_dates(frame[name].array)])
+        own: Mapping[Hashable, Any] = {key: _rows(frame, rows, dated) for key, rows in groups.items()}
+    elif isinstance(exog, Mapping) and any(key in keys for key in exog):
+        own = exog
+    else:
+        return lambda key: exog
+    return lambda key: own.get(key, InputError(f"exog has nothing for the series {key!r}. Add its regressors."))
+
+
+def _wide(frame: pd.DataFrame, time: Any, value: Any, exog: list[Any]) -> tuple[Layout, dict[Hashable, Data]]:
+    chosen = [] if value is None else _listed(value)
+    frame = _with_columns(_with_columns(frame, exog, "exog"), chosen, "value")
+    frame, dated = _by_date(frame, time, [*exog, *chosen])
+    if dated and not frame.index.is_unique:
+        raise InputError(
+            "The frame's dates repeat, so it is not one column a series. If it is long, name its columns, e.g. "
+            f"id='store', time='date', value='sales'; it has {_names(frame.columns)}. Else sum or average the repeats."
+        )
+    levels = frame.columns.names
+    ids = [name or ("id" if len(levels) == 1 else f"id_{level + 1}") for level, name in enumerate(levels)]
+    shared = frame[exog] if exog else None
+    keys = chosen or [name for name in frame.columns.tolist() if name not in exog]
+    return Layout(tuple(ids), frame.index.name), {key: Data(frame[key], shared) for key in keys if len(frame)}
+
+
+def _long(
+    frame: pd.DataFrame, ids: list[Any], time: Any, value: Any, exog: list[Any]
+) -> tuple[Layout, dict[Hashable, Data]]:
+    if not ids or isinstance(value, list):
+        raise InputError("A long frame needs the column(s) of its ids in id, and one column of values in value.")
+    chosen = [] if value is None else [value]
+    for names, role in ((ids, "id"), (chosen, "value"), (exog, "exog")):
+        frame = _with_columns(frame, names, role)
+    roles = pd.Index([*ids, *chosen, *exog, *([] if time is None else [time])], tupleize_cols=False)
+    if not roles.is_unique:
+        raise InputError(f"The column {roles[roles.duplicated()][0]!r} is named twice. Give each column one role.")
+    frame, dated = _by_date(frame, time, [*ids, *chosen, *exog])
+    chosen = chosen or [name for name in frame.columns if name not in (*ids, *exog)]
+    if len(chosen) != 1:
+        raise InputError(
+            f"Beside the ids and the dates, the frame has {_names(chosen) or 'no column'}. Say which holds the "
+            "series with value=, which the dates with time=, and which any regressors with exog=[...]."
+        )
+    values, columns = frame[chosen[0]], frame[exog]
+    return Layout(tuple(ids), frame.index.name if dated else None), {
+        key: Data(_rows(values, rows, dated).rename(str(key)), _rows(columns, rows, dated) if exog else None)
+        for key, rows in _groups(frame, ids).items()
+    }
+
+
+def _as_frame(data: Any) -> pd.DataFrame:
+    if isinstance(data, pd.DataFrame | pd.Series):
+        frame = pd.DataFrame(data)
+    else:
+        table = tables.to_table(data, "frame")
+        frame = pd.DataFrame(dict(enumerate(table.columns)), index=table.index)
+        frame.columns = [j if name is None else name for j, name in enumerate(table.names)]
+    if not frame.columns.is_unique:
+        name = frame.columns[frame.columns.duplicated()][0]
+        raise InputError(f"The frame has several columns named {name!r}. Give each its own name.")
+    return frame
+
+
+def _by_date(frame: pd.DataFrame, time: Any, taken: list[Any]) -> tuple[pd.DataFrame, bool]:
+    """The frame with its dates as the index, and whether it has any. `taken` are the columns with another role."""
+    index = frame.index
+    if time is None and not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        free = [name for name in frame.columns if name not in taken]
+        found = [name for name in free if tables.holds_dates(frame[name].array)]
+        if not found and index.name is None and index.dtype.kind == "i":
+            found = [name for name in free if isinstance(name, str) and tables.is_date_name(name)]
+        if len(found) > 1:
+            raise InputError(f"Each of {_names(found)} could hold the dates. Say which with time=.")
+        time = found[0] if found else None
+    if time is not None:
+        return _with_columns(frame, [time], "time").set_index(time), True
+    row_numbers = index.name is None and index.dtype.kind == "i" and index.is_unique
+    return frame, not row_numbers
+
+
+def _with_columns(frame: pd.DataFrame, names: Collection[Any], role: str, what: str = "the frame") -> pd.DataFrame:
+    """The frame with these as columns, also where they were levels of its index."""
+    for name in names:
+        if not isinstance(name, Hashable) or not _has(frame, name):
+            has = _names([*frame.columns, *filter(None, frame.index.names)])
+            raise InputError(f"{role} names {name!r:.60}, which is not a column of {what}. Choose from {has}.")
+    levels = [name for name in names if name not in frame.columns]
+    return frame.reset_index(levels) if levels else frame
+
+
+def _groups(frame: pd.DataFrame, ids: list[Any]) -> dict[Hashable, np.ndarray]:
+    """The rows of each key. With several id columns, a key is a tuple."""
+    missing = frame[ids].isna().any(axis=1).to_numpy()
+    if missing.any():
+        raise InputError(
+            f"{missing.sum():,} rows have no id, the first at position {missing.argmax()}. Fill {_names(ids)} in, or "
+            f"drop them with frame.dropna(subset={ids!r})."
+        )
+    if not len(frame):
+        return {}
+    codes, keys = pd.factorize(pd.MultiIndex.from_frame(frame[ids]) if len(ids) > 1 else frame[ids[0]])
+    rows = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+    return dict(zip(keys.tolist(), rows, strict=True))
+
+
+def _rows(data: Any, rows: np.ndarray, dated: bool) -> Any:
+    return data.take(rows) if dated else data.take(rows).reset_index(drop=True)
+
+
+def _has(frame: pd.DataFrame, name: Hashable) -> bool:
+    return name in frame.columns or name in frame.index.names
+
+
+def _are_names(exog: Any) -> bool:
+    return isinstance(exog, list | tuple | pd.Index) and all(isinstance(name, str) for name in exog)
+
+
+def _listed(names: Any) -> list[Any]:
+    return list(names) if isinstance(names, list | tuple | pd.Index) else [names]
+
+
+def _names(names: Any) -> str:
+    return ", ".join(map(repr, list(names)[:8])) + ", …" * (len(names) > 8)

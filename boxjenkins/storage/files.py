@@ -1,0 +1,115 @@
+"""The file around a model: its mark, its version and its checksum."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import boxjenkins
+from boxjenkins.atomic import as_path, write_text
+from boxjenkins.errors import InputError
+from boxjenkins.limits import MAX_FILE_BYTES
+from boxjenkins.model import Model
+from boxjenkins.storage.describe import describe
+from boxjenkins.storage.restore import restore
+
+FORMAT, VERSION = "boxjenkins model", 1
+# Every version opens with these two members, so a foreign or newer file is known without being parsed.
+_OPENING = re.compile(
+    rb'(?:\xef\xbb\xbf)?\s*\{\s*"format"\s*:\s*"boxjenkins model"\s*,\s*"version"\s*:\s*(\d{1,9})\s*,'
+)
+_OPENING_BYTES = 200
+_REMEDY = "Restore it from a copy, or fit and save the model again."
+
+
+def save(model: Model, path: str | PathLike[str]) -> Path:
+    """Write the model whole or not at all."""
+    return write_text(path, to_text(model))
+
+
+def load(path: str | PathLike[str]) -> Model:
+    """Read a model that `Model.save` wrote, in this release or any earlier one. No code in the file is run.
+
+    A file that is cut, altered, of another kind or of a newer format raises InputError.
+
+    >>> import pathlib, tempfile
+    >>> model = bj.estimate(bj.datasets.load("airline"), (0, 1, 1), (0, 1, 1, 12), transform="log")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     bj.load(model.save(pathlib.Path(folder, "airline.json"))).label
+    'log ARIMA(0,1,1)(0,1,1)[12]'
+    """
+    return read(as_path(path))[0]
+
+
+def to_text(model: Model, **more: Any) -> str:
+    """The file's text, with any further members beside the model."""
+    document = {"format": FORMAT, "version": VERSION, "written_by": boxjenkins.__version__, "model": describe(model)}
+    document |= more
+    body = _compact(document)
+    text = f'{body[:-1]},"sha256":"{_checksum(body)}"}}\n'
+    if len(text) > MAX_FILE_BYTES:
+        raise InputError(
+            f"The model needs a file of {len(text):,} bytes, past the limit of {MAX_FILE_BYTES:,}. "
+            "Fit it to a shorter series, or with fewer regressors."
+        )
+    return text
+
+
+def read(path: Path) -> tuple[Model, dict[str, Any]]:
+    """The model in a file, and all the file's members."""
+    data = _bytes(path)
+    try:
+        document = json.loads(data.decode("utf-8-sig"), object_pairs_hook=_members)
+        claimed, actual = document.pop("sha256", None), _checksum(_compact(document))
+    except (ValueError, RecursionError):
+        raise InputError(f"{path} is cut short or damaged: it is not valid JSON. {_REMEDY}") from None
+    if claimed != actual:
+        raise InputError(f"{path} was altered after it was saved: its checksum does not match. {_REMEDY}")
+    try:
+        return restore(document.get("model")), document
+    except (ValueError, TypeError, LookupError, ArithmeticError, AttributeError, OSError) as error:
+        # pandas and the zone database have many ways to refuse a date.
+        raise InputError(f"{path} does not hold a usable model ({error!s:.300}). {_REMEDY}") from None
+
+
+def _bytes(path: Path) -> bytes:
+    if not path.is_file():
+        raise InputError(f"There is no file {path}. Give the path that model.save() wrote to.")
+    if (size := path.stat().st_size) > MAX_FILE_BYTES:
+        raise InputError(f"{path} has {size:,} bytes, and no saved model has over {MAX_FILE_BYTES:,}. Check the path.")
+    with open(path, "rb") as file:
+        opening = file.read(_OPENING_BYTES)
+        mark = _OPENING.match(opening)
+        if not mark or not int(mark[1]):
+            raise InputError(
+                f"{path} is not a saved model, or its start is damaged. Give a file that model.save() wrote; "
+                "to read data, use bj.read_series."
+            )
+        if int(mark[1]) > VERSION:
+            raise InputError(
+                f"{path} has version {int(mark[1])} of the format, and boxjenkins {boxjenkins.__version__} reads up to "
+                f"version {VERSION}. Upgrade boxjenkins."
+            )
+        return opening + file.read(size)
+
+
+def _members(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    members = dict(pairs)
+    if len(members) < len(pairs):
+        raise ValueError("a member is repeated")
+    return members
+
+
+def _compact(document: dict[str, Any]) -> str:
+    """The one spelling that the checksum covers, so that indenting a file or changing its line ends does no harm."""
+    return json.dumps(document, separators=(",", ":"), allow_nan=False, default=np.generic.item)
+
+
+def _checksum(text: str) -> str:
+    return hashlib.sha256(text.encode("ascii")).hexdigest()

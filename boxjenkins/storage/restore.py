@@ -1,0 +1,163 @@
+"""From the plain data of `schema.MODEL` to a Model. Parts that contradict each other raise ValueError."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from boxjenkins.decisions import Decision
+from boxjenkins.estimation.fit import Fit, coefficient_names
+from boxjenkins.estimation.search import Candidate
+from boxjenkins.hypothesis_test import HypothesisTest
+from boxjenkins.identification.correlogram import Suggestion
+from boxjenkins.identification.identify import Identification
+from boxjenkins.identification.problem import Problem
+from boxjenkins.identification.transform import BoxCox, check_domain
+from boxjenkins.limits import MAX_LAMBDA, MAX_LENGTH, MAX_REGRESSORS
+from boxjenkins.model import Model
+from boxjenkins.numerics import Floats, quietly
+from boxjenkins.options import Options, check_options
+from boxjenkins.series import terms
+from boxjenkins.series.exog import Variable
+from boxjenkins.series.regressors import Design
+from boxjenkins.series.timeseries import TimeSeries
+from boxjenkins.series.values import to_floats
+from boxjenkins.spec import Spec, check_size, radius
+from boxjenkins.storage.index import restore_dates
+from boxjenkins.storage.schema import MODEL, TERMS, checked
+
+MOST_COLUMNS = 2 * MAX_REGRESSORS  # with those that were dropped, which make room for others
+ROOT_SLACK = 1e-4  # the error of a computed root that is repeated, and nearly on the unit circle
+
+
+@quietly
+def restore(content: Any) -> Model:
+    saved = checked(content, MODEL, "model")
+    series = _series(saved["series"])
+    variables, values = _exog(saved["exog"], len(series))
+    fit = _fit(saved["fit"], _problem(saved, series, variables, values))
+    candidates = tuple(_candidate(row) for row in saved["candidates"])
+    _need(len(candidates) > 0, "there are no candidates")
+    found, options = saved["identification"], saved["options"]
+    return Model(
+        _fit=fit,
+        decisions=_decisions(saved["decisions"]),
+        _candidates=candidates,
+        _identification=found and _identification(found, fit.problem),
+        _options=options and _options(options, series),
+    )
+
+
+def _need(condition: Any, fault: str) -> None:
+    if not condition:
+        raise ValueError(fault)
+
+
+def _numbers(values: list[float | None], what: str) -> Floats:
+    return to_floats(np.array(values, dtype=float), what, lambda row: f"position {row}")
+
+
+def _series(saved: dict[str, Any]) -> TimeSeries:
+    _need(0 < len(saved["values"]) == len(saved["dates"]) <= MAX_LENGTH, "there is not one value for each date")
+    _need(saved["values"][0] is not None, "the series begins with a gap")
+    index, calendar = restore_dates(saved)
+    return TimeSeries(_numbers(saved["values"], "the series"), index, saved["name"], calendar)
+
+
+def _exog(saved: list[dict[str, Any]], length: int) -> tuple[tuple[Variable, ...], Floats]:
+    _need(all(len(each["values"]) == length for each in saved), "a regressor has not one value for each date")
+    variables = tuple(Variable(each["name"], each["levels"] and tuple(each["levels"])) for each in saved)
+    columns = [_numbers(each["values"], "a regressor") for each in saved]
+    for variable, column in zip(variables, columns, strict=True):
+        known = variable.levels is None or np.isin(column[~np.isnan(column)], range(len(variable.levels))).all()
+        _need(known, f"{variable.name!r:.60} holds a category that it does not list")
+    return variables, np.column_stack(columns) if columns else np.empty((0, 0))
+
+
+def _terms(saved: list[dict[str, Any]], series: TimeSeries) -> tuple[terms.Term, ...]:
+    _need(len(saved) <= MOST_COLUMNS, "there are too many terms")
+    found = []
+    for each in saved:
+        kind = each.get("kind")
+        _need(kind in TERMS and each.keys() >= set(TERMS[kind]), f"the term {kind!r:.60} is unknown or incomplete")
+        found.append(getattr(terms, str(kind))(**{name: each[name] for name in TERMS[str(kind)]}))
+        if "date" in each:
+            series.position(each["date"])
+    return tuple(found)
+
+
+def _problem(saved: dict[str, Any], series: TimeSeries, variables: tuple[Variable, ...], values: Floats) -> Problem:
+    names, origin = tuple(saved["design"]["columns"]), saved["design"]["origin"]
+    design = Design(names, _terms(saved["design"]["terms"], series), variables, values, origin)
+    known = {name for variable in variables for name in variable.columns}
+    known.update(name for term in design.terms for name in design._names_of(term, series))
+    _need(len(known) <= MOST_COLUMNS and len(names) <= MAX_REGRESSORS, "there are too many regressors")
+    _need(known >= set(names) and len(set(names)) == len(names), "the columns are not those of the regressors")
+    _need(not design.terms or abs(origin - series.first_step) <= MAX_LENGTH, "the terms' time starts far from the data")
+    for j in design._needed():
+        _need(not np.isnan(values[~np.isnan(series.values), j]).any(), "a regressor has a gap beside a value")
+
+    lam, centre, peak = (saved["transform"][name] for name in ("lambda", "centre", "peak"))
+    _need((lam is None or abs(lam) <= MAX_LAMBDA) and centre > 0 and peak > 0, "the transform is impossible")
+    check_domain(series, lam)
+    problem = Problem(series, design, BoxCox(None if lam is None else float(lam), float(centre), float(peak)))
+    _need(np.isfinite(problem.values).sum() == problem.n_observed, "the transform overflows on the data")
+    return problem
+
+
+def _fit(saved: dict[str, Any], problem: Problem) -> Fit:
+    spec = check_size(Spec(**saved["orders"]))
+    _need(spec.m > 1 or not spec.is_seasonal, "seasonal orders have no period")
+    _need(not spec.constant or spec.d + spec.D < 2, "a constant follows two differences")
+    names, fixed, length = coefficient_names(problem, spec), saved["fixed"], saved["estimated_on"]
+    _need(saved["coefficients"].keys() == set(names), "the coefficients are not those of the orders and regressors")
+    _need(set(fixed) <= set(names) and len(set(fixed)) == len(fixed), "a fixed coefficient is not in the model")
+    params = np.array([saved["coefficients"][name] for name in names], dtype=float)
+    ar, _, sar, _ = spec.split(params)
+    _need(saved["exact"] or max(radius(-ar), radius(-sar)) < 1 + ROOT_SLACK, "the AR part is not stationary")
+    _need(0 < saved["sigma"] < np.sqrt(np.finfo(float).max), "the variance is impossible")
+    observed = np.isfinite(problem.series.values[:length]).sum()
+    _need(length <= len(problem.series) and observed > spec.n_lost, "the model was estimated on other data")
+    _need(saved["nobs"] <= problem.n_observed, "the likelihood counts more values than there are")
+    return Fit(
+        problem=problem,
+        spec=spec,
+        params=params,
+        fixed=tuple(fixed),
+        sigma=float(saved["sigma"]),
+        loglik=float(saved["loglik"]),
+        nobs=saved["nobs"],
+        converged=saved["converged"],
+        exact=saved["exact"],
+        estimated_on=length,
+    )
+
+
+def _decisions(saved: list[dict[str, Any]]) -> tuple[Decision, ...]:
+    return tuple(Decision(**each) for each in saved)
+
+
+def _candidate(saved: dict[str, Any]) -> Candidate:
+    return Candidate(spec=Spec(**saved.pop("orders")), **saved)
+
+
+def _identification(saved: dict[str, Any], whole: Problem) -> Identification:
+    length, period, d, D = (saved[name] for name in ("length", "period", "d", "D"))
+    lost = check_size(Spec(d=d, D=D, m=period)).n_lost
+    _need(lost < length <= len(whole.series), "the identification was made on other data")
+    return Identification(
+        period=period,
+        d=d,
+        D=D,
+        tests=tuple(HypothesisTest(**test) for test in saved["tests"]),
+        suggestions=tuple(Suggestion(**each) for each in saved["suggestions"]),
+        decisions=_decisions(saved["decisions"]),
+        _problem=_problem(saved, whole.series.window(0, length), whole.design.variables, whole.design.values[:length]),
+    )
+
+
+def _options(saved: dict[str, Any], series: TimeSeries) -> Options:
+    listed = [*_terms(saved.pop("terms"), series), *["auto"] * saved.pop("auto_terms")]
+    bounds = saved.pop("bounds")
+    return check_options(terms=listed, **bounds, **saved)

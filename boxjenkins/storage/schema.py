@@ -1,0 +1,170 @@
+"""Version 1 of the file's content. It is frozen: a release may add optional members, and change none.
+
+A shape is a type, a tuple of the values allowed, a range of whole numbers, a list of one shape, or a dict of
+members, with `Nullable`, `Named` and `FIGURE` for the rest. Members that are not listed are ignored.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Nullable:
+    shape: Any
+
+
+@dataclass(frozen=True)
+class Named:
+    """An object with any names, and values of one shape."""
+
+    shape: Any
+
+
+FIGURE = "a number, which need not be finite"
+PLAIN = "a figure, text, true, false or null"
+NON_FINITE = ("nan", "inf", "-inf")  # JSON has no such numbers, so they are written as {"number": "nan"}
+
+_INT64 = range(-(2**63), 2**63)
+_COUNT = range(1_000_001)
+_ORDER = range(1_001)
+_SPEC = {**dict.fromkeys("pdqPDQ", _ORDER), "m": _COUNT[1:], "constant": bool}
+_TRANSFORM = {"lambda": Nullable(float), "centre": float, "peak": float}
+_TERM = Named(PLAIN)  # "kind", and the members that TERMS gives for it
+_DESIGN = {"columns": [str], "terms": [_TERM], "origin": _INT64}
+_DECISION = {"step": str, "choice": str, "reason": str, "evidence": Named(PLAIN)}
+
+TERMS = {
+    "Trend": ("degree",),
+    "Fourier": ("period", "harmonics"),
+    "SeasonalDummies": ("period",),
+    "Step": ("date",),
+    "Pulse": ("date",),
+}
+CALENDAR = {
+    "form": ("count", "float", "timedelta", "year", "period", "datetime"),
+    "unit": ("instant", "day", "month"),
+    "origin": _INT64,
+    "span": float,
+    "weekdays": [range(7)],
+    "days": [range(1, 32)],
+    "roll": ("", "forward", "backward"),
+    "times": [range(86_400_000_000)],
+    "tolerance": range(2**62),
+    "grain": str,
+    "zone": Nullable(str),
+}
+BOUNDS = {
+    "max_p": Nullable(int),
+    "max_q": Nullable(int),
+    "max_P": int,
+    "max_Q": int,
+    "max_order": int,
+}
+TEST = {
+    "name": str,
+    "statistic": FIGURE,
+    "p_value": FIGURE,
+    "critical_values": Named(FIGURE),
+    "null": str,
+    "alternative": str,
+    "lags": Nullable(_COUNT),
+    "df": Nullable(_COUNT),
+    "note": str,
+}
+MODEL = {
+    "series": {
+        "name": str,
+        "values": [Nullable(float)],
+        "dates": [_INT64],
+        "calendar": CALENDAR,
+        "index": {"name": [PLAIN], "dtype": Nullable(str), "freq": Nullable(str), "exact": Nullable([float])},
+    },
+    "exog": [{"name": str, "levels": Nullable([str]), "values": [Nullable(float)]}],
+    "design": _DESIGN,
+    "transform": _TRANSFORM,
+    "fit": {
+        "orders": _SPEC,
+        "coefficients": Named(float),
+        "fixed": [str],
+        "sigma": float,
+        "loglik": FIGURE,
+        "nobs": _COUNT[1:],
+        "converged": bool,
+        "exact": bool,
+        "estimated_on": _COUNT[1:],
+    },
+    "decisions": [_DECISION],
+    "candidates": [
+        {
+            "orders": _SPEC,
+            "source": str,
+            "loglik": FIGURE,
+            "n_params": _COUNT,
+            "nobs": range(-1_000_000, 1_000_001),
+            "fitted": bool,
+            "rejected": str,
+        }
+    ],
+    "identification": Nullable(
+        {
+            "length": _COUNT[1:],
+            "design": _DESIGN,
+            "transform": _TRANSFORM,
+            "period": _COUNT[1:],
+            "d": _ORDER,
+            "D": _ORDER,
+            "tests": [TEST],
+            "suggestions": [{"ar": _ORDER, "ma": _ORDER, "seasonal": bool, "text": str}],
+            "decisions": [_DECISION],
+        }
+    ),
+    "options": Nullable(
+        {
+            "period": Nullable([float]),
+            "terms": [_TERM],
+            "auto_terms": bool,
+            "transform": PLAIN,
+            "constant": PLAIN,
+            "d": Nullable(int),
+            "D": Nullable(int),
+            "bounds": BOUNDS,
+            "criterion": str,
+            "search": str,
+            "outliers": bool,
+        }
+    ),
+}
+
+
+def figure(value: Any) -> Any:
+    """A plain value as JSON can hold it."""
+    return {"number": str(float(value))} if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def checked(value: Any, shape: Any, where: str) -> Any:
+    """The value with only its listed members, and its figures as numbers. ValueError if it has another shape."""
+    kind = type(value)
+    if isinstance(shape, Nullable):
+        return None if value is None else checked(value, shape.shape, where)
+    if kind is shape or (shape is float and kind is int):
+        return value
+    if (isinstance(shape, range) and kind is int) or (isinstance(shape, tuple) and kind is str):
+        if value in shape:
+            return value
+    elif isinstance(shape, list) and kind is list:
+        return [checked(item, shape[0], where) for item in value]
+    elif isinstance(shape, Named) and kind is dict:
+        return {name: checked(item, shape.shape, where) for name, item in value.items()}
+    elif isinstance(shape, dict) and kind is dict:
+        if lacking := shape.keys() - value.keys():
+            raise ValueError(f"{where} lacks {min(lacking)}")
+        return {name: checked(value[name], part, f"{where}.{name}") for name, part in shape.items()}
+    elif shape is FIGURE or shape is PLAIN:
+        if kind is dict and value.get("number") in NON_FINITE:
+            return float(value["number"])
+        if kind is float or (kind is int and value in _INT64) or (shape is PLAIN and kind in (str, bool, type(None))):
+            return value
+    raise ValueError(f"{where} cannot hold {'that ' + kind.__name__ if kind in (list, dict) else repr(value)[:40]}")
