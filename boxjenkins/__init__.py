@@ -32,12 +32,14 @@ with _warnings.catch_warnings():
     from boxjenkins.many.result import ManyModels
     from boxjenkins.model import Model
     from boxjenkins.nested import likelihood_ratio_test
+    from boxjenkins.presentation.report import Report
+    from boxjenkins.presentation.seasonal import seasonal_plot
     from boxjenkins.process import Process
     from boxjenkins.regression import compare_estimators
     from boxjenkins.series.files import read_series
     from boxjenkins.series.terms import Fourier, Pulse, SeasonalDummies, Step, Term, Trend
-    from boxjenkins.trend import TrendTest, trend_test
     from boxjenkins.storage import load
+    from boxjenkins.trend import TrendTest, trend_test
 
 __version__ = "0.1.0"
 
@@ -60,6 +62,7 @@ __all__ = [
     "Model",
     "Process",
     "Pulse",
+    "Report",
     "SeasonalDummies",
     "Step",
     "Suggestion",
@@ -86,6 +89,7 @@ __all__ = [
     "load",
     "read_series",
     "seasonal_adf_test",
+    "seasonal_plot",
     "trend_test",
     "undifference",
     "yule_walker",

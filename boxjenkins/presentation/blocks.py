@@ -10,7 +10,7 @@ from boxjenkins.decisions import Decision
 
 @dataclass(frozen=True)
 class Words:
-    """A paragraph. Its tone is "plain", "aside", "note", "good" or "bad"."""
+    """A paragraph. Its tone is "plain", "lead", "aside", "note", "good" or "bad"."""
 
     text: str
     tone: str = "plain"

@@ -6,6 +6,7 @@ import dataclasses
 from functools import singledispatch
 
 from boxjenkins.diagnostics.diagnose import Diagnostics
+from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.forecasting.ensemble import Ensemble
 from boxjenkins.forecasting.forecast import Forecast, why_flat
 from boxjenkins.hypothesis_test import HypothesisTest
@@ -18,9 +19,15 @@ from boxjenkins.model import Model
 from boxjenkins.presentation import tables
 from boxjenkins.presentation.blocks import Block, Card, Code, Equation, Facts, Reasons, Section, Table, Words
 from boxjenkins.presentation.formats import cell, counted, extent, fixed, number, percent
+from boxjenkins.presentation.report import Report
 from boxjenkins.process import Process
 
 MOST_WRITTEN = 6  # regressors that an equation spells out
+REFITS = {
+    True: "with the coefficients estimated again at each origin",
+    False: "with the coefficients of the first origin",
+    "auto": "with the whole cycle run again at each origin",
+}
 INTERVALS = {
     "textbook": "The intervals take the estimated parameters as known.",
     "adjusted": "The intervals allow for the error in the estimated parameters.",
@@ -38,11 +45,16 @@ def _model(model: Model) -> Card:
     blocks = [*overview(model), Section("Why this model", [Reasons(model.decisions, evidence=False)])]
     if any(decision.evidence for decision in model.decisions):
         blocks.append(Section("The evidence for each decision", [Reasons(model.decisions)], folded=True))
-    if (count := len(model._candidates)) > 1:
-        listed = tables.folding(tables.candidates(model), ".candidates", total=count)
-        blocks.append(Section(f"The {count:,} candidates", listed, folded=True))
+    if len(model._candidates) > 1:
+        blocks.append(candidates(model))
     blocks.append(Section("The code that refits it", [Code(model.code())], folded=True))
     return Card(model.label, subject(model), blocks)
+
+
+def candidates(model: Model) -> Section:
+    count = len(model._candidates)
+    listed = tables.folding(tables.candidates(model), ".candidates", total=count)
+    return Section(f"The {count:,} candidates", listed, folded=True)
 
 
 def subject(model: Model) -> str:
@@ -198,3 +210,27 @@ def _ensemble(ensemble: Ensemble) -> Card:
     legend = Words("AICc compares only members with the same transform and differencing.", "aside")
     title = ensemble.label[0].upper() + ensemble.label[1:]
     return Card(title, ensemble.name, [*tables.folding(table, ".members"), legend])
+
+
+@card.register
+def _backtest(result: Backtest) -> Card:
+    by_horizon = tables.scores(result.by_horizon.loc["model"], "steps ahead")
+    folded = Section(
+        "The model at each horizon", tables.folding(by_horizon, ".by_horizon", total=result.h), folded=True
+    )
+    return Card("Backtest", f"{result.name}: {result.label}", [*backtest_scores(result), folded])
+
+
+def backtest_scores(result: Backtest) -> list[Block]:
+    window = "an expanding window" if result.window is None else f"a sliding window of {result.window:,}"
+    how = f"{counted(result.h, 'step')} ahead from {counted(len(result.origins), 'origin')}, on {window}"
+    legend = "Lower errors are better, and an interval should cover about as often as its level says."
+    table = [tables.scores(result.scores, "method"), Words(legend, "aside")]
+    return [Words(f"{how}, {REFITS[result.refit]}."), *table, *(Words(note, "note") for note in result.notes)]
+
+
+@card.register
+def _report(report: Report) -> Card:
+    """For its repr; a notebook shows the whole page."""
+    where = "Write it to a file with .save(path)." if report.path is None else f"Written to {report.path}"
+    return Card(f"Report: {report._card.title}", report._card.subtitle, [Words(where)])

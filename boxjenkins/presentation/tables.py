@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from boxjenkins.presentation.blocks import Block, Section, Table, Words
-from boxjenkins.presentation.formats import CRITERIA, cell, counted, fixed, number, p_value, resolved
+from boxjenkins.presentation.formats import CRITERIA, cell, counted, fixed, number, p_value, percent, resolved
 
 if TYPE_CHECKING:
     from boxjenkins.forecasting.forecast import Forecast
     from boxjenkins.hypothesis_test import HypothesisTest
     from boxjenkins.model import Model
 
+ROUNDING = 1e-13  # of the level: a spread below this is rounding error
 SHORT = 12  # rows that are shown before the rest fold away
 LONGEST = 400  # rows that a page carries at all; more would swell a notebook, and nobody reads them
 
@@ -74,6 +75,22 @@ def candidates(model: Model) -> Table:
     return Table(["model", name, "difference", "scored by", "outcome"], rows, "lrrlw", frozenset({(0, 0), (0, 4)}))
 
 
+def scores(frame: pd.DataFrame, heading: str) -> Table:
+    """A backtest's scores, by method or by horizon."""
+    covered = [name for name in frame.columns if name.startswith("coverage_")]
+    rows = [
+        [
+            str(name),
+            *(fixed(row["mase"], 3), fixed(row["smape"]), number(row["rmse"])),
+            *(percent(row[level]) for level in covered),
+            f"{int(row['count']):,}",
+        ]
+        for name, row in frame.iloc[:LONGEST].iterrows()
+    ]
+    limits = [f"{name.removeprefix('coverage_')}% covers" for name in covered]
+    return Table([heading, "MASE", "sMAPE, %", "RMSE", *limits, "forecasts"], rows, "l" + "r" * (4 + len(limits)))
+
+
 def tests(results: Sequence[HypothesisTest]) -> Table:
     rows = [[test.name, test.null, number(test.statistic), test_p_value(test), _outcome(test)] for test in results]
     marked = frozenset((row, 4) for row, test in enumerate(results) if test.rejected)
@@ -93,9 +110,10 @@ def _outcome(test: HypothesisTest) -> str:
 def forecast_cells(forecast: Forecast, step: int) -> list[str]:
     """The date, the point and the limits of one step, all to the precision that the first interval warrants."""
     rows, series = forecast._rows, forecast._series
-    spread = float(np.ptp(rows[:, 0]))
-    if spread <= 1e-9 * np.nanmax(np.abs(series.values)) and spread <= 1e-3 * np.ptp(rows[0]):
-        spread = float(np.ptp(rows[0]))  # the interval of an exact fit is rounding error
+    # The interval of an exact fit is rounding error, and then the forecast's own range or size sets the precision.
+    size = float(np.nanmax(np.abs(series.values)))
+    spreads = (float(np.ptp(rows[:, 0])), float(np.ptp(rows[0])), size)
+    spread = next((spread for spread in spreads if spread > ROUNDING * size > 0), 1.0)
     return [series.label(len(series) + step), *resolved(rows[:, step], spread)]
 
 

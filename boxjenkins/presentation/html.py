@@ -1,0 +1,68 @@
+"""Cards set as HTML. The templates escape every word that they are given."""
+
+from __future__ import annotations
+
+import base64
+import functools
+import re
+import unicodedata
+from typing import Any
+
+import jinja2
+from markupsafe import Markup, escape
+
+from boxjenkins.presentation import cards, formats
+from boxjenkins.presentation.blocks import Card
+
+_SCRIPTS = {"sub": re.compile("[ₜₖ₋₀-₉]+"), "sup": re.compile("[⁻⁰¹²³⁴-⁹]+")}
+_SYMBOLS = re.compile(r"(?<![^\W\d])([Byzwxεηβ])(?=<su|[ )])|(?<=\))([yzwεη])(?=<su)")
+
+
+def render(result: object) -> str:
+    return fragment(cards.card(result))
+
+
+def fragment(card: Card, page: bool = False) -> str:
+    """A card with its styles, which reach nothing outside it. `page` gives it a report's room and headings."""
+    return _templates().get_template("card.html").render(card=card, page=page)
+
+
+def document(card: Card) -> str:
+    title = Markup(escape(formats.printable(card.title)))
+    return _templates().get_template("document.html").render(title=title, body=Markup(fragment(card, page=True)))
+
+
+def _words(value: Any) -> Markup:
+    """Escaped text. MathJax finds no delimiter in a tag of its own, also where it ignores our classes."""
+    if isinstance(value, Markup):
+        return value
+    return Markup(re.sub(r"[$\\]", r"<span>\g<0></span>", str(escape(formats.printable(value)))))
+
+
+def _equation(line: str) -> Markup:
+    """Real subscripts and superscripts, since few fonts have Unicode's."""
+    text = str(_words(line))
+    for tag, letters in _SCRIPTS.items():
+        text = letters.sub(lambda run, tag=tag: f"<{tag}>{unicodedata.normalize('NFKC', run[0])}</{tag}>", text)  # type: ignore[misc]
+    return Markup(_SYMBOLS.sub(r"<i>\g<0></i>", text))
+
+
+@functools.cache
+def _templates() -> jinja2.Environment:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader("boxjenkins.presentation"),
+        autoescape=True,
+        finalize=_words,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    templates.filters.update(
+        kind=lambda block: type(block).__name__,
+        equation=_equation,
+        evidence=formats.evidence,
+        step=formats.step_name,
+        minus=lambda text: re.sub(r"(?<!\w)-(?=[\d∞])", "−", text),
+        base64=lambda data: Markup(base64.b64encode(data).decode()),
+    )
+    return templates

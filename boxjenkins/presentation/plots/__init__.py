@@ -1,0 +1,20 @@
+"""The plots, in one style. Importing this package imports matplotlib."""
+
+from boxjenkins.presentation.plots.diagnosis import diagnostics
+from boxjenkins.presentation.plots.estimation import fitted, search
+from boxjenkins.presentation.plots.forecasts import backtest, ensemble, forecast
+from boxjenkins.presentation.plots.identifying import boxcox_profile, decomposition, identification, process, seasonal
+
+__all__ = [
+    "backtest",
+    "boxcox_profile",
+    "decomposition",
+    "diagnostics",
+    "ensemble",
+    "fitted",
+    "forecast",
+    "identification",
+    "process",
+    "search",
+    "seasonal",
+]

@@ -1,0 +1,67 @@
+"""The plots of a fitted model and of the search that found it."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from boxjenkins.presentation.formats import counted
+from boxjenkins.presentation.plots import lettering, marks, scales
+from boxjenkins.presentation.plots.canvas import BLUE, GREY, PALE, SMALL, VERMILION, panel
+from boxjenkins.presentation.tables import criterion_of
+
+if TYPE_CHECKING:
+    from boxjenkins.model import Model
+
+LEADERS = 12
+CLOSE = 2.0  # models within 2 of the best have much the same support (Burnham and Anderson)
+
+
+def fitted(model: Model, ax: Axes | None = None) -> Axes:
+    with panel(ax) as ax:
+        x = marks.series_line(ax, model.series, label="data")
+        marks.line(ax, x, model.fitted, color=VERMILION, alpha=0.85, label="one-step prediction")
+        lettering.name_axis(ax, model.name)
+        lettering.legend(ax)
+        lettering.title(ax, model.name, f"fit of {model.label}")
+    return ax
+
+
+def search(model: Model, ax: Axes | None = None) -> Axes:
+    table, criterion = model.candidates, criterion_of(model)
+    rivals = table[~table["chosen"] & np.isfinite(table["delta"])].nsmallest(LEADERS - 1, "delta")
+    shown = table.loc[[0, *rivals.index]].sort_values("delta", kind="stable").reset_index(drop=True)
+    # A rival that merely scored worse is told so in the criterion's name; any other reason bars it.
+    barred = ~shown["chosen"] & (shown["rejected"] != "") & ~shown["rejected"].str.startswith(criterion)
+    standing = ~shown["chosen"] & ~barred
+    kinds = [
+        ("chosen", shown["chosen"], {"marker": "D", "color": VERMILION}),
+        ("fitted", standing & shown["fitted"], {"marker": "o", "color": BLUE}),
+        ("screened", standing & ~shown["fitted"], {"marker": "o", "color": BLUE, "markerfacecolor": "white"}),
+        ("ruled out", barred, {"marker": "X", "color": GREY, "markeredgewidth": 0, "markersize": 7}),
+    ]
+    with panel(ax, 1.7 + 0.22 * len(shown)) as ax:
+        rows, delta = -np.arange(len(shown)), shown["delta"].to_numpy()
+        ax.fill_betweenx([rows[-1] - 0.6, 0.5], 0, CLOSE, color=BLUE, alpha=0.09, linewidth=0, label="within 2")
+        ax.hlines(rows, 0, delta, color=PALE, linewidth=1)
+        for label, chosen, style in kinds:
+            if chosen.any():
+                ax.plot(delta[chosen], rows[chosen], linestyle="", label=label, **({"markersize": 5.5} | style))
+        for row, value in zip(rows, delta, strict=True):
+            text, side = (f"{value:+,.2f}".replace("-", "−"), np.sign(value)) if value else ("", 1)
+            place = {"xytext": (7 * side, 0), "textcoords": "offset points", "ha": "left" if side > 0 else "right"}
+            ax.annotate(text, (value, row), va="center", size=SMALL, color=GREY, **place)
+        ax.set_yticks(rows, shown["model"])
+        ax.get_yticklabels()[int(shown["chosen"].argmax())].set(weight="bold", color=VERMILION)
+        low, high = min(delta.min(), 0), max(delta.max(), CLOSE)
+        ax.set_xlim(low - (high - low) * (0.15 if low else 0.02), high + 0.15 * (high - low))
+        ax.set(ylim=(rows[-1] - 0.6, 0.6), xlabel=f"{criterion} less that of the chosen model")
+        ax.grid(False)
+        ax.tick_params(axis="y", length=0)
+        scales.numbers(ax.xaxis)
+        lettering.legend(ax)
+        some = f"the best {len(shown)} of " * (len(shown) < len(table))
+        lettering.title(ax, model.name, f"{some}{counted(len(table), 'candidate')}", share=0.8)
+    return ax

@@ -1,0 +1,122 @@
+"""Fan charts, and the errors of a backtest."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+
+from boxjenkins.errors import InputError, whole_number
+from boxjenkins.numerics import Floats
+from boxjenkins.presentation.formats import counted
+from boxjenkins.presentation.plots import lettering, marks, scales
+from boxjenkins.presentation.plots.canvas import BLUE, GREEN, GREY, VERMILION, panel
+
+if TYPE_CHECKING:
+    from boxjenkins.forecasting.backtest import Backtest
+    from boxjenkins.forecasting.ensemble import Ensemble
+    from boxjenkins.forecasting.forecast import Forecast
+
+# The history shown by default: four horizons, or three cycles, or 40 steps, whichever is longest.
+HORIZONS, CYCLES, STEPS = 4, 3, 40
+LONGEST_CYCLE = 300  # three of a longer one would squeeze a short forecast out of sight
+
+
+def forecast(result: Forecast, ax: Axes | None = None, actual: Any = None, history: int | None = None) -> Axes:
+    steps = _usual_history(result) if history is None else whole_number("history", history)
+    later = None if actual is None else _actual(result, actual)
+    with panel(ax) as ax:
+        x = _fan(ax, result, steps)
+        if later is not None:
+            marks.line(ax, x, later, color=VERMILION, dots=len(x) <= marks.CROWDED, linewidth=0.9, label="actual")
+        _finish(ax, result)
+    return ax
+
+
+def ensemble(result: Ensemble, h: int | None = None, ax: Axes | None = None, exog: Any = None) -> Axes:
+    combined, members = result.forecast(h, exog=exog), result.member_forecasts(h, exog=exog).to_numpy()
+    with panel(ax) as ax:
+        x = _fan(ax, combined, _usual_history(combined))
+        for k, values in enumerate(members.T):
+            label = None if k else "members"
+            marks.line(ax, x, values, color=VERMILION, dots=False, linewidth=0.6, alpha=0.6, zorder=2, label=label)
+        _finish(ax, combined)
+    return ax
+
+
+def _usual_history(result: Forecast) -> int:
+    series = result._series
+    cycle = next((cycle for cycle in series.calendar.cycles if cycle <= LONGEST_CYCLE), 0)
+    unseen = int(np.isfinite(series.values)[::-1].argmax())  # gaps at the end show nothing
+    steps = max(HORIZONS * len(result), round(CYCLES * cycle), STEPS) + unseen
+    return len(series) if steps > 0.8 * len(series) else steps
+
+
+def _actual(result: Forecast, actual: Any) -> Floats:
+    """The actual values at each step of the forecast. Those dated within the data, or past the horizon, are let go."""
+    series = result._series
+    if isinstance(actual, pd.Series | pd.DataFrame) and actual.index.dtype == series.index.dtype:
+        after = actual[actual.index > series.index[-1]]
+        actual = after if len(after) else actual
+    span = f"{series.label(len(series))} to {series.label(len(series) + len(result) - 1)}"
+    try:
+        values = series.append(actual).values[len(series) :][: len(result)]
+    except InputError as error:
+        raise InputError(f"actual cannot be laid over the forecast for {span}. {error}") from None
+    if np.isnan(values).all():
+        raise InputError(f"actual has no value from {span}. Give values on the forecast's dates.")
+    return np.r_[values, np.full(len(result) - len(values), np.nan)]
+
+
+def _fan(ax: Axes, result: Forecast, steps: int) -> Any:
+    """Draw the history, the bands and the point forecast, and return the places of the future dates."""
+    series, rows = result._series, result._rows
+    past = series.values[max(len(series) - steps, 0) :]
+    x = scales.time_axis(ax, series.index[len(series) - len(past) :].append(result._index))
+    dots, start = len(x) <= marks.DOTTED, len(past)
+    if len(past):
+        marks.line(ax, x[: len(past)], past, dots=dots, label="data")
+    if len(past) and np.isfinite(past[-1]):
+        start, rows = start - 1, np.c_[np.full(len(rows), past[-1]), rows]
+    lone = len(result) == 1
+    style = {"linewidth": 1.7 if len(x) <= 400 else 1.0, "markevery": slice(len(past) - start, None), "zorder": 2.5}
+    marks.line(ax, x[start:], rows[0], color=BLUE, dots=dots or lone, label="forecast", **style)
+    ground, count = np.array(to_rgb(ax.get_facecolor())), len(result.levels)
+    for k, level in enumerate(result.levels):
+        # Solid tints, so that the key shows the very colours of the bands.
+        color = tuple(ground + (to_rgb(BLUE) - ground) * (0.15 + 0.36 * (count - 1 - k) / count))
+        lower, upper = rows[1 + 2 * k], rows[2 + 2 * k]
+        band: dict[str, Any] = {"color": color, "zorder": 1.5 - k / (2 * count), "label": f"{level:g}% interval"}
+        if lone:
+            ax.plot(x[[-1, -1]], [lower[-1], upper[-1]], linewidth=7, solid_capstyle="butt", **band)
+        else:
+            keep = np.union1d(marks.thinned(lower), marks.thinned(upper))
+            ax.fill_between(x[start:][keep], lower[keep], upper[keep], linewidth=0, **band)
+    return x[len(past) :]
+
+
+def _finish(ax: Axes, result: Forecast) -> None:
+    scales.value_axis(ax)
+    lettering.name_axis(ax, result.name)
+    lettering.legend(ax)
+    lettering.title(ax, result.name, f"forecast by {'an ' * result.label.startswith('ensemble')}{result.label}")
+
+
+def backtest(result: Backtest, ax: Axes | None = None) -> Axes:
+    scores = result.by_horizon
+    measure = "mase" if scores["mase"].notna().any() else "rmse"
+    styles = {"model": (BLUE, "-"), "naive": (GREY, ":"), "seasonal naive": (GREEN, "--")}
+    with panel(ax) as ax:
+        for method in result.scores.index:
+            errors, (color, dashes) = scores.loc[method, measure], styles[method]
+            marks.line(ax, errors.index.to_numpy(), errors, color=color, linestyle=dashes, linewidth=1.6, label=method)
+        ax.set(xlabel="steps ahead", ylabel=f"{measure.upper()} (lower is better)")
+        ax.set_ylim(0, 1.05 * scores[measure].max() if scores[measure].max() > 0 else 1)
+        scales.whole_numbers(ax.xaxis, 12)
+        scales.numbers(ax.yaxis)
+        lettering.legend(ax)
+        lettering.title(ax, result.name, f"backtest of {result.label}, {counted(len(result.origins), 'origin')}")
+    return ax

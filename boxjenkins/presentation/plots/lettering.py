@@ -1,0 +1,121 @@
+"""Words on a plot: users' names stay plain text, find a font that has their letters, and fit their room."""
+
+from __future__ import annotations
+
+import functools
+import math
+import textwrap
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+
+from boxjenkins.presentation.formats import printable
+from boxjenkins.presentation.plots.canvas import GREY, SMALL
+
+BASE_FONT = "DejaVu Sans"  # it comes with matplotlib
+NO_GLYPH = "\ufffd"
+LONGEST_NAME = 200  # letters; no title has room for more
+HEADING_SIZE = 11.5
+
+
+@functools.cache
+def _family_with(char: str) -> str | None:
+    """An installed font that has this letter, sans-serif if possible."""
+    upright = [font for font in font_manager.fontManager.ttflist if font.style == "normal" and font.weight == 400]
+    upright.sort(key=lambda font: (font.name != BASE_FONT, "Sans" not in font.name, "Mono" in font.name, font.name))
+    for font in upright:
+        if font.name.startswith((".", "Last", "cm", "STIX")):  # these hold placeholders, or mathematical signs
+            continue
+        try:
+            if font_manager.get_font(font.fname).get_char_index(ord(char)):
+                return font.name
+        except (OSError, RuntimeError):  # the font was removed since matplotlib listed it, or is broken
+            continue
+    return None
+
+
+def _lettered(text: str) -> tuple[str, dict[str, Any]]:
+    """The text, with a mark for each letter that no font has, and the options that draw it as it is."""
+    families = {char: _family_with(char) for char in printable(text) if not char.isascii()}
+    shown = "".join(char if families.get(char, BASE_FONT) else NO_GLYPH for char in printable(text))
+    fallbacks = dict.fromkeys([BASE_FONT, *filter(None, families.values())])
+    return shown, {"family": [*mpl.rcParams["font.family"], *fallbacks], "parse_math": False, "usetex": False}
+
+
+def _points(text: str, size: float, **font: Any) -> float:
+    properties = FontProperties(family=font.get("family"), weight=font.get("weight"), size=size)
+    return text_to_path.get_text_width_height_descent(text, properties, ismath=False)[0]
+
+
+def _cut(text: str, room: float, size: float, **font: Any) -> str:
+    while len(text) > 2 and (width := _points(text, size, **font)) > room:
+        text = text[: min(len(text) - 2, int(len(text) * room / width))].rstrip() + "…"
+    return text
+
+
+def _fitted(name: str, what: str, room: float, size: float, **font: Any) -> str:
+    """On one line if it fits. If not, the name is cut to one line and the rest is wrapped below."""
+    whole = f"{name}: {what}" if name else what
+    if _points(whole, size, **font) <= room:
+        return whole
+    letters = max(int(0.94 * len(what) * room / _points(what, size, **font)), 10)
+    return "\n".join(filter(None, [_cut(name, room, size, **font), *textwrap.wrap(what, letters)]))
+
+
+def size_of(ax: Axes) -> tuple[float, float]:
+    """The width and the height of the axes, in points."""
+    return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
+
+
+def title(ax: Axes, name: str, what: str, share: float = 1.0) -> None:
+    """The title of a plot of one panel. `share` is how much of the width long tick labels will leave it."""
+    name, font = _lettered(name[:LONGEST_NAME])
+    size = FontProperties(size=mpl.rcParams["axes.titlesize"]).get_size_in_points()
+    if mpl.rcParams["axes.titlelocation"] == "left":
+        size, font["weight"] = min(size + 1, HEADING_SIZE), _weight(font)
+    ax.set_title(_fitted(name, what, share * size_of(ax)[0], size, **font), size=size, **font)
+
+
+def heading(figure: Figure, name: str, what: str) -> None:
+    """The title of a sheet."""
+    name, font = _lettered(name[:LONGEST_NAME])
+    font["weight"] = _weight(font)
+    text = _fitted(name, what, 0.95 * 72 * figure.get_figwidth(), HEADING_SIZE, **font)
+    figure.suptitle(text, x=0.012, ha="left", size=HEADING_SIZE, **font)
+
+
+def _weight(font: dict[str, Any]) -> str:
+    """A fallback font may have no bold."""
+    return "bold" if font["family"][-1] == BASE_FONT else "normal"
+
+
+def name_axis(ax: Axes, name: str) -> None:
+    name, font = _lettered(name[:LONGEST_NAME])
+    size = ax.yaxis.label.get_fontproperties().get_size_in_points()
+    ax.set_ylabel(_cut(name, 0.9 * size_of(ax)[1], size, **font), **font)
+
+
+def remark(ax: Axes, text: str) -> None:
+    """Say why a panel is empty."""
+    ax.text(0.5, 0.5, text, transform=ax.transAxes, ha="center", va="center", color=GREY, size=SMALL)
+    ax.set(xticks=[], yticks=[])
+
+
+def legend(ax: Axes) -> None:
+    """A key along the top, in room that is cleared for it, so that it never covers the data."""
+    labels = ax.get_legend_handles_labels()[1]
+    if not labels:
+        return
+    width, height = size_of(ax)
+    entries = [_points(printable(label), SMALL) + 3.6 * SMALL for label in labels]
+    columns = len(labels) if sum(entries) <= width else max(int(width // max(entries)), 1)
+    spacing: dict[str, Any] = {"handlelength": 1.6, "handletextpad": 0.5, "columnspacing": 1.4, "borderaxespad": 0.1}
+    ax.legend(loc="upper left", ncols=columns, frameon=False, fontsize=SMALL, **spacing).set_in_layout(False)
+    share = min((1.6 * SMALL * math.ceil(len(labels) / columns) + 3) / height, 0.5)
+    low, high = ax.get_ylim()
+    ax.set_ylim(low, low + (high - low) / (1 - share))

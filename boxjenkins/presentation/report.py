@@ -1,0 +1,58 @@
+"""The whole analysis as one page."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from boxjenkins import atomic
+from boxjenkins.display import Shown
+
+if TYPE_CHECKING:
+    from boxjenkins.model import Model
+    from boxjenkins.presentation.blocks import Card
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report(Shown):
+    """A model's conclusion, forecast and evidence, from `Model.report`. It shows itself in a notebook.
+
+    Attributes:
+        path: The file that `Model.report` wrote, or None.
+
+    >>> model = bj.estimate(bj.datasets.load("nile"), (0, 1, 1))
+    >>> model.report(h=5).to_html().startswith("<!DOCTYPE html>")
+    True
+    """
+
+    path: Path | None
+    _card: Card
+
+    def to_html(self) -> str:
+        """The page, with its pictures inside it. It needs no network and runs no script."""
+        from boxjenkins.presentation import html
+
+        return html.document(self._card)
+
+    def save(self, path: str | PathLike[str]) -> Path:
+        """Write the page. A failure leaves an existing file as it was."""
+        return atomic.write_text(path, self.to_html())
+
+    def _repr_html_(self) -> str:
+        from boxjenkins.presentation import html
+
+        return html.fragment(self._card, page=True)
+
+
+def report(
+    model: Model, path: str | PathLike[str] | None, *, h: int | None = None, exog: Any = None, backtest: Any = False
+) -> Report:
+    from boxjenkins.presentation.chapters import whole_analysis
+
+    target = None if path is None else atomic.check_target(path)
+    result = Report(target, whole_analysis(model, h, exog, backtest))
+    if target is not None:
+        result.save(target)
+    return result
