@@ -5,34 +5,28 @@ from __future__ import annotations
 import dataclasses
 from functools import singledispatch
 
+import pandas as pd
+
 from boxjenkins.diagnostics.diagnose import Diagnostics
 from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.forecasting.ensemble import Ensemble
-from boxjenkins.forecasting.forecast import Forecast, why_flat
+from boxjenkins.forecasting.forecast import Forecast
 from boxjenkins.hypothesis_test import HypothesisTest
 from boxjenkins.identification.boxcox import BoxCoxProfile
 from boxjenkins.identification.decomposition import Decomposition
 from boxjenkins.identification.extended_acf import ExtendedACF
 from boxjenkins.identification.identify import Identification
 from boxjenkins.identification.transform import transform_label
+from boxjenkins.many.result import ManyModels
 from boxjenkins.model import Model
-from boxjenkins.presentation import tables
+from boxjenkins.presentation import passages, tables
 from boxjenkins.presentation.blocks import Block, Card, Code, Equation, Facts, Reasons, Section, Table, Words
 from boxjenkins.presentation.formats import cell, counted, extent, fixed, number, percent
 from boxjenkins.presentation.report import Report
 from boxjenkins.process import Process
+from boxjenkins.trend import TrendTest
 
-MOST_WRITTEN = 6  # regressors that an equation spells out
-REFITS = {
-    True: "with the coefficients estimated again at each origin",
-    False: "with the coefficients of the first origin",
-    "auto": "with the whole cycle run again at each origin",
-}
-INTERVALS = {
-    "textbook": "The intervals take the estimated parameters as known.",
-    "adjusted": "The intervals allow for the error in the estimated parameters.",
-    "bootstrap": "The intervals come from resampled residuals.",
-}
+LISTED = 6  # of many series or models, those shown before the rest fold away
 
 
 @singledispatch
@@ -42,81 +36,23 @@ def card(result: object) -> Card:
 
 @card.register
 def _model(model: Model) -> Card:
-    blocks = [*overview(model), Section("Why this model", [Reasons(model.decisions, evidence=False)])]
+    blocks = [*passages.overview(model), Section("Why this model", [Reasons(model.decisions, evidence=False)])]
     if any(decision.evidence for decision in model.decisions):
         blocks.append(Section("The evidence for each decision", [Reasons(model.decisions)], folded=True))
     if len(model._candidates) > 1:
-        blocks.append(candidates(model))
+        blocks.append(passages.candidates(model))
     blocks.append(Section("The code that refits it", [Code(model.code())], folded=True))
-    return Card(model.label, subject(model), blocks)
-
-
-def candidates(model: Model) -> Section:
-    count = len(model._candidates)
-    listed = tables.folding(tables.candidates(model), ".candidates", total=count)
-    return Section(f"The {count:,} candidates", listed, folded=True)
-
-
-def subject(model: Model) -> str:
-    return f"{model.name}: {extent(model._fit.problem.series)}"
-
-
-def overview(model: Model, shown: int = tables.SHORT) -> list[Block]:
-    diagnosis = model.diagnose()
-    lead = [equation(model), verdict(diagnosis), *surprises(model)]
-    return [*lead, *estimates(model, shown), *findings(diagnosis)]
-
-
-def equation(model: Model) -> Equation:
-    first, *rest = model.equation().split("\n")
-    if (count := len(model._fit.problem.design.names)) > MOST_WRITTEN:
-        first = f"{first.partition(' = ')[0]} = β₁x₁ₜ + … + βₖxₖₜ + ηₜ, with k = {count} regressors"
-    return Equation("\n".join([first, *rest]))
-
-
-def verdict(diagnosis: Diagnostics) -> Words:
-    tested = diagnosis.ljung_box.p_value >= 0
-    return Words(diagnosis.verdict, "bad" if not diagnosis.ok else "good" if tested else "note")
-
-
-def surprises(model: Model) -> list[Words]:
-    """Why the forecast is flat, and why a season that the dates or the period promise is not in the model."""
-    fit, notes = model._fit, [why_flat(model._fit)]
-    has_cycle = any(type(term).__name__ in ("Fourier", "SeasonalDummies") for term in model.terms)
-    if (fit.spec.m > 1 or fit.problem.series.calendar.cycles) and not fit.spec.is_seasonal and not has_cycle:
-        reasons = {decision.step: decision.reason for decision in model.decisions}
-        if model._options is None:
-            why = "The orders that were given have no seasonal part."
-        elif fit.spec.m > 1:
-            why = f"{reasons.get('D', '')} No seasonal AR or MA term was chosen either."
-        else:
-            why = " ".join(filter(None, map(reasons.get, ("period", "terms"))))
-        notes.append(f"No season is used. {why.strip()}")
-    return [Words(note, "note") for note in notes if note]
-
-
-def estimates(model: Model, shown: int = tables.SHORT) -> list[Block]:
-    table = tables.coefficients(model)
-    figures = {"σ²": number(model.sigma2), "log-likelihood": fixed(model.loglik), "AIC": fixed(model.aic)}
-    figures |= {"AICc": fixed(model.aicc), "BIC": fixed(model.bic), "values used": f"{model.nobs:,}"}
-    listed = tables.folding(table, ".coefficients", shown) if table.rows else []
-    return [*listed, Facts(list(figures.items()))]
-
-
-def findings(diagnosis: Diagnostics) -> list[Block]:
-    """The verdict has given the serious findings' messages already."""
-    lines = [
-        Words(each.remedy, "bad", each.code) if each.serious else Words(str(each), "note", each.code)
-        for each in diagnosis.findings
-    ]
-    return [Section("Findings, and what to do", lines)] if lines else []
+    return Card(model.label, passages.subject(model), blocks)
 
 
 @card.register
 def _identification(found: Identification) -> Card:
-    chosen = {"period": str(found.period), "transform": transform_label(found.boxcox_lambda).removesuffix(" transform")}
+    chosen = {
+        "period": str(found.period),
+        "transform": transform_label(found.boxcox_lambda).replace("no transform", "none"),
+    }
     chosen |= {"d": str(found.d), "D": str(found.D)}
-    blocks: list[Block] = [Facts([(name, "none" if text == "no" else text) for name, text in chosen.items()])]
+    blocks: list[Block] = [Facts(list(chosen.items()))]
     blocks.append(Reasons(found.decisions))
     if found.tests:
         blocks.append(Section("The unit-root tests", [tables.tests(found.tests)], folded=True))
@@ -125,7 +61,7 @@ def _identification(found: Identification) -> Card:
 
 @card.register
 def _diagnostics(diagnosis: Diagnostics) -> Card:
-    blocks = [verdict(diagnosis), tables.tests(diagnosis.tests), *findings(diagnosis)]
+    blocks = [passages.verdict(diagnosis), tables.tests(diagnosis.tests), *passages.findings(diagnosis)]
     if len(roots := diagnosis.roots):
         nearest = roots.groupby("part", sort=False)["modulus"].min()
         facts = Facts([(str(part), number(modulus)) for part, modulus in nearest.items()])
@@ -136,14 +72,8 @@ def _diagnostics(diagnosis: Diagnostics) -> Card:
 
 @card.register
 def _forecast(forecast: Forecast) -> Card:
-    blocks = [*(Words(note, "note") for note in forecast.notes), *forecast_table(forecast)]
+    blocks = [*(Words(note, "note") for note in forecast.notes), *passages.forecast_table(forecast)]
     return Card(f"Forecast, {counted(len(forecast), 'step')} ahead", f"{forecast.name}: {forecast.label}", blocks)
-
-
-def forecast_table(forecast: Forecast, shown: int = tables.SHORT) -> list[Block]:
-    method = f"Each forecast is the {forecast.point}. {INTERVALS[forecast.interval] * bool(forecast.levels)}"
-    listed = tables.folding(tables.forecasts(forecast), ".to_frame()", shown, len(forecast))
-    return [*listed, Words(method.strip(), "aside")]
 
 
 @card.register
@@ -181,11 +111,7 @@ def _decomposition(parts: Decomposition) -> Card:
     figures.append(("seasonal strength", fixed(parts.seasonal_strength)))
     sign = " × " if parts.model == "multiplicative" else " + "
     legend = f"observed = {sign.join(('trend', 'season', 'remainder'))}. A strength runs from 0 for none to 1."
-    return Card(decomposition_title(parts), parts.name, [Facts(figures), Words(legend, "aside")])
-
-
-def decomposition_title(parts: Decomposition) -> str:
-    return f"{'STL' if parts.method == 'stl' else 'Classical'} {parts.model} decomposition"
+    return Card(passages.decomposition_title(parts), parts.name, [Facts(figures), Words(legend, "aside")])
 
 
 @card.register
@@ -218,15 +144,7 @@ def _backtest(result: Backtest) -> Card:
     folded = Section(
         "The model at each horizon", tables.folding(by_horizon, ".by_horizon", total=result.h), folded=True
     )
-    return Card("Backtest", f"{result.name}: {result.label}", [*backtest_scores(result), folded])
-
-
-def backtest_scores(result: Backtest) -> list[Block]:
-    window = "an expanding window" if result.window is None else f"a sliding window of {result.window:,}"
-    how = f"{counted(result.h, 'step')} ahead from {counted(len(result.origins), 'origin')}, on {window}"
-    legend = "Lower errors are better, and an interval should cover about as often as its level says."
-    table = [tables.scores(result.scores, "method"), Words(legend, "aside")]
-    return [Words(f"{how}, {REFITS[result.refit]}."), *table, *(Words(note, "note") for note in result.notes)]
+    return Card("Backtest", f"{result.name}: {result.label}", [*passages.backtest_scores(result), folded])
 
 
 @card.register
@@ -234,3 +152,37 @@ def _report(report: Report) -> Card:
     """For its repr; a notebook shows the whole page."""
     where = "Write it to a file with .save(path)." if report.path is None else f"Written to {report.path}"
     return Card(f"Report: {report._card.title}", report._card.subtitle, [Words(where)])
+
+
+@card.register
+def _trend(test: TrendTest) -> Card:
+    blocks = [Words(test.conclusion), tables.coefficients(test.coefficients), tables.tests(test.tests)]
+    notes = [Words(note, "aside") for note in dict.fromkeys(each.note for each in test.tests) if note]
+    return Card("Test for a trend", f"{test.name}, against {test.label}", [*blocks, *notes])
+
+
+@card.register
+def _many(many: ManyModels) -> Card:
+    """The series that need a person's eye, since a list of thousands that are sound tells nothing."""
+    table = many.summary()
+    failed, doubtful = table[table["error"] != ""], table[table["needs_review"] & (table["error"] == "")]
+    counts = {"fitted": len(many), "pass diagnosis": table["ok"].sum(), "need review": len(doubtful)}
+    blocks: list[Block] = [Facts([(name, f"{count:,}") for name, count in (counts | {"failed": len(failed)}).items()])]
+    if len(failed):
+        blocks.append(Section("Failed", _series_table(failed, {"why": failed["error"]}, ".failures")))
+    if len(doubtful):
+        columns = {"model": doubtful["model"], "why": (doubtful["advice"] + " " + doubtful["warnings"]).str.strip()}
+        blocks.append(Section("To review", _series_table(doubtful, columns, ".summary()")))
+    if len(many):
+        common = table.loc[table["model"] != "", "model"].value_counts().head(LISTED)
+        rows = [[str(label), f"{count:,}"] for label, count in common.items()]
+        blocks.append(Section("The commonest models", [Table(["model", "series"], rows, "lr")]))
+        every = _series_table(table, {"model": table["model"], "findings": table["findings"]}, ".summary()")
+        blocks.append(Section("Every series", every, folded=True))
+    return Card(f"Models of {len(table):,} series", "", blocks)
+
+
+def _series_table(summary: pd.DataFrame, columns: dict[str, pd.Series], source: str) -> list[Block]:
+    keys = [", ".join(map(str, key)) if isinstance(key, tuple) else str(key) for key in summary.index]
+    rows = list(zip(keys, *columns.values(), strict=True))
+    return tables.folding(Table(["series", *columns], rows, "w" * (1 + len(columns))), source, LISTED)

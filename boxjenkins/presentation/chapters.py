@@ -13,7 +13,7 @@ from boxjenkins.errors import InputError
 from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.forecasting.forecast import Forecast, horizon
 from boxjenkins.model import Model
-from boxjenkins.presentation import cards, tables
+from boxjenkins.presentation import passages, tables
 from boxjenkins.presentation.blocks import Block, Card, Code, Picture, Reasons, Section, Words
 from boxjenkins.presentation.formats import extent
 from boxjenkins.presentation.plots.canvas import png
@@ -28,10 +28,10 @@ def whole_analysis(model: Model, h: int | None, exog: Any, backtest: Any) -> Car
     forecast = None if exog is None and model._fit.problem.design.exog_names else model.forecast(steps, exog=exog)
     tested = _backtest(model, h, backtest)
     chapters = {"Identify": _identify(model), "Estimate": _estimate(model), "Diagnose": _diagnose(model, diagnosis)}
-    chapters["Forecast"] = cards.forecast_table(forecast, PRINTED_ROWS) if forecast else [_wanted(model, steps)]
+    chapters["Forecast"] = passages.forecast_table(forecast, PRINTED_ROWS) if forecast else [_wanted(model, steps)]
     if tested is not None:
         picture = _picture(tested.plot, "The backtest's error at each horizon, beside that of the naive forecasts")
-        chapters["Backtest"] = [*cards.backtest_scores(tested), picture]
+        chapters["Backtest"] = [*passages.backtest_scores(tested), picture]
     blocks = [
         Section("Conclusion", _conclusion(model, diagnosis, forecast, steps)),
         *(Section(f"{number}. {title}", blocks) for number, (title, blocks) in enumerate(chapters.items(), 1)),
@@ -57,7 +57,7 @@ def _picture(draw: Callable[[], Any], description: str) -> Picture:
 def _conclusion(model: Model, diagnosis: Diagnostics, forecast: Forecast | None, steps: int) -> list[Block]:
     if forecast is None:
         picture = _picture(model.plot, "The data and the model's one-step predictions")
-        return [_wanted(model, steps), cards.verdict(diagnosis), picture, *cards.surprises(model)]
+        return [_wanted(model, steps), passages.verdict(diagnosis), picture, *passages.surprises(model)]
     sentences = []
     for step in sorted({0, steps - 1}):
         date, point, *_, lower, upper = tables.forecast_cells(forecast, step)
@@ -68,7 +68,7 @@ def _conclusion(model: Model, diagnosis: Diagnostics, forecast: Forecast | None,
         else:
             sentences.append(f"The forecast for {when} is {point}, {limits}.")
     picture = _picture(forecast.plot, "The latest data, continued by the forecast and its intervals")
-    return [Words(" ".join(sentences), "lead"), cards.verdict(diagnosis), picture, *cards.surprises(model)]
+    return [Words(" ".join(sentences), "lead"), passages.verdict(diagnosis), picture, *passages.surprises(model)]
 
 
 def _wanted(model: Model, steps: int) -> Words:
@@ -94,17 +94,27 @@ def _identify(model: Model) -> list[Block]:
 
 
 def _estimate(model: Model) -> list[Block]:
-    blocks = [cards.equation(model), *cards.estimates(model, PRINTED_ROWS), *_reasons(model, ESTIMATING.__contains__)]
+    blocks = [
+        passages.equation(model),
+        *passages.estimates(model, PRINTED_ROWS),
+        *_reasons(model, ESTIMATING.__contains__),
+    ]
     if len(model._candidates) > 1:
         blocks.append(_picture(model.plot_search, "The leading candidates by their distance from the chosen model"))
-        blocks.append(cards.candidates(model))
+        blocks.append(passages.candidates(model))
     return blocks
 
 
 def _diagnose(model: Model, diagnosis: Diagnostics) -> list[Block]:
     picture = _picture(diagnosis.plot, "The residuals, their ACF, Ljung-Box p-values, distribution and the roots")
     went_back = _reasons(model, lambda step: step == "revision")
-    return [cards.verdict(diagnosis), *went_back, tables.tests(diagnosis.tests), picture, *cards.findings(diagnosis)]
+    return [
+        passages.verdict(diagnosis),
+        *went_back,
+        tables.tests(diagnosis.tests),
+        picture,
+        *passages.findings(diagnosis),
+    ]
 
 
 def _refit(model: Model) -> list[Block]:

@@ -10,12 +10,11 @@ import pandas as pd
 
 from boxjenkins.identification.by_hand import require_length, season_length
 from boxjenkins.numerics import Floats
+from boxjenkins.series.stamps import DAY, MINUTE
 from boxjenkins.series.timeseries import TimeSeries, prepare
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-HOURS = 24
 
 
 class Cycles(NamedTuple):
@@ -32,7 +31,7 @@ def seasonal_plot(y: Any, period: int | None = None, ax: Axes | None = None) -> 
         period: The length of the season; from the dates unless given.
 
     >>> bj.seasonal_plot(bj.datasets.load("airline")).get_title()
-    'airline: a line for each cycle of 12'
+    'airline: seasonal plot, period 12'
     """
     from boxjenkins.presentation import plots
 
@@ -43,27 +42,29 @@ def seasonal_plot(y: Any, period: int | None = None, ax: Axes | None = None) -> 
 
 
 def _cycles(series: TimeSeries, period: int) -> Cycles:
-    seasons, lead = _seasons(series, period)
-    values = np.r_[np.full(lead, np.nan), series.values, np.full(-(lead + len(series)) % period, np.nan)]
+    seasons, places = _places(series, period)
+    values = np.full((places.max() // period + 1) * period, np.nan)
+    values[places] = series.values
 
     def label(row: int) -> str:
-        first = max(row * period - lead, 0)
+        first = series.label(int(np.argmax(places >= row * period)))
         if seasons and series.calendar.unit == "month":
-            return series.label(first)[:4]
-        return series.label(first).partition(" ")[0] if seasons else series.label(first)
+            return first[:4]
+        return first.partition(" ")[0] if period * series.calendar.step_length >= DAY else first
 
     return Cycles(series.name, values.reshape(-1, period), seasons, label)
 
 
-def _seasons(series: TimeSeries, period: int) -> tuple[tuple[str, ...], int]:
-    """The names of the months, quarters, weekdays or hours, and which of them comes first in the series."""
-    if named := series.calendar.season_names(period):
-        return named[0], (named[1] + series.first_step) % period
-    index = series.index
-    # Across a clock change, steps of an hour slip against the hours of the day.
-    hourly = period == HOURS and series.calendar.description == "hourly"
-    if hourly and isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-        lead = int(index[0].hour)
-        if (index.hour == (lead + np.arange(len(index))) % HOURS).all():
-            return tuple(f"{hour:02}:00" for hour in range(HOURS)), lead
-    return (), 0
+def _places(series: TimeSeries, period: int) -> tuple[tuple[str, ...], np.ndarray]:
+    """The names of the months, quarters, weekdays or times of day, and each value's place in the rows of cycles."""
+    calendar, index, steps = series.calendar, series.index, np.arange(len(series))
+    if named := calendar.season_names(period):
+        return named[0], steps + (named[1] + series.first_step) % period
+    daily = calendar.absolute and period * calendar.span == DAY and calendar.span % MINUTE == 0
+    if not daily or not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
+        return (), steps
+    # By the local clock, which habits follow. Of an hour that a clock change repeats, the later is drawn.
+    clock = index.to_timestamp() if isinstance(index, pd.PeriodIndex) else index.tz_localize(None)
+    step, elapsed = pd.Timedelta(microseconds=calendar.span), clock - clock[0].normalize()
+    times = pd.date_range(clock[0].normalize() + elapsed[0] % step, periods=period, freq=step)
+    return tuple(times.strftime("%H:%M")), (elapsed // step).to_numpy()

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from boxjenkins.presentation.blocks import Block, Section, Table, Words
-from boxjenkins.presentation.formats import CRITERIA, cell, counted, fixed, number, p_value, percent, resolved
+from boxjenkins.presentation.formats import CRITERIA, counted, fixed, number, p_value, percent, resolved
 
 if TYPE_CHECKING:
     from boxjenkins.forecasting.forecast import Forecast
@@ -35,23 +35,12 @@ def folding(table: Table, source: str, shown: int = SHORT, total: int | None = N
     return [dataclasses.replace(table, rows=table.rows[:shown]), Section(title, rest, folded=True, continues=True)]
 
 
-def from_frame(frame: pd.DataFrame, headings: Mapping[str, str] | None = None) -> Table:
-    """The columns named in `headings`, or all, each formatted by its name and its kind."""
-    headings = headings or {name: CRITERIA.get(name, str(name).replace("_", " ")) for name in frame.columns}
-    columns = [[cell(value, str(name)) for value in frame[name].iloc[:LONGEST]] for name in headings]
-    align = "".join(
-        "r" if frame[name].dtype.kind in "iuf" else "w" if max(map(len, cells), default=0) > 45 else "l"
-        for name, cells in zip(headings, columns, strict=True)
-    )
-    return Table(list(headings.values()), list(zip(*columns, strict=True)), align)
-
-
-def coefficients(model: Model) -> Table:
+def coefficients(frame: pd.DataFrame, held: Sequence[str] = ()) -> Table:
     rows = []
-    for name, (estimate, error, z, p, lower, upper) in model.coefficients.iterrows():
+    for name, (estimate, error, z, p, lower, upper) in frame.iterrows():
         usual = 4 * (abs(estimate) < 10 and not error >= 10)  # so that the ARMA coefficients line up
         shown = resolved([estimate, error, lower, upper], error, usual)
-        error_text = "fixed" if name in model._fit.fixed else shown[1]
+        error_text = "fixed" if name in held else shown[1]
         rows.append([str(name), shown[0], error_text, fixed(z), p_value(p), *shown[2:]])
     return Table(["", "estimate", "std. error", "z", "p-value", "lower 95%", "upper 95%"], rows, "lrrrrrr")
 

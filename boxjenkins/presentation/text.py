@@ -8,7 +8,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from boxjenkins.presentation import cards
+from boxjenkins.presentation import cards, passages
 from boxjenkins.presentation.blocks import Block, Card, Code, Equation, Facts, Reasons, Section, Table, Words
 from boxjenkins.presentation.formats import evidence, printable, step_name
 
@@ -31,11 +31,11 @@ def render(result: object) -> str:
 
 
 def summary(model: Model) -> str:
-    return Text(_card(Card(model.label, cards.subject(model), cards.overview(model, shown=sys.maxsize))))
+    return Text(_card(Card(model.label, passages.subject(model), passages.overview(model, shown=sys.maxsize))))
 
 
 def explain(model: Model) -> str:
-    blocks = [Reasons(model.decisions), *cards.surprises(model)]
+    blocks = [Reasons(model.decisions), *passages.surprises(model)]
     return Text(_card(Card(f"Why {model.label} for {model.name}", "", blocks)))
 
 

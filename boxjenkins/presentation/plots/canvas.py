@@ -12,6 +12,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
+from PIL import Image  # matplotlib brings it
 
 from boxjenkins.errors import InputError
 
@@ -20,6 +21,7 @@ INK, GREY, PALE, RULE = "#24292f", "#6e7781", "#b6bec7", "#e9ecef"
 BLUE, VERMILION, GREEN = "#0072b2", "#d55e00", "#009e73"
 WIDTH, HEIGHT = 8.0, 3.8  # inches
 SMALL = 8.5  # points, for legends and labels inside a panel
+PALETTE = 256
 PAGE_DPI = 170  # sharp in print, and on a screen of double density
 
 _DRAWING = ("axes", "figure", "font", "grid", "legend", "lines", "markers", "patch", "text", "xtick", "ytick")
@@ -133,4 +135,9 @@ def png(draw: Callable[[], Any]) -> bytes:
         _for_page.reset(token)
     with mpl.rc_context({"savefig.bbox": None, "savefig.transparent": False}):
         figure.savefig(buffer, format="png", dpi=PAGE_DPI, facecolor="white", metadata={"Software": None})
-    return buffer.getvalue()
+    # A palette makes the file a third of the size, and a plot has few colours to lose.
+    small = io.BytesIO()
+    Image.open(buffer).convert("RGB").quantize(PALETTE, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
+        small, "png"
+    )
+    return small.getvalue()

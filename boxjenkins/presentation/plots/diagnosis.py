@@ -23,23 +23,20 @@ MOST_BINS = 40
 
 
 def diagnostics(diagnosis: Diagnostics) -> Figure:
-    fit = diagnosis._fit
-    seen = diagnosis.residuals.dropna().to_numpy()
-    with sheet(7.4) as figure:
-        axes = panels(figure, "aaaaaa", "bbbccc", "ddeeff", heights=[1, 1, 1.15])
-        over_time, acf, ljung_box, histogram, quantiles, roots = axes
-        _over_time(over_time, diagnosis)
-        _roots(roots, diagnosis)
-        titles = {acf: "ACF, with 95% band", ljung_box: "Ljung-Box p-values", histogram: "Histogram"}
-        for ax, title in (titles | {quantiles: "Normal Q-Q"}).items():
-            ax.set_title(title)
-            if fit.exact or not np.ptp(seen):
-                lettering.remark(ax, "The fit is exact" if fit.exact else "Too few values")
-        if not fit.exact and np.ptp(seen):
-            marks.correlogram(acf, titles[acf], diagnosis.acf, diagnosis.acf_band, fit.spec.m)
-            _ljung_box(ljung_box, diagnosis)
-            _histogram(histogram, seen / fit.sigma)
-            _quantiles(quantiles, seen / fit.sigma)
+    """Residuals that do not vary have no ACF and no distribution, so they are drawn alone."""
+    fit, seen = diagnosis._fit, diagnosis.residuals.dropna().to_numpy()
+    varies = not fit.exact and np.ptp(seen) > 0
+    with sheet(7.4 if varies else 2.8) as figure:
+        if varies:
+            axes = panels(figure, "aaaaaa", "bbbccc", "ddeeff", heights=[1, 1, 1.15])
+            marks.correlogram(axes[1], "ACF, with 95% band", diagnosis.acf, diagnosis.acf_band, fit.spec.m)
+            _ljung_box(axes[2], diagnosis)
+            _histogram(axes[3], seen / fit.sigma)
+            _quantiles(axes[4], seen / fit.sigma)
+        else:
+            axes = panels(figure, "aab")
+        _over_time(axes[0], diagnosis)
+        _roots(axes[-1], diagnosis)
         lettering.heading(figure, fit.problem.series.name, f"diagnosis of {fit.label}")
     return figure
 
@@ -52,9 +49,10 @@ def _over_time(ax: Axes, diagnosis: Diagnostics) -> None:
     reach = residuals.abs().max() * (1.35 if len(outliers) else 1.1) or 1.0
     ax.set_ylim(-reach, reach)
     scale = "" if fit.problem.transform.lam is None else f", on the {fit.problem.transform.label} scale"
-    ax.set_title(f"Residuals{scale}{', with outliers marked' * bool(len(outliers))}")
+    remark = ": none, since the fit is exact" if fit.exact else scale + ", with outliers marked" * bool(len(outliers))
+    ax.set_title(f"Residuals{remark}")
     positions, values = residuals.index.get_indexer(outliers.index), outliers.to_numpy()
-    ax.plot(x[positions], values, "o", color=VERMILION, markersize=4)
+    ax.plot(x[positions], values, "o", color=VERMILION, markersize=4 if len(values) <= marks.DOTTED else 1.5)
     labelled: list[tuple[float, bool]] = []
     for k in np.argsort(-np.abs(values)):
         place, above = positions[k] / len(x), values[k] > 0
@@ -75,6 +73,7 @@ def _over_time(ax: Axes, diagnosis: Diagnostics) -> None:
 
 
 def _ljung_box(ax: Axes, diagnosis: Diagnostics) -> None:
+    ax.set_title("Ljung-Box p-values")
     p_values = diagnosis.ljung_box_by_lag.dropna()
     if p_values.empty:
         return lettering.remark(ax, "Too few values")
@@ -92,7 +91,7 @@ def _histogram(ax: Axes, scaled: Floats) -> None:
     ax.hist(scaled, edges.tolist(), density=True, color=BLUE, alpha=0.45, edgecolor="white", linewidth=0.5)
     grid = np.linspace(-reach, reach, 400)
     ax.plot(grid, np.exp(-(grid**2) / 2) / np.sqrt(2 * np.pi), color=INK, linewidth=1.1)
-    ax.set(xlabel="residual / σ", ylabel="density")
+    ax.set(title="Histogram", xlabel="residual / σ", ylabel="density")
     scales.numbers(ax.xaxis, 5)
     scales.numbers(ax.yaxis, 5)
 
@@ -104,7 +103,7 @@ def _quantiles(ax: Axes, scaled: Floats) -> None:
     keep = np.unique(np.searchsorted(normal, np.linspace(normal[0], normal[-1], marks.BUCKETS)).clip(max=n - 1))
     ax.axline((0, 0), slope=1, color=INK, linewidth=0.9)
     ax.plot(normal[keep], ordered[keep], "o", color=BLUE, markersize=3, alpha=0.7, markeredgewidth=0)
-    ax.set(xlabel="normal quantile", ylabel="residual / σ", xmargin=0.05)
+    ax.set(title="Normal Q-Q", xlabel="normal quantile", ylabel="residual / σ", xmargin=0.05)
     scales.numbers(ax.xaxis, 5)
     scales.numbers(ax.yaxis, 5)
 

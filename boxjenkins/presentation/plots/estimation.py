@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -59,9 +59,12 @@ def search(model: Model, ax: Axes | None = None) -> Axes:
         ax.set_xlim(low - (high - low) * (0.15 if low else 0.02), high + 0.15 * (high - low))
         ax.set(ylim=(rows[-1] - 0.6, 0.6), xlabel=f"{criterion} less that of the chosen model")
         ax.grid(False)
-        ax.tick_params(axis="y", length=0)
+        ax.tick_params(axis="y", length=0, labelsize=SMALL)
         scales.numbers(ax.xaxis)
+        whole: Any = ax.figure.figure
+        if engine := whole.get_layout_engine():
+            engine.execute(whole)  # the models' names take much of the room that the key and the title count on
         lettering.legend(ax)
         some = f"the best {len(shown)} of " * (len(shown) < len(table))
-        lettering.title(ax, model.name, f"{some}{counted(len(table), 'candidate')}", share=0.8)
+        lettering.title(ax, model.name, f"{some}{counted(len(table), 'candidate')}")
     return ax

@@ -20,9 +20,9 @@ if TYPE_CHECKING:
     from boxjenkins.forecasting.ensemble import Ensemble
     from boxjenkins.forecasting.forecast import Forecast
 
-# The history shown by default: four horizons, or three cycles, or 40 steps, whichever is longest.
-HORIZONS, CYCLES, STEPS = 4, 3, 40
-LONGEST_CYCLE = 300  # three of a longer one would squeeze a short forecast out of sight
+# The history shown by default: three horizons, or three cycles, or 40 steps, whichever is longest.
+HORIZONS, CYCLES, STEPS = 3, 3, 40
+MOST_HORIZONS = 12  # cycles longer than this would squeeze the forecast out of sight
 
 
 def forecast(result: Forecast, ax: Axes | None = None, actual: Any = None, history: int | None = None) -> Axes:
@@ -42,16 +42,16 @@ def ensemble(result: Ensemble, h: int | None = None, ax: Axes | None = None, exo
         x = _fan(ax, combined, _usual_history(combined))
         for k, values in enumerate(members.T):
             label = None if k else "members"
-            marks.line(ax, x, values, color=VERMILION, dots=False, linewidth=0.6, alpha=0.6, zorder=2, label=label)
+            marks.line(ax, x, values, color=VERMILION, dots=False, linewidth=0.6, alpha=0.6, zorder=3, label=label)
         _finish(ax, combined)
     return ax
 
 
 def _usual_history(result: Forecast) -> int:
     series = result._series
-    cycle = next((cycle for cycle in series.calendar.cycles if cycle <= LONGEST_CYCLE), 0)
+    cycles = min(round(CYCLES * min(series.calendar.cycles, default=0)), MOST_HORIZONS * len(result))
     unseen = int(np.isfinite(series.values)[::-1].argmax())  # gaps at the end show nothing
-    steps = max(HORIZONS * len(result), round(CYCLES * cycle), STEPS) + unseen
+    steps = max(HORIZONS * len(result), cycles, STEPS) + unseen
     return len(series) if steps > 0.8 * len(series) else steps
 
 

@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from boxjenkins.errors import whole_number
 from boxjenkins.identification.transform import transform_label
-from boxjenkins.presentation.cards import decomposition_title
+from boxjenkins.presentation.passages import decomposition_title
 from boxjenkins.presentation.plots import lettering, marks, scales
 from boxjenkins.presentation.plots.canvas import BLUE, GREY, SMALL, VERMILION, panel, panels, sheet
 from boxjenkins.process import MAX_DEGREE
@@ -83,7 +83,9 @@ def process(given: Process, lags: int | None = None) -> Figure:
 def boxcox_profile(profile: BoxCoxProfile, ax: Axes | None = None) -> Axes:
     loglik, (low, high) = profile.loglik, profile.interval
     with panel(ax) as ax:
-        ax.axvspan(low, high, color=BLUE, alpha=0.13, linewidth=0, ymax=0.9, label=f"95% interval, {low:g} to {high:g}")
+        ax.axvspan(
+            low, high, color=BLUE, alpha=0.13, linewidth=0, ymax=0.88, label=f"95% interval, {low:g} to {high:g}"
+        )
         ax.axhline(profile.cutoff, color=GREY, linewidth=0.8, linestyle="--")
         ax.plot(loglik.index, loglik, color=BLUE, linewidth=1.6)
         ax.plot(profile.best, loglik.max(), "o", color=VERMILION, markersize=6, label=f"best λ = {profile.best:g}")
@@ -136,7 +138,7 @@ def seasonal(cycles: Cycles, ax: Axes | None = None) -> Axes:
         ax.autoscale_view()
         scales.value_axis(ax)
         if cycles.seasons:
-            step = -(-period // 12)
+            step = -(-period // int(np.clip(lettering.size_of(ax)[0] // 32, 2, 12)))
             ax.set_xticks(places[::step], cycles.seasons[::step])
         else:
             scales.whole_numbers(ax.xaxis)
@@ -146,6 +148,6 @@ def seasonal(cycles: Cycles, ax: Axes | None = None) -> Axes:
         bar.set_ticks(list(named), labels=[cycles.label(row) for row in named], size=SMALL)
         bar.ax.spines[:].set_visible(False)
         lettering.name_axis(ax, cycles.name)
-        some = f", {len(drawn)} of {count:,} drawn" * (len(drawn) < count)
-        lettering.title(ax, cycles.name, f"a line for each cycle of {period}{some}")
+        some = f", {len(drawn)} of {count:,} cycles" * (len(drawn) < count)
+        lettering.title(ax, cycles.name, f"seasonal plot, period {period}{some}")
     return ax

@@ -15,7 +15,7 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 from boxjenkins.presentation.formats import printable
-from boxjenkins.presentation.plots.canvas import GREY, SMALL
+from boxjenkins.presentation.plots.canvas import GREY, SMALL, Panel
 
 BASE_FONT = "DejaVu Sans"  # it comes with matplotlib
 NO_GLYPH = "\ufffd"
@@ -72,13 +72,15 @@ def size_of(ax: Axes) -> tuple[float, float]:
     return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
 
 
-def title(ax: Axes, name: str, what: str, share: float = 1.0) -> None:
-    """The title of a plot of one panel. `share` is how much of the width long tick labels will leave it."""
+def title(ax: Axes, name: str, what: str) -> None:
+    """The title of a plot of one panel."""
     name, font = _lettered(name[:LONGEST_NAME])
     size = FontProperties(size=mpl.rcParams["axes.titlesize"]).get_size_in_points()
-    if mpl.rcParams["axes.titlelocation"] == "left":
-        size, font["weight"] = min(size + 1, HEADING_SIZE), _weight(font)
-    ax.set_title(_fitted(name, what, share * size_of(ax)[0], size, **font), size=size, **font)
+    if isinstance(ax, Panel):
+        size, font["weight"] = HEADING_SIZE - 0.5, _weight(font)
+    elif _points(f"{name}: {what}", size, **font) > size_of(ax)[0]:
+        size *= 0.85
+    ax.set_title(_fitted(name, what, size_of(ax)[0], size, **font), size=size, **font)
 
 
 def heading(figure: Figure, name: str, what: str) -> None:
@@ -114,8 +116,9 @@ def legend(ax: Axes) -> None:
     width, height = size_of(ax)
     entries = [_points(printable(label), SMALL) + 3.6 * SMALL for label in labels]
     columns = len(labels) if sum(entries) <= width else max(int(width // max(entries)), 1)
-    spacing: dict[str, Any] = {"handlelength": 1.6, "handletextpad": 0.5, "columnspacing": 1.4, "borderaxespad": 0.1}
-    ax.legend(loc="upper left", ncols=columns, frameon=False, fontsize=SMALL, **spacing).set_in_layout(False)
-    share = min((1.6 * SMALL * math.ceil(len(labels) / columns) + 3) / height, 0.5)
+    spacing: dict[str, Any] = {"handlelength": 1.6, "handletextpad": 0.5, "columnspacing": 1.4, "borderaxespad": 0.2}
+    spacing |= {"facecolor": ax.get_facecolor(), "edgecolor": "none", "framealpha": 1}  # it hides a grid line
+    ax.legend(loc="upper left", ncols=columns, fontsize=SMALL, **spacing).set_in_layout(False)
+    share = min((1.6 * SMALL * math.ceil(len(labels) / columns) + 5) / height, 0.5)
     low, high = ax.get_ylim()
     ax.set_ylim(low, low + (high - low) / (1 - share))

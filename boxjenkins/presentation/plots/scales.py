@@ -16,6 +16,7 @@ from boxjenkins.presentation.plots.lettering import size_of
 
 DRAWABLE_YEARS = (1678, 2261)  # periods outside these are past pandas' nanosecond timestamps
 FEW_DATES = 8  # so few are each given a tick, since a tick between two months would name a day
+DATE_ROOM = 44  # points from one date to the next
 FLAT = 1e-12  # a range this small beside its level is rounding error
 _UNITS = {"days": 86_400, "hours": 3600, "minutes": 60, "seconds": 1}
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -31,14 +32,29 @@ class Numbers(ticker.Formatter):
         step = abs(values[1] - values[0]) if len(values) > 1 else 0.0
         if not step:
             return [self(value) for value in values]
-        last, first = math.floor(math.log10(step) + 1e-6), math.floor(math.log10(max(map(abs, values))) + 1e-9)
+        size = max(step, *map(abs, values[1:-1]), 0)  # the outermost ticks lie out of view
+        last, first = (math.floor(math.log10(value) + 1e-6) for value in (step, size))
         last -= abs(step / 10.0**last - round(step / 10.0**last)) > 0.01
-        if last >= 6 or first < -4:
+        if (last >= 6 and first >= 9) or first < -4:
             power = f"×10{str(first).translate(_SUPERSCRIPTS)}"
             texts = [f"{x / 10.0**first:.{first - last}f}{power}" if abs(x) > step / 2 else "0" for x in values]
         else:
             texts = [f"{x:z,.{max(-last, 0)}f}" for x in values]
         return [self.fix_minus(text) for text in texts]
+
+
+class Dates(dates.AutoDateLocator):
+    """Round dates, thinned until their labels have room at the size that the axes have when drawn."""
+
+    def __call__(self) -> Any:
+        axis: Any = self.axis
+        low, high = sorted(axis.get_view_interval())
+        ticks = np.array([tick for tick in super().__call__() if low <= tick <= high])
+        if len(ticks) < 3:
+            return ticks
+        usual = np.median(np.diff(ticks))
+        ticks = ticks[np.r_[np.diff(ticks) > 0.6 * usual, True]]  # a month's last tick may crowd the next one's first
+        return ticks[:: math.ceil(DATE_ROOM * (high - low) / (usual * size_of(axis.axes)[0]))]
 
 
 def numbers(axis: Axis, most: int = 6) -> None:
@@ -68,7 +84,9 @@ def time_axis(ax: Axes, index: pd.Index) -> Any:
             index = index.year + (index.month - 1) / 12 * (index.month != index[0].month).any() + _days(index)
     if isinstance(index, pd.DatetimeIndex):
         places = (index.tz_convert(None) if index.tz else index).to_numpy()
-        if not hasattr(ax, "freq"):  # or pandas has drawn on these axes, and keeps the dates in its own units
+        if hasattr(ax, "freq"):  # pandas has drawn here: it keeps its own ticks, and has pinned the limits
+            ax.set_autoscalex_on(True)
+        else:
             _date_ticks(ax, places, index.tz, most)
         return places
     if isinstance(index, pd.TimedeltaIndex):
@@ -89,9 +107,7 @@ def _days(index: pd.PeriodIndex) -> Any:
 
 
 def _date_ticks(ax: Axes, places: Any, zone: Any, most: int) -> None:
-    # With fewer than 8 ticks allowed, AutoDateLocator finds no spacing for some spans, and warns.
-    locator: Any = dates.AutoDateLocator(zone, minticks=3, maxticks=max(most, 8))
-    locator.maxticks[dates.YEARLY] = most + 2
+    locator: Any = Dates(zone, minticks=3, maxticks=10)
     if len(places) <= min(FEW_DATES, most):
         locator = ticker.FixedLocator(dates.date2num(places))
     formatter = dates.ConciseDateFormatter(locator, zone, usetex=False)

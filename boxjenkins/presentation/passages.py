@@ -1,0 +1,104 @@
+"""The passages that the displays, the summary and the report share."""
+
+from __future__ import annotations
+
+from boxjenkins.diagnostics.diagnose import Diagnostics
+from boxjenkins.forecasting.backtest import Backtest
+from boxjenkins.forecasting.forecast import Forecast, why_flat
+from boxjenkins.identification.decomposition import Decomposition
+from boxjenkins.model import Model
+from boxjenkins.presentation import tables
+from boxjenkins.presentation.blocks import Block, Equation, Facts, Section, Words
+from boxjenkins.presentation.formats import counted, extent, fixed, number
+from boxjenkins.series.terms import Fourier, SeasonalDummies
+
+MOST_WRITTEN = 6  # regressors that an equation spells out
+REFITS = {
+    True: "with the coefficients estimated again at each origin",
+    False: "with the coefficients of the first origin",
+    "auto": "with the whole cycle run again at each origin",
+}
+INTERVALS = {
+    "textbook": "The intervals take the estimated parameters as known.",
+    "adjusted": "The intervals allow for the error in the estimated parameters.",
+    "bootstrap": "The intervals come from resampled residuals.",
+}
+
+
+def candidates(model: Model) -> Section:
+    count = len(model._candidates)
+    listed = tables.folding(tables.candidates(model), ".candidates", total=count)
+    return Section(f"The {count:,} candidates", listed, folded=True)
+
+
+def subject(model: Model) -> str:
+    return f"{model.name}: {extent(model._fit.problem.series)}"
+
+
+def overview(model: Model, shown: int = tables.SHORT) -> list[Block]:
+    diagnosis = model.diagnose()
+    lead = [equation(model), verdict(diagnosis), *surprises(model)]
+    return [*lead, *estimates(model, shown), *findings(diagnosis)]
+
+
+def equation(model: Model) -> Equation:
+    first, *rest = model.equation().split("\n")
+    if (count := len(model._fit.problem.design.names)) > MOST_WRITTEN:
+        first = f"{first.partition(' = ')[0]} = β₁x₁ₜ + … + βₖxₖₜ + ηₜ, with k = {count} regressors"
+    return Equation("\n".join([first, *rest]))
+
+
+def verdict(diagnosis: Diagnostics) -> Words:
+    tested = diagnosis.ljung_box.p_value >= 0
+    return Words(diagnosis.verdict, "bad" if not diagnosis.ok else "good" if tested else "note")
+
+
+def surprises(model: Model) -> list[Words]:
+    """Why the forecast is flat, and why a season that the dates or the period promise is not in the model."""
+    fit, notes = model._fit, [why_flat(model._fit)]
+    has_cycle = any(isinstance(term, Fourier | SeasonalDummies) for term in model.terms)
+    if (fit.spec.m > 1 or fit.problem.series.calendar.cycles) and not fit.spec.is_seasonal and not has_cycle:
+        reasons = {decision.step: decision.reason for decision in model.decisions}
+        if model._options is None:
+            why = "The orders that were given have no seasonal part."
+        elif fit.spec.m > 1:
+            why = f"{reasons.get('D', '')} No seasonal AR or MA term was chosen either."
+        else:
+            why = " ".join(filter(None, map(reasons.get, ("period", "terms"))))
+        notes.append(f"No season is used. {why.strip()}")
+    return [Words(note, "note") for note in notes if note]
+
+
+def estimates(model: Model, shown: int = tables.SHORT) -> list[Block]:
+    table = tables.coefficients(model.coefficients, model._fit.fixed)
+    figures = {"σ²": number(model.sigma2), "log-likelihood": fixed(model.loglik), "AIC": fixed(model.aic)}
+    figures |= {"AICc": fixed(model.aicc), "BIC": fixed(model.bic), "values used": f"{model.nobs:,}"}
+    listed = tables.folding(table, ".coefficients", shown) if table.rows else []
+    return [*listed, Facts(list(figures.items()))]
+
+
+def findings(diagnosis: Diagnostics) -> list[Block]:
+    """The verdict has given the serious findings' messages already."""
+    lines = [
+        Words(each.remedy, "bad", each.code) if each.serious else Words(str(each), "note", each.code)
+        for each in diagnosis.findings
+    ]
+    return [Section("Findings, and what to do", lines)] if lines else []
+
+
+def forecast_table(forecast: Forecast, shown: int = tables.SHORT) -> list[Block]:
+    method = f"Each forecast is the {forecast.point}. {INTERVALS[forecast.interval] * bool(forecast.levels)}"
+    listed = tables.folding(tables.forecasts(forecast), ".to_frame()", shown, len(forecast))
+    return [*listed, Words(method.strip(), "aside")]
+
+
+def decomposition_title(parts: Decomposition) -> str:
+    return f"{'STL' if parts.method == 'stl' else 'Classical'} {parts.model} decomposition"
+
+
+def backtest_scores(result: Backtest) -> list[Block]:
+    window = "an expanding window" if result.window is None else f"a sliding window of {result.window:,}"
+    how = f"{counted(result.h, 'step')} ahead from {counted(len(result.origins), 'origin')}, on {window}"
+    legend = "Lower errors are better, and an interval should cover about as often as its level says."
+    table = [tables.scores(result.scores, "method"), Words(legend, "aside")]
+    return [Words(f"{how}, {REFITS[result.refit]}."), *table, *(Words(note, "note") for note in result.notes)]
