@@ -2,64 +2,110 @@
 
 from __future__ import annotations
 
+import dataclasses
+import warnings
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from boxjenkins.decisions import Decision
-from boxjenkins.errors import warn
+from boxjenkins.errors import BoxJenkinsWarning, InputError, warn
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting.intervals import outlook
+from boxjenkins.identification.least_squares import rms
 from boxjenkins.identification.problem import Problem
 from boxjenkins.identification.transform import check_domain
 from boxjenkins.numerics import quietly
+from boxjenkins.series.stamps import DAY
+from boxjenkins.series.timeseries import TimeSeries
 
 # Every value outside its 95% interval is recorded. A warning needs more, or a monthly job would raise one for
-# every twentieth series: a value this unlikely, allowing for how many there are.
+# every twentieth series: data that a right model meets in at most this share of updates, however many values.
 ALARM = 0.01
+ROUNDING = 1e-9  # the relative error that a model which fits exactly may make, and still be right
+# Holidays and a missed delivery skip this many steps, or this long. A longer jump is likelier a wrong date.
+USUAL_STEPS, USUAL_BREAK = 3, 14 * DAY
 MOST_NAMED = 5
 
 
 @quietly
 def updated(fit: Fit, new: Any, exog: Any, refit: bool) -> tuple[Fit, list[Decision]]:
     old = fit.problem
-    series = old.series.append(new)
+    series = _extended(old.series, new)
     check_domain(series, old.transform.lam)
     problem, n = Problem(series, old.design.append(series, exog), old.transform), len(old.series)
+    result, how = fit.applied_to(problem), "kept"
+    surprise = _surprise(fit, result)
+    if refit:
+        result, how = fit.refitted(problem), "estimated again, starting from the old ones"
+    elif fit.exact and surprise and surprise[0].choice != "as expected":
+        sigma = rms(result.residuals[result.counted])
+        result = dataclasses.replace(fit, sigma=sigma, exact=False, estimated_on=len(series)).applied_to(problem)
+        how = "kept; the variance is estimated again, since the model no longer fits exactly"
     span = series.label(n) + f" to {series.label(len(series) - 1)}" * (len(series) > n + 1)
-    result = fit.refitted(problem) if refit else fit.applied_to(problem)
-    how = "estimated again, starting from the old ones" if refit else "kept"
     reason = f"The data for {span} were added; the orders and the transform are kept, and the coefficients are {how}."
     evidence = {"new steps": len(series) - n, "missing": np.isnan(series.values[n:]).sum(), "refit": refit}
     if not result.converged:
         warn(f"{result.label} has not converged, so its estimates are in doubt. Run auto_fit on the whole series.")
-    return result, [
-        Decision("update", f"updated to {series.label(len(series) - 1)}", reason, evidence),
-        *_surprise(fit, problem),
-    ]
+    return result, [Decision("update", f"updated to {series.label(len(series) - 1)}", reason, evidence), *surprise]
 
 
-def _surprise(fit: Fit, problem: Problem) -> list[Decision]:
-    """Set the new values against the forecast that the old model made for them."""
-    n, series = len(fit.problem.series), problem.series
-    ahead = outlook(fit, problem.regressors[n:], adjusted=True)
-    rounding = 1e-9 * np.abs(ahead.centre) * fit.exact
-    p_values = 2 * special.stdtr(ahead.df, -np.abs(problem.values[n:] - ahead.centre) / (ahead.spread + rounding))
+def _extended(old: TimeSeries, new: Any) -> TimeSeries:
+    """The series with the new values, unless their dates jump further than the series' own ever did."""
+    with warnings.catch_warnings(record=True) as caught:  # no word of gaps in data that are then refused
+        warnings.simplefilter("always", BoxJenkinsWarning)
+        series = old.append(new)
+    assert series.rows is not None
+    given, calendar = np.r_[len(old) - 1, np.sort(series.rows.positions)], old.calendar
+    skipped, known = np.diff(given) - 1, np.diff(np.flatnonzero(~np.isnan(old.values))).max(initial=1) - 1
+    if skipped.max() > max(known, USUAL_STEPS, USUAL_BREAK / calendar.step_length if calendar.dated else 0):
+        before, after = given[skipped.argmax() :][:2]
+        raise InputError(
+            f"The new data jump from {series.label(before)} to {series.label(after)}, past {skipped.max():,} steps. "
+            f"Correct a mistyped date, or if the break is real, give rows of NaN from {series.label(before + 1)} on."
+        )
+    for each in caught:
+        warn(str(each.message))
+    return series
+
+
+def _surprise(old: Fit, carried: Fit) -> list[Decision]:
+    """Set each new value against the old model's forecast, and against its prediction from the value before.
+
+    The first shows a slow departure. The second shows a wild value far ahead, where the forecast has grown wide.
+    """
+    n, problem = len(old.problem.series), carried.problem
+    series, ahead = problem.series, outlook(old, problem.regressors[n:], adjusted=True)
+    spreads = [ahead.spread, old.sigma * carried.one_step.spread[n:] * ahead.spread / ahead.textbook_spread]
+    errors = problem.values[n:] - np.array([ahead.centre, carried.one_step.mean[n:]])
+    rounding = ROUNDING * np.nanmax(np.abs(old.problem.values)) * old.exact
+    p_values, step_p = 2 * special.stdtr(ahead.df, -np.abs(errors) / (np.array(spreads) + rounding))
     count, outside = int(np.isfinite(p_values).sum()), np.flatnonzero(p_values < 0.05)
     if not count:
         return []
-    evidence = {"new values": count, "outside 95%": len(outside), "smallest p-value": np.nanmin(p_values)}
-    if not len(outside):
-        return [
-            Decision("update", "as expected", "Every new value lies within the old model's 95% interval.", evidence)
-        ]
-    lower, upper = ahead.quantiles([0.025, 0.975])
-    listed = "; ".join(
-        f"{series.label(n + i)} is {series.values[n + i]:.6g}, against {lower[i]:.6g} to {upper[i]:.6g}"
-        for i in np.sort(outside[np.argsort(p_values[outside])[:MOST_NAMED]])
-    )
-    reason = f"{len(outside)} of the {count} new values fell outside the old model's 95% interval: {listed}."
-    if np.nanmin(p_values) < ALARM / count or len(outside) > max(count / 2, 2):
-        warn(f"{reason} Check the data; if they are right, run auto_fit on the whole series.")
-    return [Decision("update", "outside the expected range", reason, evidence)]
+    alarming = ALARM / (2 * count - 1)  # for the first value the two comparisons are one
+    least = np.nanmin([p_values, step_p])
+    evidence = {"new values": count, "outside 95%": len(outside), "smallest p-value": least}
+    sentences = []
+    if len(outside):
+        lower, upper = ahead.quantiles([0.025, 0.975])
+        listed = "; ".join(
+            f"{series.label(n + i)} is {series.values[n + i]:.6g}, against {lower[i]:.6g} to {upper[i]:.6g}"
+            for i in np.sort(outside[np.argsort(p_values[outside])[:MOST_NAMED]])
+        )
+        subject = f"{len(outside)} of the {count} new values" if count > 1 else "The new value"
+        sentences.append(f"{subject} fell outside the old model's 95% interval: {listed}.")
+    jumps = np.flatnonzero(step_p < alarming)
+    if len(jumps) and jumps[0] not in outside:
+        at = n + int(jumps[0])
+        sentences.append(
+            f"{series.label(at)} is {series.values[at]:.6g}, far outside the old model's prediction of "
+            f"{carried.fitted[at]:.6g} from the values before it."
+        )
+    if not sentences:
+        reason = "Every new value lies within the old model's 95% interval."
+        return [Decision("update", "as expected", reason, evidence)]
+    if least < alarming:
+        warn(f"{' '.join(sentences)} Check the data; if they are right, run auto_fit on the whole series.")
+    return [Decision("update", "outside the expected range", " ".join(sentences), evidence)]
