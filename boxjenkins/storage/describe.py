@@ -8,7 +8,7 @@ from typing import Any
 
 from boxjenkins.decisions import Decision
 from boxjenkins.errors import InputError
-from boxjenkins.estimation.search import Candidate
+from boxjenkins.estimation.candidates import Candidate
 from boxjenkins.hypothesis_test import HypothesisTest
 from boxjenkins.identification.identify import Identification
 from boxjenkins.identification.problem import Problem

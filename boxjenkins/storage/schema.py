@@ -103,7 +103,7 @@ MODEL = {
             "source": str,
             "loglik": FIGURE,
             "n_params": _COUNT,
-            "nobs": range(-1_000_000, 1_000_001),
+            "nobs": _COUNT[1:],
             "fitted": bool,
             "rejected": str,
         }

@@ -1,0 +1,78 @@
+"""The committed files of version 1 open whole, and forecast as R or a closed form says."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import boxjenkins as bj
+
+FOLDER = Path(__file__).parents[1] / "fixtures" / "v1"
+NAMES = ["airline", "hourly", "quarterly", "regression", "undated"]
+
+
+def opened(name):
+    return bj.load(FOLDER / f"{name}.json")
+
+
+def holds(whole, part):
+    """Whether all of `part` is in `whole`, which a later release may have added members to."""
+    if isinstance(part, dict):
+        return all(name in whole and holds(whole[name], item) for name, item in part.items())
+    if isinstance(part, list):
+        return len(whole) == len(part) and all(map(holds, whole, part))
+    return whole == part
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_nothing_in_the_file_is_lost(name, tmp_path):
+    model, saved = opened(name), json.loads((FOLDER / f"{name}.json").read_text())
+    assert saved["version"] == 1
+    assert holds(json.loads(model.save(tmp_path / "again.json").read_text())["model"], saved["model"])
+    assert len(model.candidates) == len(saved["model"]["candidates"])
+    assert model.label in model.summary()
+    assert model.decisions[-1].choice in model.explain()
+    assert model.identification.acf[0] == 1
+
+
+def test_the_airline_model_forecasts_as_r_does():
+    model = opened("airline")
+    assert model.label == "log ARIMA(0,1,1)(0,1,1)[12]"
+    assert_allclose(model.series, bj.datasets.load("airline"))
+    assert_allclose(model.coefficients["std_error"], [0.0896, 0.0731], rtol=0.02)
+    assert model.loglik == pytest.approx(244.70, abs=0.01)
+    assert_allclose(
+        model.forecast(12).to_frame()["forecast"][["1961-01-01", "1961-12-01"]], [450.42, 477.24], atol=0.02
+    )
+
+
+def test_the_regression_forecasts_its_signal_plus_a_fading_error():
+    model, data = opened("regression"), bj.datasets.load("seatbelts")[-7:]
+    b, t = model.coefficients["estimate"], np.arange(186, 193)
+    signal = b["mean"] + b["petrol"] * data["petrol_price"] + b["law_in force"] + b["step_1974-01"] + b["trend"] * t
+    signal += b["sin1_60"] * np.sin(2 * np.pi * t / 60) + b["cos1_60"] * np.cos(2 * np.pi * t / 60)
+    signal += b["Jun":"Dec"].to_numpy()
+    expected = signal + (data["drivers"].iloc[0] - signal.iloc[0]) * 0.3 ** np.arange(7)
+    ahead = model.forecast(6, exog={"petrol": data["petrol_price"].to_numpy()[1:], "law": ["in force"] * 6})
+    assert_allclose(ahead.to_frame()["forecast"], expected[1:])
+
+
+def test_the_hourly_walk_drifts_through_the_clock_change():
+    ahead = opened("hourly").forecast(3).to_frame()["forecast"]
+    assert_allclose(ahead, 96 + 96 / 47 * np.arange(1, 4), rtol=1e-5)
+    assert [stamp.strftime("%H%z") for stamp in ahead.index] == ["01+0100", "01+0000", "02+0000"]
+
+
+def test_the_seasonal_walk_repeats_the_last_year():
+    model = opened("quarterly")
+    ahead = model.forecast(4).to_frame()["forecast"]
+    assert_allclose(ahead, bj.datasets.load("uk_gas")[-4:])
+    assert ahead.index.equals(pd.period_range("1987Q1", periods=4, freq="Q"))
+    assert len(model.identification.series) == len(model.series) - 1
+
+
+def test_white_noise_forecasts_its_mean():
+    assert opened("undated").forecast(1).to_frame()["forecast"].to_dict() == {3: pytest.approx(3)}
