@@ -20,6 +20,8 @@ from boxjenkins.model import Model
 from boxjenkins.options import Options, check_options
 from boxjenkins.progress import check_progress, counted
 
+OPTIONS = [name for name in inspect.signature(auto_fit).parameters if name not in ("y", "exog", "progress")]
+
 
 def auto_fit_many(
     frame: Any,
@@ -61,7 +63,7 @@ def auto_fit_many(
     if checkpoint is not None:
         folder = checkpoints.open_folder(checkpoint)
         for key, data in counted(series.items(), "Reading the checkpoint", progress and "auto", len(series)):
-            with contextlib.suppress(InputError):  # data that cannot be read fail again in their fit, with the reason
+            with contextlib.suppress(Exception):  # data that cannot be read fail again in their fit, with the reason
                 paths[key] = folder / checkpoints.file_name(data, checked)
                 if kept := checkpoints.recall(paths[key]):
                     models[key], reviews[key] = kept
@@ -90,9 +92,8 @@ def auto_fit_many(
 
 
 def _check(options: dict[str, Any]) -> Options:
-    known = [name for name in inspect.signature(auto_fit).parameters if name not in ("y", "exog", "progress")]
-    if unknown := sorted(options.keys() - known):
-        raise InputError(f"{unknown[0]} is not an option of auto_fit. Choose from {', '.join(known)}.")
+    if unknown := sorted(options.keys() - OPTIONS):
+        raise InputError(f"{unknown[0]} is not an option of auto_fit. Choose from {', '.join(OPTIONS)}.")
     return check_options(**options)
 
 
