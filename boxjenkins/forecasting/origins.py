@@ -32,7 +32,7 @@ def windows(fit: Fit, h: int, origins: Any, step: Any, window: Any) -> list[rang
     earliest = max(window or 0, int(seen[fewest - 1]) + 1 if len(seen) >= fewest else n + fewest - len(seen))
     last, span = n - h, step * ((origins or 1) - 1)
     if last - span < earliest:
-        between = f", {span:,} from there to the last of {origins:,} origins" * (span > 0)
+        between = f", {span:,} from there to the last of {origins} origins" * (span > 0)
         remedies = ["a smaller h"] + ["fewer origins"] * (span > 0) + ["a shorter window"] * (window is not None)
         raise InputError(
             f"This backtest needs a series of at least {earliest + span + h:,} steps, and there are {n:,}: "
