@@ -9,8 +9,8 @@ from boxjenkins.decisions import Decision
 from boxjenkins.diagnostics.outliers import find_outliers, outlier_decisions
 from boxjenkins.diagnostics.revision import Attempt, attempt, conclusion, revise
 from boxjenkins.errors import warn
+from boxjenkins.estimation.candidates import Candidate
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.estimation.search import Candidate
 from boxjenkins.identification.identify import Identification, identify_series
 from boxjenkins.numerics import quietly
 from boxjenkins.options import Options
@@ -35,10 +35,11 @@ def run_cycle(
     if options.outliers:
         first, events = _with_outliers(first, repairs, exog, options, progress)
 
+    chosen = first.search.decisions(first.fit)
     final, revisions = revise(first, options, progress)
 
     fit = final.fit
-    decisions = (*first.found.decisions, *events, *first.decisions(options), *revisions, conclusion(final))
+    decisions = (*first.found.decisions, *events, *chosen, *revisions, conclusion(final))
     if options.constant is True and fit.spec.d + fit.spec.D > 1:
         warn("constant=True was set aside: the series needs two differences, which leave no room for one. Set d or D.")
     if not fit.converged:

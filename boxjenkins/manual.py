@@ -7,8 +7,8 @@ from typing import Any
 
 from boxjenkins.decisions import Decision
 from boxjenkins.errors import InputError, is_number, warn
+from boxjenkins.estimation.candidates import candidate_of
 from boxjenkins.estimation.fit import check_length, coefficient_names, fit_model
-from boxjenkins.estimation.search import candidate_of
 from boxjenkins.identification.boxcox import choose_transform
 from boxjenkins.identification.periods import LONGEST_SEASON, seasonal_period
 from boxjenkins.identification.problem import Problem

@@ -19,8 +19,8 @@ from boxjenkins.display import Shown
 from boxjenkins.equation import write_equation
 from boxjenkins.errors import one_of, whole_number
 from boxjenkins.estimation import tables
+from boxjenkins.estimation.candidates import Candidate, candidate_table
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.estimation.search import Candidate, candidate_table
 from boxjenkins.forecasting.backtest import Backtest, backtest
 from boxjenkins.forecasting.ensemble import Ensemble, ensemble
 from boxjenkins.forecasting.forecast import Forecast, forecast, horizon, request

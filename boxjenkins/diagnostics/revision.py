@@ -12,10 +12,11 @@ from boxjenkins.decisions import Decision
 from boxjenkins.diagnostics.diagnose import verdict
 from boxjenkins.diagnostics.findings import Finding, autocorrelation_tests, serious_findings
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.estimation.search import Search, search_orders
+from boxjenkins.estimation.search import Search
 from boxjenkins.hypothesis_test import HypothesisTest
 from boxjenkins.identification.identify import Identification, difference_and_read
 from boxjenkins.options import Options
+from boxjenkins.spec import Spec
 
 NEAR, MOST_RIVALS = 2.0, 3  # models within 2 of the best criterion have as good a claim (Burnham and Anderson)
 WIDER = 4  # the bound on p and q at the second attempt
@@ -37,15 +38,10 @@ class Attempt:
     def faults(self) -> tuple[Finding, ...]:
         return tuple(serious_findings(self.fit, *self.tests))
 
-    def decisions(self, options: Options) -> tuple[Decision, Decision]:
-        return self.search.decision(self.fit), self.search.constant_decision(self.fit.spec, options.constant)
-
 
 def attempt(found: Identification, options: Options, progress: bool | str) -> Attempt:
-    search = search_orders(found, options)
-    if options.search == "exhaustive":
-        search.fit_all(progress)
-    return Attempt(found, search, search.best())
+    search = Search(found._problem, Spec(d=found.d, D=found.D, m=found.period), options, found.suggestions)
+    return Attempt(found, search, search.best(progress))
 
 
 def revise(first: Attempt, options: Options, progress: bool | str) -> tuple[Attempt, list[Decision]]:
@@ -80,7 +76,7 @@ def conclusion(final: Attempt) -> Decision:
     test = final.tests[0]
     reason = verdict(final.fit, test, final.faults)
     if final.faults:
-        reason += " No model that was tried passes, so the best by the criterion is kept."
+        reason += " No model that was tried passes, so the first winner is kept."
     evidence = (
         {"Ljung-Box": test.statistic, "lag": test.lags, "df": test.df, "p-value": test.p_value} if test.df else {}
     )
@@ -90,21 +86,18 @@ def conclusion(final: Attempt) -> Decision:
 def _near_rivals(first: Attempt) -> Iterator[Attempt]:
     search = first.search
     limit = search.score(first.fit.spec) + NEAR
-    for spec in [spec for spec in search.ranked() if spec != first.fit.spec and search.score(spec) < limit][
-        :MOST_RIVALS
-    ]:
+    rivals = [spec for spec in search.ranked() if spec != first.fit.spec and search.score(spec) < limit]
+    for spec in rivals[:MOST_RIVALS]:
         if fit := search.fit(spec):
             yield Attempt(first.found, search, fit)
 
 
 def _wider_grid(first: Attempt, options: Options, progress: bool | str) -> Iterator[Attempt]:
-    bounds = options.bounds
-    wider = {name: WIDER for name in ("max_p", "max_q") if getattr(bounds, name) is None}
-    if wider:
-        other = attempt(
-            first.found, dataclasses.replace(options, bounds=dataclasses.replace(bounds, **wider)), progress
-        )
-        yield other if other.search.score(other.fit.spec) < first.search.score(first.fit.spec) else first
+    search, wider = first.search, {name: WIDER for name in ("max_p", "max_q") if getattr(options.bounds, name) is None}
+    count = len(search.rows)
+    search.add(dataclasses.replace(options.bounds, **wider))
+    if len(search.rows) > count:
+        yield Attempt(first.found, search, search.best(progress))
 
 
 def _other_differencing(first: Attempt, options: Options, progress: bool | str) -> Iterator[Attempt]:

@@ -9,6 +9,12 @@ from boxjenkins.numerics import Floats
 from boxjenkins.spec import Spec, inverse_roots, lag_polynomial, radius
 
 SIGNS = (-1.0, 1.0, -1.0, 1.0)  # from coefficients to the c of 1 + c₁z + …
+# A model with a root at the unit circle is a difference too many or too few in disguise. The likelihood piles up
+# there by chance, and the forecasts are overconfident. Such a model wins only by a decisive lead in the criterion.
+HANDICAP = 10.0
+# The limits on an inverse root. A long series can tell a nearer one from 1: down to 1 − c/n, for these c.
+AR_LIMIT, AR_RESOLUTION, MA_LIMIT, MA_RESOLUTION = 0.99, 2.0, 0.95, 5.0
+SEASONAL_PAIR = 0.9, 0.7  # seasonal AR and MA roots this large mimic a fixed season, along a ridge with no top
 MEMORY = 4000  # lags after which an impulse response no longer adds to the information
 
 
@@ -35,6 +41,23 @@ def admissible(spec: Spec, params: Floats, ar_limit: float = 0.999, ma_limit: fl
 def radii(spec: Spec, params: Floats) -> list[float]:
     """The largest inverse root of each of the four polynomials, the seasonal ones as polynomials in Bᵐ."""
     return [radius(sign * part) for part, sign in zip(spec.split(params), SIGNS, strict=True)]
+
+
+def root_doubt(spec: Spec, params: Floats, n: int) -> str:
+    """What is doubtful about the roots, or "". A root inside the unit circle stands for its reciprocal."""
+    ar, ma, sar, sma = (
+        max([min(size, 1 / size) for size in map(abs, inverse_roots(sign * part).tolist()) if size], default=0.0)
+        if len(part)
+        else 0.0
+        for part, sign in zip(spec.split(params), SIGNS, strict=True)
+    )
+    if max(ar, sar) > max(AR_LIMIT, 1 - AR_RESOLUTION / n):
+        return f"AR root at the unit circle ({1 / max(ar, sar):.3f})"
+    if ma > max(MA_LIMIT, 1 - MA_RESOLUTION / n):
+        return f"MA root at the unit circle ({1 / ma:.3f})"
+    if sar > SEASONAL_PAIR[0] and sma > SEASONAL_PAIR[1]:
+        return "seasonal AR and MA roots nearly cancel at the unit circle"
+    return ""
 
 
 def information(spec: Spec, params: Floats, n: int) -> Floats:

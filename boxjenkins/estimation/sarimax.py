@@ -23,6 +23,7 @@ from boxjenkins.spec import Spec
 # The optimiser measures in standard errors, so these hold for any model and any data.
 TOLERANCE = 0.003  # the slope at which it stops: about 0.003 standard errors from the top
 CONVERGED = 0.05  # the slope that still counts as the top where rounding stops it: 0.001 in log-likelihood
+STALLED, PATIENCE = 0.003, 3  # a ridge has no top: the climb ends when this many steps gain only this much
 GRADIENT_STEP = 1e-4
 HESSIAN_STEP = 0.01
 MAX_ITERATIONS = 40
@@ -167,7 +168,7 @@ class Likelihood(SARIMAX):
             # Far from the centre the coordinates no longer measure in standard errors.
             near = np.abs(reached).max() * self.nobs**0.5 < 3
             solution = Solution(params, self.loglike(reached), bool(slope < CONVERGED))
-            if solution.converged and (near or solution.loglik - self.height < 1e-3):
+            if solution.converged and (near or solution.loglik - self.height < STALLED):
                 break
         return solution
 
@@ -214,6 +215,9 @@ class Likelihood(SARIMAX):
             self.scores[key] = np.nan_to_num(score)
             if self.loglike(u) >= self.loglike(self.top):
                 self.top = u.copy()
+                self.heights.append(self.loglike(u))
+                if len(self.heights) > PATIENCE and self.heights[-1] - self.heights[-1 - PATIENCE] < STALLED:
+                    self.scores[key] = np.zeros(len(u))
         return self.scores[key]
 
     def _regression_score(self, u: Floats) -> Floats:
@@ -242,6 +246,7 @@ class Likelihood(SARIMAX):
         self.top, self.height = np.zeros(len(params)), self.at(params)
         self.values: dict[bytes, float] = {self.top.tobytes(): self.height}
         self.scores: dict[bytes, Floats] = {}
+        self.heights: list[float] = []
         return regressors
 
     def _through(self, function: Any, params: Floats) -> Floats:

@@ -12,8 +12,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import fft, linalg, signal
 
+from boxjenkins.estimation.arma import HANDICAP, root_doubt
 from boxjenkins.numerics import Floats
-from boxjenkins.spec import Spec, inverse_roots
+from boxjenkins.spec import Spec
 
 EXACT_UP_TO = 600  # the exact likelihood costs n² a candidate; beyond this Whittle's is close enough to rank by
 MAX_STEPS = 24
@@ -27,11 +28,11 @@ BATCH_CELLS = 400_000  # candidates times frequencies at a time, to bound the me
 Likelihood = Callable[[Floats, np.ndarray], tuple[Floats, Floats]]
 
 
-def screen(w: Floats, specs: Sequence[Spec], penalties: Floats, barred: float = 1.0) -> tuple[Floats, list[Floats]]:
+def screen(w: Floats, specs: Sequence[Spec], penalties: Floats, to_beat: float = np.inf) -> tuple[Floats, list[Floats]]:
     """Each candidate's deviance and ARMA coefficients on the stationary series w, which has unit scale.
 
     A candidate that cannot win once its penalty is added is left early, so its deviance is an upper bound.
-    One with an inverse AR root beyond `barred` will be rejected, so it does not set the pace for the others.
+    `to_beat` is the best score among any models outside this batch.
     The coefficients may have roots inside the unit circle, which stand for their reciprocals.
     """
     n, m = len(w), max(spec.m for spec in specs)
@@ -43,7 +44,7 @@ def screen(w: Floats, specs: Sequence[Spec], penalties: Floats, barred: float = 
     for first in range(0, len(specs), rows):
         part = slice(first, first + rows)
         spectra = _Spectra(specs[part], size)
-        deviances[part], found = _climb(spectra, likelihood, n, penalties[part], barred)
+        deviances[part], found = _climb(spectra, likelihood, n, penalties[part], to_beat)
         starts += [row[mask] for row, mask in zip(found * spectra.signs, spectra.free, strict=True)]
     return deviances, starts
 
@@ -54,6 +55,7 @@ class _Spectra:
     def __init__(self, specs: Sequence[Spec], size: int) -> None:
         orders = np.array([(spec.p, spec.q, spec.P, spec.Q) for spec in specs])
         widths, m = orders.max(axis=0), max(spec.m for spec in specs)
+        self.specs = specs
         self.free = np.hstack([np.arange(width) < orders[:, [i]] for i, width in enumerate(widths)])
         self.signs = np.repeat([-1.0, 1.0, -1.0, 1.0], widths)  # c = −φ, and c = θ
         self.has_mean = np.array([spec.constant for spec in specs])
@@ -76,16 +78,14 @@ class _Spectra:
             parts.append((real / power, imaginary / power))
         return f, parts
 
-    def pace(self, scores: Floats, coefficients: Floats, barred: float) -> float:
-        """The best score among the candidates whose AR roots keep their distance from the unit circle."""
+    def pace(self, scores: Floats, coefficients: Floats, n: int, best: float) -> float:
+        """The best score, once doubtful roots have had their handicap."""
         for row in np.argsort(scores):
-            factors = [
-                coefficients[row, columns][self.free[row, columns]] for columns, sign, *_ in self.factors if sign < 0
-            ]
-            moduli = np.abs(np.concatenate([np.zeros(0), *map(inverse_roots, factors)]))
-            if not ((moduli > barred) & (moduli * barred < 1)).any():
-                return float(scores[row])
-        return np.inf
+            if not scores[row] < best:
+                break
+            doubt = root_doubt(self.specs[row], (coefficients[row] * self.signs)[self.free[row]], n)
+            best = min(best, scores[row] + HANDICAP * bool(doubt))
+        return best
 
     def gradient(self, parts: list[tuple[Floats, Floats]], by_frequency: Floats) -> Floats:
         weighted = by_frequency * self.weights
@@ -109,7 +109,7 @@ class _Spectra:
 
 
 def _climb(
-    spectra: _Spectra, likelihood: Likelihood, n: int, penalties: Floats, barred: float
+    spectra: _Spectra, likelihood: Likelihood, n: int, penalties: Floats, to_beat: float
 ) -> tuple[Floats, Floats]:
     free = spectra.free
     count, width = free.shape
@@ -132,7 +132,7 @@ def _climb(
         promised = -0.5 * np.einsum("ij,ij->i", step, gradient[active])
         score = deviance + penalties
         hope = OPTIMISM * promised + SLACK[min(number, len(SLACK) - 1)]
-        keep = (promised > SETTLED) & (score[active] - hope < spectra.pace(score, coefficients, barred))
+        keep = (promised > SETTLED) & (score[active] - hope < spectra.pace(score, coefficients, n, to_beat))
         active, step = active[keep], step[keep]
         if not len(active):
             break

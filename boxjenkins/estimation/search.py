@@ -2,26 +2,26 @@
 
 from __future__ import annotations
 
-import dataclasses
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from boxjenkins.criteria import CRITERIA, penalty
 from boxjenkins.decisions import Decision
 from boxjenkins.errors import InputError
 from boxjenkins.estimation import arma, sarimax
+from boxjenkins.estimation.candidates import Candidate, candidate_of
 from boxjenkins.estimation.fit import Fit, check_length, fit_model, regression_columns
 from boxjenkins.estimation.grid import grid
 from boxjenkins.estimation.scaling import Scaled, rescale
 from boxjenkins.estimation.screen import EXACT_UP_TO, screen
-from boxjenkins.identification.identify import Identification
+from boxjenkins.identification.correlogram import Suggestion
 from boxjenkins.identification.least_squares import filled
 from boxjenkins.identification.problem import Problem
 from boxjenkins.numerics import Floats
-from boxjenkins.options import Options
+from boxjenkins.options import Bounds, Options
 from boxjenkins.progress import counted
 from boxjenkins.spec import Spec, differenced
 
@@ -29,65 +29,52 @@ from boxjenkins.spec import Spec, differenced
 # exact for a short unbroken series without regressors, and only approximate otherwise.
 MARGIN_EXACT, MARGIN_APPROXIMATE = 0.1, 2.0
 MAX_FINALISTS = 4
-HEAVY = 2e4  # steps × states from which each fit takes seconds, and the screen's first choice is taken as it is
-# An AR root this near the unit circle is a difference in disguise, and its forecasts can swing for ever. A long
-# series can tell such a root from 1, so the limit moves with 1/n there.
-AR_RADIUS, AR_RESOLUTION = 0.99, 2.0
-
-
-@dataclass(frozen=True)
-class Candidate:
-    """One row of the search. Unless `fitted`, the log-likelihood is the screen's."""
-
-    spec: Spec
-    source: str
-    loglik: float
-    n_params: int
-    nobs: int
-    fitted: bool = False
-    rejected: str = ""
-
-    def criterion(self, name: str) -> float:
-        return -2 * self.loglik + penalty(name, self.n_params, self.nobs)
-
-
-def candidate_of(fit: Fit, source: str, rejected: str = "") -> Candidate:
-    return Candidate(fit.spec, source, fit.loglik, fit.n_params, fit.nobs, True, rejected)
+HEAVY = 2e4  # steps × states from which a fit can take a second, and the screen's first choice is taken as it is
 
 
 class Search:
     """The candidates for one transform and differencing, ranked, and fitted by SARIMAX as they are needed."""
 
-    def __init__(self, problem: Problem, sources: Mapping[Spec, str], criterion: str) -> None:
-        self.problem, self.criterion = problem, criterion
-        self.fits: dict[Spec, Fit] = {}
+    def __init__(self, problem: Problem, base: Spec, options: Options, suggestions: Sequence[Suggestion] = ()) -> None:
+        self.constants = _constants(problem, base, options.constant)
+        if not base.n_lost and self.constants == [False]:
+            problem = problem.under(problem.transform.lam, centred=False)
+        self.problem, self.base, self.options = problem, base, options
         self.rows: dict[Spec, Candidate] = {}
+        self.fits: dict[Spec, Fit] = {}
         self._starts: dict[Spec, Floats] = {}
-        simplest = min(sources, key=lambda spec: (spec.n_arma, spec.constant))
-        check_length(problem, simplest)
-        self._data = {
-            spec.constant: rescale(spec, problem.values, regression_columns(problem, spec))
-            for spec in {spec.constant: spec for spec in sources}.values()
-        }
-        nobs, k = self._data[simplest.constant].nobs, len(problem.design.names)
-        for spec, source in sources.items():
-            self.rows[spec] = Candidate(spec, source, np.nan, spec.n_arma + spec.constant + k + 1, nobs)
-        exact = [constant for constant in sorted(self._data) if self._data[constant].exact]
-        if exact:
-            simplest = simplest._replace(constant=exact[0])
-        for spec, row in self.rows.items():
-            if exact and spec != simplest:
-                self._reject(spec, "a simpler model fits exactly")
-            elif row.n_params + 1 >= nobs and spec != simplest:
-                self._reject(spec, f"too many parameters for {nobs} values")
-        self._simplest = simplest
-        unbroken = problem.n_observed == len(problem.series)
-        self._margin = MARGIN_EXACT if unbroken and not k and nobs <= EXACT_UP_TO else MARGIN_APPROXIMATE
-        self._screen([spec for spec, row in self.rows.items() if not row.rejected and not exact], separately=k > 0)
+        self._doubts: dict[Spec, str] = {}
+        self._offset = 0.0
+        plain = [base._replace(constant=constant) for constant in self.constants]
+        check_length(problem, plain[0])
+        self._data = {s.constant: rescale(s, problem.values, regression_columns(problem, s)) for s in plain}
+        # The last resort, which is never rejected.
+        self._simplest = next((spec for spec in plain if self._data[spec.constant].exact), plain[0])
+        self.add(options.bounds, suggestions)
+
+    def add(self, bounds: Bounds, suggestions: Sequence[Suggestion] = ()) -> None:
+        """Screen the candidates within these bounds that are not yet listed."""
+        data, k = self._data[self._simplest.constant], len(self.problem.design.names)
+        waiting: dict[bool, list[Spec]] = {}
+        for spec, source in grid(self.base, self.constants, bounds, self.problem.n_observed, suggestions).items():
+            if spec in self.rows:
+                continue
+            count, rejected = spec.n_arma + spec.constant + k + 1, ""
+            if spec != self._simplest and (data.exact or count + 1 >= data.nobs):
+                rejected = (
+                    "a simpler model fits exactly" if data.exact else f"too many parameters for {data.nobs} values"
+                )
+            self.rows[spec] = Candidate(spec, source, math.nan, count, data.nobs, False, rejected)
+            if not rejected and not data.exact:
+                # With and without a constant the screen can share a series, unless regressors make the two differ.
+                waiting.setdefault(spec.constant and k > 0, []).append(spec)
+        for specs in waiting.values():
+            self._screen(specs)
 
     def score(self, spec: Spec) -> float:
-        value = self.rows[spec].criterion(self.criterion)
-        return value if np.isfinite(value) else np.inf
+        """The criterion, plus the handicap of doubtful roots."""
+        value = self.rows[spec].criterion(self.options.criterion)
+        return value + arma.HANDICAP * bool(self._doubts.get(spec)) if math.isfinite(value) else math.inf
 
     def is_heavy(self, spec: Spec) -> bool:
         return len(self.problem.series) * spec.n_states > HEAVY
@@ -99,109 +86,125 @@ class Search:
 
     def fit(self, spec: Spec, *, thorough: bool = False) -> Fit | None:
         """Have SARIMAX fit this candidate. None if that rejects it."""
-        if not self.rows[spec].fitted:
+        row = self.rows[spec]
+        if not row.fitted and not row.rejected:
             start = None if thorough else self._starts.get(spec)
             try:
-                fit = fit_model(self.problem, spec, start=start, data=self._data[spec.constant])
+                fit = self.fits[spec] = fit_model(self.problem, spec, start=start, data=self._data[spec.constant])
             except InputError:
                 if spec == self._simplest:
                     raise
-                self._reject(spec, "SARIMAX found no likelihood")
+                self.reject(spec, "SARIMAX found no likelihood")
                 return None
-            self.fits[spec] = fit
-            fault = self._root_fault(spec, fit.arma) if fit.converged else "did not converge"
-            self.rows[spec] = candidate_of(fit, self.rows[spec].source, "" if spec == self._simplest else fault)
+            self._doubts[spec] = arma.root_doubt(spec, fit.arma, fit.nobs)
+            failed = not fit.converged and spec != self._simplest
+            self.rows[spec] = candidate_of(fit, row.source, "did not converge" * failed)
         return None if self.rows[spec].rejected else self.fits[spec]
 
-    def best(self) -> Fit:
-        """Fit down the screen's ranking until no candidate left could beat the best fit."""
-        best, finalists = np.inf, 0
+    def best(self, progress: bool | str = False) -> Fit:
+        """Fit down the screen's ranking until no candidate left could beat the best fit; or fit them all."""
+        if self.options.search == "exhaustive":
+            for spec in counted([s for s in self.ranked() if s not in self.fits], "Fitting every candidate", progress):
+                self.fit(spec, thorough=True)
+        problem = self.problem
+        is_exact = problem.n_observed == len(problem.series) <= EXACT_UP_TO and not problem.design.names
+        margin, best, finalists = MARGIN_EXACT if is_exact else MARGIN_APPROXIMATE, math.inf, 0.0
         for spec in self.ranked():
-            heavy = self.is_heavy(spec)
-            if finalists and (self.score(spec) > best + self._margin or finalists >= MAX_FINALISTS or heavy):
+            if finalists and (self.score(spec) > best + margin or finalists >= MAX_FINALISTS or self.is_heavy(spec)):
                 break
-            if self.fit(spec):
-                best, finalists = min(best, self.score(spec)), finalists + 1
+            screened, doubted = self.rows[spec], self._doubts.get(spec)
+            if fit := self.fit(spec):
+                if not is_exact and len(self.fits) == 1 and math.isfinite(screened.loglik):
+                    self._shift(fit.loglik - screened.loglik)
+                best = min(best, self.score(spec))
+                finalists += 1 if doubted or not self._doubts[spec] else 0.5  # new doubts leave the race open
         return self.fits[next(spec for spec in self.ranked() if spec in self.fits)]
 
-    def fit_all(self, progress: bool | str) -> None:
-        """Fit every candidate that the series is long enough for, each as `estimate` would."""
-        specs = [spec for spec in self.rows if spec in self._starts]
-        for spec in counted(specs, "Fitting every candidate", progress):
-            self.fit(spec, thorough=True)
+    def reject(self, spec: Spec, reason: str) -> None:
+        self.rows[spec] = replace(self.rows[spec], rejected=reason)
 
     def candidates(self, chosen: Spec) -> tuple[Candidate, ...]:
-        """Every row, best first, with the reason why each but the chosen one lost."""
-        name, least = CRITERIA[self.criterion], self.score(chosen)
-        rows = []
+        """Every row, the chosen one first, with the reason why each other lost."""
+        criterion = self.options.criterion
+        least, rows = self.rows[chosen].criterion(criterion), []
         for spec in sorted(self.rows, key=lambda spec: (spec != chosen, round(self.score(spec), 5))):
-            row, gap = self.rows[spec], self.score(spec) - least
+            row = self.rows[spec]
             if spec != chosen and not row.rejected:
-                reason = f"{name} {gap:+.2f}" + ("" if row.fitted else " on the screen")
+                gap = row.criterion(criterion) - least
+                reason = f"{CRITERIA[criterion]} {gap:+.2f}" + ("" if row.fitted else " on the screen")
+                if doubt := self._doubts.get(spec):
+                    reason = f"{doubt}; {reason}"
+                elif gap < 0:
+                    reason = ("fails diagnosis; " if row.fitted else "not a finalist; ") + reason
                 row = Candidate(spec, row.source, row.loglik, row.n_params, row.nobs, row.fitted, reason)
             rows.append(row)
         return tuple(rows)
 
-    def decision(self, fit: Fit) -> Decision:
-        name, score = CRITERIA[self.criterion], self.score(fit.spec)
-        evidence = {"candidates": len(self.rows), "fitted by SARIMAX": len(self.fits), name: score}
+    def decisions(self, fit: Fit) -> tuple[Decision, Decision]:
+        """Why these orders, and why this constant."""
         rivals = [spec for spec in self.ranked() if spec != fit.spec]
+        return self._why_orders(fit, rivals), self._why_constant(fit.spec, rivals)
+
+    def _why_orders(self, fit: Fit, rivals: Sequence[Spec]) -> Decision:
+        criterion = self.options.criterion
+        name, value = CRITERIA[criterion], fit.criterion(criterion)
+        evidence = {"candidates": len(self.rows), "fitted by SARIMAX": len(self.fits), name: value}
+        short = any("too many" in row.rejected for row in self.rows.values())
+        sound = [spec for spec in rivals if not self._doubts.get(spec)]
         if fit.exact:
             reason = "It reproduces the series exactly, so there is nothing left for AR or MA terms to explain."
-        elif not rivals and len(self.rows) > 1:
-            reason = f"The series is too short for any other model: {fit.nobs} values remain after differencing."
-        elif not rivals:
-            reason = "It is the only model within the bounds."
+        elif not sound:
+            reason = "The series is too short for any other model." if short else "No other model is admissible."
         else:
             reason = (
-                f"It has the lowest {name} ({score:.2f}) of the admissible models among {len(self.rows)} candidates; "
-                f"the next is {rivals[0].label}, {self.score(rivals[0]) - score:.2f} higher."
+                f"It has the best {name} ({value:.2f}) of {len(self.rows)} candidates; the next is {sound[0].label}, "
+                f"{self.rows[sound[0]].criterion(criterion) - value:+.2f}."
             )
-            if any("too many" in row.rejected for row in self.rows.values()):
-                reason = reason[:-1] + ", and the series is too short for the larger ones."
+            if doubt := self._doubts.get(fit.spec):
+                reason += f" That lead outweighs a doubt: {doubt}."
+            if aside := sum(self.rows[spec].criterion(criterion) < value for spec in rivals if spec not in sound):
+                reason += f" Set aside for roots at the unit circle: {aside} with a lower {name}."
+            reason += " The series is too short for the larger ones." * short
         return Decision("orders", fit.spec.label, reason, evidence)
 
-    def constant_decision(self, spec: Spec, asked: bool | str) -> Decision:
+    def _why_constant(self, spec: Spec, rivals: Sequence[Spec]) -> Decision:
         choice = "".join(spec.constant_names) or "no constant"
-        rivals = [other for other in self.ranked() if other.constant != spec.constant]
+        others = [other for other in rivals if other.constant != spec.constant]
         if spec.d + spec.D > 1:
             return Decision("constant", choice, "After two differences a constant would be a curving trend.")
-        if asked != "auto" and asked == spec.constant:
+        if self.options.constant == spec.constant:
             return Decision("constant", choice, "It was given.")
         if not spec.n_lost:
             return Decision("constant", choice, "A stationary model needs a level to return to.")
-        if not rivals:
+        if not others:
             return Decision("constant", choice, "The series and its regressors leave no choice about a drift.")
-        name, gap = CRITERIA[self.criterion], self.score(rivals[0]) - self.score(spec)
-        reason = f"The best model {'without' if spec.constant else 'with'} a drift is {gap:.2f} higher in {name}."
-        return Decision("constant", choice, reason, {f"{name} difference": gap})
+        criterion, side = self.options.criterion, "without" if spec.constant else "with"
+        gap = self.rows[others[0]].criterion(criterion) - self.rows[spec].criterion(criterion)
+        reason = f"The best model {side} a drift has {CRITERIA[criterion]} {gap:+.2f}"
+        reason += f", and a doubt: {self._doubts[others[0]]}." if self._doubts.get(others[0]) else "."
+        return Decision("constant", choice, reason, {f"{CRITERIA[criterion]} difference": gap})
 
-    def _reject(self, spec: Spec, reason: str) -> None:
-        self.rows[spec] = dataclasses.replace(self.rows[spec], rejected=reason)
+    def _shift(self, offset: float) -> None:
+        """An approximate screen is off by much the same amount for every candidate. The first fit shows how much."""
+        self._offset = offset
+        self.rows = {s: row if row.fitted else replace(row, loglik=row.loglik + offset) for s, row in self.rows.items()}
 
-    def _root_fault(self, spec: Spec, params: Floats) -> str:
-        ar, _, sar, _ = arma.radii(spec, arma.admissible(spec, params, 1.0, 1.0))
-        limit = max(AR_RADIUS, 1 - AR_RESOLUTION / self.rows[spec].nobs)
-        return f"AR root too near the unit circle ({1 / max(ar, sar):.3f})" if max(ar, sar) > limit else ""
-
-    def _screen(self, specs: Sequence[Spec], *, separately: bool) -> None:
-        """With and without a constant the screen can share a series, unless regressors make the two differ."""
-        groups = [[spec for spec in specs if spec.constant == c] for c in self._data] if separately else [list(specs)]
-        for group in filter(None, groups):
-            data = self._data[all(spec.constant for spec in group)]
-            penalties = np.array([penalty(self.criterion, self.rows[spec].n_params, data.nobs) for spec in group])
-            penalties = np.where(np.isfinite(penalties), penalties, 1e6)
-            barred = max(AR_RADIUS, 1 - AR_RESOLUTION / data.nobs)
-            deviances, starts = screen(data.stationary, group, penalties, barred)
-            if separately:
-                leader = int(np.argmin(deviances + penalties))
-                errors = _gls_errors(data, group[leader], starts[leader])
-                if errors is not None:
-                    deviances, starts = screen(errors, group, penalties, barred)
-            logliks = -data.nobs * (deviances / (2 * len(data.stationary)) + np.log(data.scale))
-            for spec, loglik, start in zip(group, logliks.tolist(), starts, strict=True):
-                row, self._starts[spec] = self.rows[spec], start
-                self.rows[spec] = Candidate(spec, row.source, loglik, row.n_params, row.nobs)
+    def _screen(self, specs: Sequence[Spec]) -> None:
+        data = self._data[all(spec.constant for spec in specs)]
+        share, shift = data.nobs / len(data.stationary), 2 * (data.nobs * math.log(data.scale) - self._offset)
+        penalties = np.array(
+            [min(penalty(self.options.criterion, self.rows[s].n_params, data.nobs), 1e6) for s in specs]
+        )
+        to_beat = min(map(self.score, self.fits), default=math.inf) - shift if share == 1 else math.inf
+        deviances, starts = screen(data.stationary, specs, penalties, to_beat)
+        if self.problem.design.names:
+            leader = int(np.argmin(deviances + penalties))
+            if (errors := _gls_errors(data, specs[leader], starts[leader])) is not None:
+                deviances, starts = screen(errors, specs, penalties, to_beat)
+        for spec, deviance, start in zip(specs, (deviances * share + shift).tolist(), starts, strict=True):
+            row, self._starts[spec] = self.rows[spec], start
+            self.rows[spec] = Candidate(spec, row.source, -deviance / 2, row.n_params, row.nobs)
+            self._doubts[spec] = arma.root_doubt(spec, start, data.nobs)
 
 
 def _gls_errors(data: Scaled, spec: Spec, start: Floats) -> Floats | None:
@@ -215,35 +218,6 @@ def _gls_errors(data: Scaled, spec: Spec, start: Floats) -> Floats | None:
         return None
     form = data.form(spec)
     return differenced(filled(data.series - data.basis @ b, spec.m), form.d, form.D, spec.m)
-
-
-def candidate_table(candidates: Sequence[Candidate], criterion: str) -> pd.DataFrame:
-    """The table that users see. `delta` is the criterion less that of the first row, the chosen model."""
-    records = [
-        {
-            "model": row.spec.label,
-            **{name: getattr(row.spec, name) for name in ("p", "d", "q", "P", "D", "Q", "constant")},
-            "loglik": row.loglik,
-            **{name: row.criterion(name) for name in ("aic", "aicc", "bic")},
-            "delta": row.criterion(criterion) - candidates[0].criterion(criterion) if number else 0.0,
-            "fitted": row.fitted,
-            "chosen": number == 0,
-            "source": row.source,
-            "rejected": row.rejected,
-        }
-        for number, row in enumerate(candidates)
-    ]
-    return pd.DataFrame.from_records(records)
-
-
-def search_orders(found: Identification, options: Options) -> Search:
-    """The search over the grid that goes with an identification."""
-    problem, base = found._problem, Spec(d=found.d, D=found.D, m=found.period)
-    constants = _constants(problem, base, options.constant)
-    if not base.n_lost and constants == [False]:
-        problem = problem.under(problem.transform.lam, centred=False)
-    sources = grid(base, constants, options.bounds, problem.n_observed, found.suggestions)
-    return Search(problem, sources, options.criterion)
 
 
 def _constants(problem: Problem, base: Spec, constant: bool | str) -> list[bool]:

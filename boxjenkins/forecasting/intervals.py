@@ -42,8 +42,9 @@ class Outlook(NamedTuple):
 def outlook(fit: Fit, future: Floats, *, adjusted: bool) -> Outlook:
     """SARIMAX's forecast for the rows of future regressors.
 
-    Adjusted, it allows for estimation: σ² gets its degrees of freedom back, the errors of the mean, drift and
-    regression coefficients are carried forward, and the quantiles are Student's.
+    Adjusted, it allows for estimation: σ² gets its degrees of freedom back; each ARMA coefficient adds 1/n to the
+    variance, as in Akaike's final prediction error; the errors of the mean, drift and regression coefficients are
+    carried forward; and the quantiles are Student's.
     """
     n = len(fit.problem.series)
     prediction = fit.predict(future, slopes=adjusted)
@@ -52,7 +53,10 @@ def outlook(fit: Fit, future: Floats, *, adjusted: bool) -> Outlook:
         return Outlook(prediction.mean[n:], textbook, np.inf, textbook, fit.problem.transform)
     rows = np.flatnonzero(fit.counted[: fit.estimated_on])
     df = max(len(rows) - fit.n_params + 1, 1)
-    variance = (prediction.spread[n:] ** 2 + _regression_variance(prediction, rows, n)) * max(len(rows), 1) / df
+    count, terms = max(len(rows), 1), int(fit.free[: fit.spec.n_arma].sum())
+    variance = (
+        (prediction.spread[n:] ** 2 * (1 + terms / count) + _regression_variance(prediction, rows, n)) * count / df
+    )
     return Outlook(prediction.mean[n:], fit.sigma * np.sqrt(variance), df, textbook, fit.problem.transform)
 
 

@@ -32,8 +32,8 @@ SHORTEST_PROFILE = 8
 
 # The automatic choice, in units of −2·loglik.
 SHORTEST = 36  # in a shorter series, a spread that grows with the level cannot be told from a few large shocks
-CLEAR = 6.0  # any transform must beat none by this much
-VERY_CLEAR = 10.0  # a power must beat the log by this much
+CLEAR = 10.0  # a transform must beat none by this much, the square root the log, and another power both by twice this
+POLE_RATIO = 3.0  # λ < 0 is tried only if (max/min)^|λ| is below this, which keeps its pole well above the data
 OTHER_POWERS = (-1.0, -0.75, -0.5, -0.25, 0.25, 0.75)
 WINDOW = 20_000
 
@@ -88,8 +88,9 @@ def boxcox_profile(y: Any, *, ar_order: int | None = None) -> BoxCoxProfile:
     Args:
         ar_order: The order of the AR model. By default AIC chooses it on the logs, up to 12.
 
-    >>> bj.boxcox_profile(bj.datasets.load("airline")).suggested
-    0.0
+    >>> low, high = bj.boxcox_profile(bj.datasets.load("lynx")).interval
+    >>> low < 0.25 < high
+    True
     """
     ar_order = None if ar_order is None else whole_number("ar_order", ar_order)
     series = _positive(y, SHORTEST_PROFILE + 2 * (ar_order or 0))
@@ -173,16 +174,17 @@ def choose_transform(series: TimeSeries, regressors: Floats, m: int) -> tuple[fl
     plain = _deviance(logs, 1.0, lags, columns)
     gains = {lam: plain - _deviance(logs, lam, lags, columns) for lam in (0.0, 0.5)}
     evidence = {"gain from the log": gains[0.0], "gain from the square root": gains[0.5]}
-    lam = 0.5 if gains[0.5] > gains[0.0] + VERY_CLEAR or gains[0.0] <= CLEAR < gains[0.5] - CLEAR else 0.0
+    lam = 0.5 if gains[0.5] > gains[0.0] + CLEAR else 0.0
     if gains[lam] <= CLEAR:
         reason = (
             f"The spread does not clearly grow with the level: the log changes −2·loglik by {-gains[0.0]:+.1f}, "
             f"and it takes {-CLEAR:.0f} to be clear."
         )
         return None, Decision("transform", "no transform", reason, evidence)
-    gains |= {other: plain - _deviance(logs, other, lags, columns) for other in OTHER_POWERS}
-    best = max(OTHER_POWERS, key=gains.__getitem__)
-    if gains[best] > max(gains[0.0], gains[0.5]) + 2 * VERY_CLEAR:
+    others = [other for other in OTHER_POWERS if -other * np.ptp(logs) < np.log(POLE_RATIO)]
+    gains |= {other: plain - _deviance(logs, other, lags, columns) for other in others}
+    best = max(others, key=gains.__getitem__)
+    if gains[best] > max(gains[0.0], gains[0.5]) + 2 * CLEAR:
         lam, evidence = best, evidence | {f"gain from λ = {best:g}": gains[best]}
     reason = (
         f"The spread grows with the level: this transform lowers −2·loglik by {gains[lam]:.1f}, Jacobian included"

@@ -260,6 +260,10 @@ def difference_and_read(
     return Identification(m, d, D, tests, suggestions, decisions, problem)
 
 
+def suggestions_for(problem: Problem, base: Spec) -> tuple[Suggestion, ...]:
+    return suggest(_correlogram(problem, base.d, base.D, base.m), base.m)
+
+
 def _errors(problem: Problem, columns: Floats, m: int, D: int = 0) -> Floats:
     """The regression's residuals after D seasonal differences, unbroken, up to the last observed value."""
     end = int(np.flatnonzero(np.isfinite(problem.values))[-1]) + 1

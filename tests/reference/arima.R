@@ -31,7 +31,7 @@ fit <- function(name, dataset, order, seasonal = c(0, 0, 0), constant = order[2]
   held[names(fixed)] <- as.numeric(fixed)
 
   # At the default, R counts one start-up value of a thrice differenced monthly series in the likelihood.
-  kappa <- if (order[2] + seasonal[2] > 2) 1e7 else 1e6
+  kappa <- if (order[2] + seasonal[2] > 2) 1e9 else 1e6
   attempt <- function(method) {
     tryCatch(suppressWarnings(do.call(arima, list(
       y, order, list(order = seasonal, period = m), xreg = rows(1:n), include.mean = constant, fixed = held,

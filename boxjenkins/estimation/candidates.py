@@ -1,0 +1,51 @@
+"""The record of a search: one row for each model considered."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from boxjenkins.criteria import penalty
+from boxjenkins.estimation.fit import Fit
+from boxjenkins.spec import Spec
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """Unless `fitted`, the log-likelihood is the screen's, which stops improving a model that cannot win."""
+
+    spec: Spec
+    source: str
+    loglik: float
+    n_params: int
+    nobs: int
+    fitted: bool = False
+    rejected: str = ""
+
+    def criterion(self, name: str) -> float:
+        return -2 * self.loglik + penalty(name, self.n_params, self.nobs)
+
+
+def candidate_of(fit: Fit, source: str, rejected: str = "") -> Candidate:
+    return Candidate(fit.spec, source, fit.loglik, fit.n_params, fit.nobs, True, rejected)
+
+
+def candidate_table(candidates: Sequence[Candidate], criterion: str) -> pd.DataFrame:
+    """The table that users see. `delta` is the criterion less that of the first row, the chosen model."""
+    records = [
+        {
+            "model": row.spec.label,
+            **{name: getattr(row.spec, name) for name in ("p", "d", "q", "P", "D", "Q", "constant")},
+            "loglik": row.loglik,
+            **{name: row.criterion(name) for name in ("aic", "aicc", "bic")},
+            "delta": row.criterion(criterion) - candidates[0].criterion(criterion) if number else 0.0,
+            "fitted": row.fitted,
+            "chosen": number == 0,
+            "source": row.source,
+            "rejected": row.rejected,
+        }
+        for number, row in enumerate(candidates)
+    ]
+    return pd.DataFrame.from_records(records)
