@@ -36,7 +36,8 @@ def card(result: object) -> Card:
 
 @card.register
 def _model(model: Model) -> Card:
-    blocks = [*passages.overview(model), Section("Why this model", [Reasons(model.decisions, evidence=False)])]
+    choices = [decision for decision in model.decisions if decision.step != "diagnosis"]  # the verdict leads
+    blocks = [*passages.overview(model), Section("Why this model", [Reasons(choices, evidence=False)])]
     if any(decision.evidence for decision in model.decisions):
         blocks.append(Section("The evidence for each decision", [Reasons(model.decisions)], folded=True))
     if len(model._candidates) > 1:
@@ -125,7 +126,7 @@ def _extended_acf(result: ExtendedACF) -> Card:
     values = [[str(p), *map(fixed, row)] for p, row in result.values.iterrows()]
     numbers = dataclasses.replace(table, rows=values, align=table.align.replace("c", "r"))
     legend = Words("An x is an autocorrelation beyond its band; an o is one within it.", "aside")
-    blocks = [Words(result.sentence), table, legend, Section("The values", [numbers], folded=True)]
+    blocks: list[Block] = [Words(result.sentence), table, legend, Section("The values", [numbers], folded=True)]
     return Card("Extended ACF", result.name, blocks)
 
 
@@ -156,7 +157,7 @@ def _report(report: Report) -> Card:
 
 @card.register
 def _trend(test: TrendTest) -> Card:
-    blocks = [Words(test.conclusion), tables.coefficients(test.coefficients), tables.tests(test.tests)]
+    blocks: list[Block] = [Words(test.conclusion), tables.coefficients(test.coefficients), tables.tests(test.tests)]
     notes = [Words(note, "aside") for note in dict.fromkeys(each.note for each in test.tests) if note]
     return Card("Test for a trend", f"{test.name}, against {test.label}", [*blocks, *notes])
 

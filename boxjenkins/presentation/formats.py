@@ -9,13 +9,12 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from boxjenkins.decisions import Decision
 from boxjenkins.series.timeseries import TimeSeries
 
 MISSING = "–"
-SMALLEST_FIXED, LARGEST_FIXED = 1e-4, 1e15  # outside these, the zeros are too many to count by eye
+SMALLEST_PLAIN, LARGEST_PLAIN = 1e-4, 1e9  # outside these, a number's digits are too many to count by eye
 MOST_DECIMALS = 7
 FLOAT_DIGITS = 15
 CRITERIA = {"aicc": "AICc", "aic": "AIC", "bic": "BIC"}
@@ -24,6 +23,8 @@ STEPS = {"D": "Seasonal difference", "d": "Difference", "suggestions": "Correlog
 # Control codes steer a terminal, the bidirectional overrides reorder the words around a name, and half of a
 # surrogate pair cannot be encoded.
 _UNPRINTABLE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_LEFTWARD = "\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc"
+LEFTWARD = re.compile(f"[{_LEFTWARD}](?:[{_LEFTWARD}\\d \u200c]*[{_LEFTWARD}])?")  # a run of Arabic or Hebrew words
 
 
 def printable(text: object) -> str:
@@ -32,14 +33,14 @@ def printable(text: object) -> str:
 
 
 def number(value: float, digits: int = 4) -> str:
-    """To so many significant digits, with all the whole ones kept.
+    """To so many significant digits, or to the units if that is more; with an exponent if very large or small.
 
     >>> number(1234567.8), number(0.0013484), number(2.5e-8)
     ('1,234,568', '0.001348', '2.500e-08')
     """
     if not math.isfinite(value) or value == 0:
         return fixed(value, 0)
-    if SMALLEST_FIXED <= abs(value) < LARGEST_FIXED:
+    if SMALLEST_PLAIN <= abs(value) < LARGEST_PLAIN:
         return fixed(value, max(digits - 1 - _magnitude(float(f"{value:.{digits}g}")), 0))
     return f"{value:.{digits - 1}e}"
 
@@ -47,7 +48,7 @@ def number(value: float, digits: int = 4) -> str:
 def fixed(value: float, decimals: int = 2) -> str:
     if not math.isfinite(value):
         return MISSING if math.isnan(value) else "-∞" if value < 0 else "∞"
-    return f"{value:z,.{decimals}f}" if abs(value) < LARGEST_FIXED else number(value)
+    return f"{value:z,.{decimals}f}" if abs(value) < 10**FLOAT_DIGITS else number(value)
 
 
 def resolved(values: Iterable[float], spread: float, decimals: int = 0) -> list[str]:
@@ -77,7 +78,7 @@ def percent(share: float, decimals: int = 0) -> str:
 
 def cell(value: Any, name: str = "") -> str:
     """A value of any kind, such as a piece of evidence. Its name tells whether it is a p-value or a criterion."""
-    if value is None or value is pd.NA or value is pd.NaT:
+    if value is None:
         return MISSING
     if isinstance(value, bool | np.bool_):
         return "yes" if value else "no"
@@ -85,11 +86,12 @@ def cell(value: Any, name: str = "") -> str:
         return f"{value:,}" if abs(int(value)) > 9999 else str(value)
     if not isinstance(value, numbers.Real):
         return str(value)
-    if re.search(r"p[-_]value|_p$", name):
-        return p_value(float(value))
+    real = float(value)
+    if re.search(r"p[-_]value", name):
+        return p_value(real)
     if name.lower() in CRITERIA or name == "loglik":
-        return fixed(float(value))
-    return cell(int(float(value))) if float(value).is_integer() and abs(value) < 1000 else number(float(value))
+        return fixed(real)
+    return cell(int(real)) if real.is_integer() and abs(real) < 1000 else number(real)
 
 
 def evidence(decision: Decision) -> list[tuple[str, str]]:

@@ -14,8 +14,8 @@ from markupsafe import Markup, escape
 from boxjenkins.presentation import cards, formats
 from boxjenkins.presentation.blocks import Card
 
-_SCRIPTS = {"sub": re.compile("[ₜₖ₋₀-₉]+"), "sup": re.compile("[⁻⁰¹²³⁴-⁹]+")}
-_SYMBOLS = re.compile(r"(?<![^\W\d])([Byzwxεηβ])(?=<su|[ )])|(?<=\))([yzwεη])(?=<su)")
+_SCRIPTS = re.compile("(?P<sub>[ₜₖ₋₀-₉]+)|(?P<sup>[⁻⁰¹²³⁴-⁹]+)")
+_SYMBOLS = re.compile(r"(?<![^\W\d])([yzwxεηβ](?=<sub>)|B(?=<sup>|[ )]))")
 
 
 def render(result: object) -> str:
@@ -33,17 +33,21 @@ def document(card: Card) -> str:
 
 
 def _words(value: Any) -> Markup:
-    """Escaped text. MathJax finds no delimiter in a tag of its own, also where it ignores our classes."""
+    """Escaped text, which stays as it was written.
+
+    MathJax finds no delimiter that has a tag to itself, and an isolated Arabic name draws no number to its left.
+    """
     if isinstance(value, Markup):
         return value
-    return Markup(re.sub(r"[$\\]", r"<span>\g<0></span>", str(escape(formats.printable(value)))))
+    text = re.sub(r"[$\\]", r"<span>\g<0></span>", str(escape(formats.printable(value))))
+    return Markup(formats.LEFTWARD.sub(r"<bdi>\g<0></bdi>", text))
 
 
 def _equation(line: str) -> Markup:
     """Real subscripts and superscripts, since few fonts have Unicode's."""
-    text = str(_words(line))
-    for tag, letters in _SCRIPTS.items():
-        text = letters.sub(lambda run, tag=tag: f"<{tag}>{unicodedata.normalize('NFKC', run[0])}</{tag}>", text)  # type: ignore[misc]
+    text = _SCRIPTS.sub(
+        lambda run: f"<{run.lastgroup}>{unicodedata.normalize('NFKC', run[0])}</{run.lastgroup}>", str(_words(line))
+    )
     return Markup(_SYMBOLS.sub(r"<i>\g<0></i>", text))
 
 

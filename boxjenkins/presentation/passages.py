@@ -37,7 +37,7 @@ def subject(model: Model) -> str:
 
 def overview(model: Model, shown: int = tables.SHORT) -> list[Block]:
     diagnosis = model.diagnose()
-    lead = [equation(model), verdict(diagnosis), *surprises(model)]
+    lead: list[Block] = [equation(model), verdict(diagnosis), *surprises(model)]
     return [*lead, *estimates(model, shown), *findings(diagnosis)]
 
 
@@ -74,7 +74,7 @@ def estimates(model: Model, shown: int = tables.SHORT) -> list[Block]:
     figures = {"σ²": number(model.sigma2), "log-likelihood": fixed(model.loglik), "AIC": fixed(model.aic)}
     figures |= {"AICc": fixed(model.aicc), "BIC": fixed(model.bic), "values used": f"{model.nobs:,}"}
     listed = tables.folding(table, ".coefficients", shown) if table.rows else []
-    return [*listed, Facts(list(figures.items()))]
+    return listed if model._fit.exact else [*listed, Facts(list(figures.items()))]  # they would measure rounding error
 
 
 def findings(diagnosis: Diagnostics) -> list[Block]:
@@ -100,5 +100,5 @@ def backtest_scores(result: Backtest) -> list[Block]:
     window = "an expanding window" if result.window is None else f"a sliding window of {result.window:,}"
     how = f"{counted(result.h, 'step')} ahead from {counted(len(result.origins), 'origin')}, on {window}"
     legend = "Lower errors are better, and an interval should cover about as often as its level says."
-    table = [tables.scores(result.scores, "method"), Words(legend, "aside")]
+    table: list[Block] = [tables.scores(result.scores, "method"), Words(legend, "aside")]
     return [Words(f"{how}, {REFITS[result.refit]}."), *table, *(Words(note, "note") for note in result.notes)]

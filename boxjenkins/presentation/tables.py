@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from boxjenkins.model import Model
 
 ROUNDING = 1e-13  # of the level: a spread below this is rounding error
+LONG_NAME = 24  # letters, past which a name wraps so as not to push its numbers off the page
 SHORT = 12  # rows that are shown before the rest fold away
 LONGEST = 400  # rows that a page carries at all; more would swell a notebook, and nobody reads them
 
@@ -42,7 +43,11 @@ def coefficients(frame: pd.DataFrame, held: Sequence[str] = ()) -> Table:
         shown = resolved([estimate, error, lower, upper], error, usual)
         error_text = "fixed" if name in held else shown[1]
         rows.append([str(name), shown[0], error_text, fixed(z), p_value(p), *shown[2:]])
-    return Table(["", "estimate", "std. error", "z", "p-value", "lower 95%", "upper 95%"], rows, "lrrrrrr")
+    return Table(
+        ["", "estimate", "std. error", "z", "p-value", "lower 95%", "upper 95%"],
+        rows,
+        ("w" if any(len(row[0]) > LONG_NAME for row in rows) else "l") + "r" * 6,
+    )
 
 
 def criterion_of(model: Model) -> str:

@@ -35,7 +35,7 @@ def summary(model: Model) -> str:
 
 
 def explain(model: Model) -> str:
-    blocks = [Reasons(model.decisions), *passages.surprises(model)]
+    blocks: list[Block] = [Reasons(model.decisions), *passages.surprises(model)]
     return Text(_card(Card(f"Why {model.label} for {model.name}", "", blocks)))
 
 

@@ -116,11 +116,13 @@ def _roots(ax: Axes, diagnosis: Diagnostics) -> None:
     ax.plot(turn.real, turn.imag, color=GREY, linewidth=0.9)
     marks.baseline(ax)
     ax.axvline(0, color=PALE, linewidth=0.8, zorder=1)
-    for side, style in (("ar", {"marker": "x", "color": VERMILION}), ("ma", {"marker": "o", "color": BLUE})):
+    for side, marker, color in (("ar", "x", VERMILION), ("ma", "o", BLUE)):
         inverse = 1 / roots.loc[roots["part"].str.endswith(side), "root"].to_numpy()
         if len(inverse):
             size = 4.5 if len(inverse) <= marks.CROWDED else 2
-            ax.plot(inverse.real, inverse.imag, ls="", ms=size, markerfacecolor="none", label=side.upper(), **style)
+            ax.plot(
+                inverse.real, inverse.imag, marker, color=color, ms=size, markerfacecolor="none", label=side.upper()
+            )
     reach = 1.12 * max(1.0, 1 / roots["modulus"].min())
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), xticks=[-1, 0, 1], yticks=[-1, 0, 1], aspect="equal")
     ax.set(xlabel="real", ylabel="imaginary")

@@ -36,7 +36,7 @@ def search(model: Model, ax: Axes | None = None) -> Axes:
     # A rival that merely scored worse is told so in the criterion's name; any other reason bars it.
     barred = ~shown["chosen"] & (shown["rejected"] != "") & ~shown["rejected"].str.startswith(criterion)
     standing = ~shown["chosen"] & ~barred
-    kinds = [
+    kinds: list[tuple[str, Any, dict[str, Any]]] = [
         ("chosen", shown["chosen"], {"marker": "D", "color": VERMILION}),
         ("fitted", standing & shown["fitted"], {"marker": "o", "color": BLUE}),
         ("screened", standing & ~shown["fitted"], {"marker": "o", "color": BLUE, "markerfacecolor": "white"}),
@@ -48,11 +48,11 @@ def search(model: Model, ax: Axes | None = None) -> Axes:
         ax.hlines(rows, 0, delta, color=PALE, linewidth=1)
         for label, chosen, style in kinds:
             if chosen.any():
-                ax.plot(delta[chosen], rows[chosen], linestyle="", label=label, **({"markersize": 5.5} | style))
+                ax.plot(delta[chosen], rows[chosen], linestyle="", label=label, **style)
         for row, value in zip(rows, delta, strict=True):
-            text, side = (f"{value:+,.2f}".replace("-", "−"), np.sign(value)) if value else ("", 1)
-            place = {"xytext": (7 * side, 0), "textcoords": "offset points", "ha": "left" if side > 0 else "right"}
-            ax.annotate(text, (value, row), va="center", size=SMALL, color=GREY, **place)
+            text = f"{value:+,.2f}".replace("-", "−") if value else ""
+            place: dict[str, Any] = {"textcoords": "offset points", "ha": "left" if value > 0 else "right"}
+            ax.annotate(text, (value, row), (7 * np.sign(value), 0), va="center", size=SMALL, color=GREY, **place)
         ax.set_yticks(rows, shown["model"])
         ax.get_yticklabels()[int(shown["chosen"].argmax())].set(weight="bold", color=VERMILION)
         low, high = min(delta.min(), 0), max(delta.max(), CLOSE)

@@ -14,11 +14,11 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
-from boxjenkins.presentation.formats import printable
+from boxjenkins.presentation.formats import LEFTWARD, printable
 from boxjenkins.presentation.plots.canvas import GREY, SMALL, Panel
 
 BASE_FONT = "DejaVu Sans"  # it comes with matplotlib
-NO_GLYPH = "\ufffd"
+NO_GLYPH, LEFT_TO_RIGHT = "\ufffd", "\u200e"
 LONGEST_NAME = 200  # letters; no title has room for more
 HEADING_SIZE = 11.5
 
@@ -43,6 +43,8 @@ def _lettered(text: str) -> tuple[str, dict[str, Any]]:
     """The text, with a mark for each letter that no font has, and the options that draw it as it is."""
     families = {char: _family_with(char) for char in printable(text) if not char.isascii()}
     shown = "".join(char if families.get(char, BASE_FONT) else NO_GLYPH for char in printable(text))
+    if LEFTWARD.search(shown):  # or an Arabic name would turn the whole title round
+        shown = f"{LEFT_TO_RIGHT}{shown}{LEFT_TO_RIGHT}"
     fallbacks = dict.fromkeys([BASE_FONT, *filter(None, families.values())])
     return shown, {"family": [*mpl.rcParams["font.family"], *fallbacks], "parse_math": False, "usetex": False}
 

@@ -1,0 +1,119 @@
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import boxjenkins as bj
+from boxjenkins.display import Shown
+
+OUR_TAGS = {"div", "span", "style", "b", "i", "sub", "sup", "bdi", "details", "summary", "img"}
+OUR_TAGS |= {"table", "thead", "tbody", "tr", "th", "td"}
+
+
+@pytest.fixture(scope="module")
+def named(odd_model, odd_name, odd_report):
+    """One of each result that shows the series' name."""
+    y = odd_model.series.rename_axis(None)
+    plain = bj.estimate(y, (0, 1, 1))
+    with pytest.warns(bj.BoxJenkinsWarning, match="could not be fitted"):
+        many = bj.auto_fit_many(pd.DataFrame({odd_name: y, "empty": np.nan}), n_jobs=1)
+    by_hand = [bj.boxcox_profile(y), bj.decompose(y), bj.extended_acf(y), bj.trend_test(y, bootstrap=0)]
+    from_model = [odd_model.identification, odd_model.diagnose(), plain.forecast(), plain.ensemble()]
+    return [odd_model, odd_report, plain.backtest(2, origins=2), many, *by_hand, *from_model]
+
+
+def words(text):
+    return " ".join(text.split())
+
+
+def test_every_kind_of_result_has_text_and_html(named, airline, parse):
+    results = [*named, airline.process, airline.diagnose().ljung_box]
+    assert {type(result) for result in results} == set(Shown.__subclasses__())
+    for result in results:
+        title = repr(result).splitlines()[0].removeprefix("Report: ")
+        assert title in parse(result._repr_html_()).text
+        assert not re.search(r"\b(nan|None)\b", repr(result))
+
+
+def test_a_name_stays_text_in_every_display(named, odd_name, parse):
+    for result in named:
+        page = parse(result._repr_html_())
+        assert odd_name in page.text
+        assert {tag for tag, _ in page.tags} <= OUR_TAGS
+        assert all(run in "$\\" for run in page.runs if "$" in run or "\\" in run)  # alone, it opens no formula
+        assert odd_name in repr(result) or isinstance(result, bj.ManyModels)
+
+
+def test_a_name_cannot_steer_a_terminal():
+    model = bj.estimate(bj.datasets.load("nile").rename("a\x1b[2J\r\u202eb"), (0, 1, 1))
+    assert not set("\x1b\r\u202e") & set(repr(model) + model.summary() + model.explain())
+
+
+def test_styles_reach_nothing_outside_a_display(airline, odd_report, parse):
+    for result in (airline, odd_report):
+        rules = re.findall(r"([^{}]+)\{", parse(result._repr_html_()).css)
+        selectors = [part for rule in rules for part in re.sub(r"\(.*?\)", "", rule).strip().split(",")]
+        assert len(selectors) > 20
+        assert all(selector.startswith(("div.boxjenkins", "@media")) for selector in selectors)
+
+
+def test_a_model_leads_with_its_name_equation_and_verdict(airline, parse):
+    for text in (repr(airline), parse(airline._repr_html_()).text):
+        order = ["log ARIMA(0,1,1)(0,1,1)[12]", "(1 − 0.4018B)", "passes diagnosis", "sma1", "Why this model"]
+        places = [text.index(part) for part in order]
+        assert places == sorted(places)
+
+
+def test_the_summary_has_the_figures_that_r_prints(airline):
+    summary = words(airline.summary())
+    for figures in ("ma1 -0.4018 0.0896", "sma1 -0.5569 0.0731", "σ² 0.001348", "log-likelihood 244.70"):
+        assert figures in summary
+
+
+def test_explain_gives_every_reason(airline):
+    assert all(words(decision.reason) in words(airline.explain()) for decision in airline.decisions)
+
+
+def test_a_flat_forecast_is_explained():
+    model = bj.estimate(bj.datasets.load("nile"), (0, 1, 1))
+    assert all("The forecast is flat" in result._repr_html_() for result in (model, model.forecast()))
+    assert "No season" not in repr(model)
+
+
+def test_an_unused_season_is_explained(airline):
+    y = airline.series
+    assert re.search(r"No season is used\..*too short for its season", words(bj.auto_fit(y[:14]).summary()))
+    assert "No season is used. The orders that were given" in bj.estimate(y, (0, 1, 1)).summary()
+    assert "No season" not in repr(airline) + repr(bj.estimate(y, (0, 1, 1), terms=[bj.Fourier(12, 2)]))
+
+
+def test_a_long_table_folds_but_the_summary_is_whole(airline):
+    model = bj.estimate(airline.series, (1, 0, 0), terms=[bj.Fourier(24, 8)])
+    before, _, folded = model._repr_html_().partition("<details")
+    last = model.coefficients.index[-1]
+    assert (last in before, last in folded, last in model.summary()) == (False, True, True)
+
+
+def test_a_long_forecast_does_not_swell_a_notebook():
+    forecast = bj.estimate(np.random.default_rng(0).normal(size=30), (1, 0, 0)).forecast(5000)
+    assert len(forecast._repr_html_()) < 100_000
+    assert "4,988 more rows" in repr(forecast)
+
+
+def test_a_constant_series_shows_no_rounding_error():
+    model = bj.auto_fit([5.0] * 20)
+    assert "20 5.00 5.00 5.00 5.00 5.00" in words(repr(model.forecast(1)))
+    assert "not run" in repr(model.diagnose())
+    assert "e-" not in model.summary()
+
+
+def test_text_imports_neither_matplotlib_nor_jinja():
+    code = (
+        "import sys, boxjenkins as bj; m = bj.estimate(bj.datasets.load('nile'), (0, 1, 1));"
+        "repr(m), m.summary(), m.explain(), repr(m.forecast());"
+        "print(sorted({'matplotlib', 'jinja2'} & set(sys.modules)))"
+    )
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "[]\n"
