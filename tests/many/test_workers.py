@@ -1,5 +1,6 @@
 """The same results from processes, threads and a Dask cluster, also when a worker dies."""
 
+import contextlib
 import logging
 import os
 import threading
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import threadpoolctl
-from distributed import Client, LocalCluster
+from distributed import Client, LocalCluster, get_worker
 from pandas.testing import assert_frame_equal
 
 import boxjenkins as bj
@@ -76,16 +77,30 @@ def test_workers_that_can_do_nothing_are_not_blamed_on_the_series():
         bj.auto_fit_many(SERIES, n_jobs=2)
 
 
-def test_a_dask_cluster_gives_the_same_results_and_outlives_a_killed_worker(expected, tmp_path):
-    local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+def test_a_dask_cluster_gives_the_same_results_and_outlives_lost_workers(expected, tmp_path):
+    class Severing(list):
+        """Drops its worker's connection, which is all that a scheduler sees of a death."""
+
+        def __len__(self):
+            with contextlib.suppress(ValueError):  # not on a worker
+                worker = get_worker()
+                worker.loop.add_callback(worker.batched_stream.comm.abort)
+            return 0
+
+    settings = {
+        "distributed.scheduler.allowed-failures": 0,
+        "distributed.scheduler.no-workers-timeout": "30s",
+        "temporary-directory": str(tmp_path),
+    }
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": None, "silence_logs": logging.CRITICAL}
     with (
-        dask.config.set({"distributed.scheduler.allowed-failures": 0, "temporary-directory": str(tmp_path)}),
-        LocalCluster(n_workers=1, threads_per_worker=3, **local) as cluster,
+        dask.config.set(settings),
+        LocalCluster(n_workers=3, threads_per_worker=3, processes=False, **local) as cluster,
         Client(cluster) as client,
         joblib.parallel_config(backend="dask"),
     ):
-        models = bj.auto_fit_many({-1: fatal(), **SERIES}, max_order=1, checkpoint=tmp_path / "run")
+        models = bj.auto_fit_many({-1: Severing(), **SERIES}, max_order=1, checkpoint=tmp_path / "run")
         assert "worker died" in str(models.failures[-1])
+        assert len(client.nthreads()) == 1
         assert_as_expected(models, expected)
-        assert client.run(lambda dask_worker: dask_worker.state.executed_count >= 8).popitem()[1]
     assert len(list((tmp_path / "run").iterdir())) == len(SERIES)
