@@ -132,11 +132,10 @@ def _extended_acf(result: ExtendedACF) -> Card:
 
 @card.register
 def _ensemble(ensemble: Ensemble) -> Card:
-    rows = [[row.model, percent(row.weight, 1), fixed(row.aicc), row.reason] for row in ensemble.members.itertuples()]
-    table = Table(["model", "weight", "AICc", "why it is there"], rows, "lrrw")
-    legend = Words("AICc compares only members with the same transform and differencing.", "aside")
+    rows = [[row.model, percent(row.weight, 1), row.reason] for row in ensemble.members.itertuples()]
+    table = Table(["model", "weight", "why it is there"], rows, "lrw")
     title = ensemble.label[0].upper() + ensemble.label[1:]
-    return Card(title, ensemble.name, [*tables.folding(table, ".members"), legend])
+    return Card(title, ensemble.name, tables.folding(table, ".members"))
 
 
 @card.register

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from boxjenkins.model import Model
 
 LEADERS = 12
+FIGURE_ROOM = 45  # points, for the number beside a dot
 CLOSE = 2.0  # models within 2 of the best have much the same support (Burnham and Anderson)
 
 
@@ -55,8 +56,6 @@ def search(model: Model, ax: Axes | None = None) -> Axes:
             ax.annotate(text, (value, row), (7 * np.sign(value), 0), va="center", size=SMALL, color=GREY, **place)
         ax.set_yticks(rows, shown["model"])
         ax.get_yticklabels()[int(shown["chosen"].argmax())].set(weight="bold", color=VERMILION)
-        low, high = min(delta.min(), 0), max(delta.max(), CLOSE)
-        ax.set_xlim(low - (high - low) * (0.15 if low else 0.02), high + 0.15 * (high - low))
         ax.set(ylim=(rows[-1] - 0.6, 0.6), xlabel=f"{criterion} less that of the chosen model")
         ax.grid(False)
         ax.tick_params(axis="y", length=0, labelsize=SMALL)
@@ -64,6 +63,9 @@ def search(model: Model, ax: Axes | None = None) -> Axes:
         whole: Any = ax.figure.figure
         if engine := whole.get_layout_engine():
             engine.execute(whole)  # the models' names take much of the room that the key and the title count on
+        low, high = min(delta.min(), 0), max(delta.max(), CLOSE)
+        room = (high - low) * FIGURE_ROOM / max(lettering.size_of(ax)[0] - 2 * FIGURE_ROOM, FIGURE_ROOM)
+        ax.set_xlim(low - (room if low else room / 6), high + room)
         lettering.legend(ax)
         some = f"the best {len(shown)} of " * (len(shown) < len(table))
         lettering.title(ax, model.name, f"{some}{counted(len(table), 'candidate')}")

@@ -85,9 +85,10 @@ def _fan(ax: Axes, result: Forecast, steps: int) -> Any:
     style = {"linewidth": 1.7 if len(x) <= 400 else 1.0, "markevery": slice(len(past) - start, None), "zorder": 2.5}
     marks.line(ax, x[start:], rows[0], color=BLUE, dots=dots or lone, label="forecast", **style)
     ground, count = np.array(to_rgb(ax.get_facecolor())), len(result.levels)
+    faintest = 0.15 if ground.mean() > 0.5 else 0.35  # a tint shows less on dark axes
     for k, level in enumerate(result.levels):
         # Solid tints, so that the key shows the very colours of the bands.
-        color = tuple(ground + (to_rgb(BLUE) - ground) * (0.15 + 0.36 * (count - 1 - k) / count))
+        color = tuple(ground + (to_rgb(BLUE) - ground) * (faintest + 0.36 * (count - 1 - k) / count))
         lower, upper = rows[1 + 2 * k], rows[2 + 2 * k]
         band: dict[str, Any] = {"color": color, "zorder": 1.5 - k / (2 * count), "label": f"{level:g}% interval"}
         if lone:

@@ -84,10 +84,10 @@ def time_axis(ax: Axes, index: pd.Index) -> Any:
             index = index.year + (index.month - 1) / 12 * (index.month != index[0].month).any() + _days(index)
     if isinstance(index, pd.DatetimeIndex):
         places = (index.tz_convert(None) if index.tz else index).to_numpy()
-        if hasattr(ax, "freq"):  # pandas has drawn here: it keeps its own ticks, and has pinned the limits
+        if hasattr(ax, "freq"):  # pandas has drawn here: it keeps its own units and ticks, and has pinned the limits
             ax.set_autoscalex_on(True)
-        else:
-            _date_ticks(ax, places, index.tz, most)
+            return np.asarray(ax.xaxis.convert_units(places), dtype=float)
+        _date_ticks(ax, places, index.tz, most)
         return places
     if isinstance(index, pd.TimedeltaIndex):
         seconds = index.total_seconds().to_numpy()
