@@ -77,9 +77,10 @@ def _surprise(old: Fit, carried: Fit) -> list[Decision]:
     """
     n, problem = len(old.problem.series), carried.problem
     series, ahead = problem.series, outlook(old, problem.regressors[n:], adjusted=True)
-    spreads = [ahead.spread, old.sigma * carried.one_step.spread[n:] * ahead.spread / ahead.textbook_spread]
+    widening = np.fmax(ahead.spread / ahead.textbook_spread, 1)  # a series of zeros has no spread to widen
+    spreads = [ahead.spread, old.sigma * carried.one_step.spread[n:] * widening]
     errors = problem.values[n:] - np.array([ahead.centre, carried.one_step.mean[n:]])
-    rounding = ROUNDING * np.nanmax(np.abs(old.problem.values)) * old.exact
+    rounding = max(ROUNDING * np.nanmax(np.abs(old.problem.values)), old.sigma) * old.exact
     p_values, step_p = 2 * special.stdtr(ahead.df, -np.abs(errors) / (np.array(spreads) + rounding))
     count, outside = int(np.isfinite(p_values).sum()), np.flatnonzero(p_values < 0.05)
     if not count:
