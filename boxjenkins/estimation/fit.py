@@ -200,7 +200,7 @@ def _scaled(problem: Problem, spec: Spec, params: Floats, free: np.ndarray) -> S
 
 def check_length(problem: Problem, spec: Spec, n_fixed: int = 0) -> None:
     count = len(coefficient_names(problem, spec)) - n_fixed
-    needed = spec.n_lost + count + 1 + (count > 0)
+    needed = spec.n_lost + count + 1 + (spec.n_arma > 0)
     if problem.n_observed < needed:
         raise InputError(
             f"{spec.label} needs at least {needed} observed values, and the series has {problem.n_observed}: "

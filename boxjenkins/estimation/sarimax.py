@@ -24,12 +24,14 @@ from boxjenkins.spec import Spec
 TOLERANCE = 0.003  # the slope at which it stops: about 0.003 standard errors from the top
 CONVERGED = 0.05  # the slope that still counts as the top where rounding stops it: 0.001 in log-likelihood
 STALLED, PATIENCE = 0.003, 3  # a ridge has no top: the climb ends when this many steps gain only this much
+COSTLY, COARSER = 2e7, 15  # past this many steps × states³, the climb stops this many times sooner
 GRADIENT_STEP = 1e-4
 HESSIAN_STEP = 0.01
 MAX_ITERATIONS = 40
 MAX_RESTARTS = 3  # each measures the standard errors afresh, where the last one stopped
 FEW_REGRESSORS = 2  # up to this many, finite differences are quicker than filtering the regressors
 CHANDRASEKHAR_FROM = 20  # states from which those recursions beat the ordinary filter
+LEAN = kalman_filter.MEMORY_CONSERVE & ~kalman_filter.MEMORY_NO_FORECAST & ~kalman_filter.MEMORY_NO_LIKELIHOOD
 FILTER_CELLS = 1_000_000  # the filter keeps steps × states² numbers, so a long series goes through in pieces
 
 
@@ -67,13 +69,19 @@ def kalman(spec: Spec, coefficients: Floats, series: Floats, columns: Floats | N
             model.ssm.initialize_known(result.predicted_state[:, -1], result.predicted_state_cov[:, :, -1])
         result = model.filter(np.append(coefficients, 1.0), return_ssm=True)
         mean[rows], variance[rows] = result.forecasts[0], result.forecasts_error_cov[0, 0]
-        if columns.shape[1]:
-            design, transition = result.design[0, :, 0], result.transition[:, :, 0]
-            gains = np.where(np.isfinite(series[rows]), result.kalman_gain[:, 0], 0.0).T[:, :, None]
-            for t, gain in enumerate(gains, first):
-                predicted[t] = design @ states
-                states = transition @ states + gain * (columns[t] - predicted[t])
+        predicted[rows], states = _through_gains(result, series[rows], columns[rows], states)
     return Filtered(mean, variance, predicted)
+
+
+def _through_gains(result: Any, series: Floats, columns: Floats, states: Floats) -> tuple[Floats, Floats]:
+    """One-step predictions of each column by the gains that the filter found: far cheaper than a run for each."""
+    predicted = np.empty(columns.shape)
+    if columns.shape[1]:
+        design, transition = result.design[0, :, 0], result.transition[:, :, 0]
+        for t, gain in enumerate(np.where(np.isfinite(series), result.kalman_gain[:, 0], 0.0).T[:, :, None]):
+            predicted[t] = design @ states
+            states = transition @ states + gain * (columns[t] - predicted[t])
+    return predicted, states
 
 
 def profile(errors: Floats, variance: Floats) -> tuple[float, float]:
@@ -101,6 +109,7 @@ class Likelihood(SARIMAX):
             concentrate_scale=data.is_differenced,
             **_orders(self.form),
         )
+        self.coarseness = COARSER if len(data.series) * self.form.n_states**3 > COSTLY else 1
         self.ssm.filter_chandrasekhar = self.form.n_states >= CHANDRASEKHAR_FROM and bool(data.counted.all())
 
     def at(self, params: Floats) -> float:
@@ -108,19 +117,20 @@ class Likelihood(SARIMAX):
         if (self.held[0] or self.held[2]) and max(arma.radii(self.form, params[self.k :])[::2]) >= 1:
             return -np.inf
         try:
-            value = float(super().loglike(params)) if self.scaled.is_differenced else self._profile(params)[0]
+            value = (
+                float(super().loglike(params)) if self.scaled.is_differenced else profile(*self._filter(params)[:2])[0]
+            )
         except (np.linalg.LinAlgError, ValueError):
             return -np.inf
         return value if np.isfinite(value) and value else -np.inf
 
     def whitened(self, params: Floats) -> tuple[Floats, Floats]:
         """The one-step errors of the series, and of the regressors, in standard deviations."""
-        data, rows = self.scaled, self.scaled.counted
-        series = data.series - data.basis @ params[: self.k]
-        result = kalman(self.form, params[self.k :], series, data.basis)
-        errors = (series - result.mean)[rows]
-        spread = np.sqrt(result.variance[rows] * profile(errors, result.variance[rows])[1])
-        return errors / spread, (data.basis - result.columns)[rows] / spread[:, None]
+        data = self.scaled
+        errors, variance, result = self._filter(params, LEAN & ~kalman_filter.MEMORY_NO_GAIN)
+        predicted = _through_gains(result, data.series, data.basis, np.zeros((self.form.n_states, self.k)))[0]
+        spread = np.sqrt(variance * profile(errors, variance)[1])
+        return errors / spread, (data.basis - predicted)[data.counted] / spread[:, None]
 
     def own_starts(self) -> list[Floats]:
         """SARIMAX's own starting values for the ARMA coefficients, unless the series is too short for them."""
@@ -132,15 +142,15 @@ class Likelihood(SARIMAX):
 
     def sigma(self, params: Floats) -> float:
         """The maximum-likelihood σ at these parameters."""
-        return self._profile(params)[1] ** 0.5
+        return profile(*self._filter(params)[:2])[1] ** 0.5
 
-    def _profile(self, params: Floats) -> tuple[float, float]:
+    def _filter(self, params: Floats, conserve: int = LEAN) -> tuple[Floats, Floats, Any]:
+        """The one-step errors that count, their variances as multiples of σ², and the filter's result."""
         concentrated = self.scaled.is_differenced
         self.update(params if concentrated else np.append(params, 1.0))
-        lean = kalman_filter.MEMORY_CONSERVE & ~kalman_filter.MEMORY_NO_FORECAST & ~kalman_filter.MEMORY_NO_LIKELIHOOD
-        result, rows = self.ssm.filter(conserve_memory=lean), self.scaled.counted
+        result, rows = self.ssm.filter(conserve_memory=conserve), self.scaled.counted
         variance = result.forecasts_error_cov[0, 0, rows] / (result.scale if concentrated else 1.0)
-        return profile(result.forecasts_error[0, rows], variance)
+        return result.forecasts_error[0, rows], variance, result
 
     def maximise(self, start: Floats) -> Solution:
         """Climb from these ARMA coefficients, and from the regression that suits them."""
@@ -158,7 +168,7 @@ class Likelihood(SARIMAX):
                 transformed=False,
                 method="bfgs",
                 maxiter=MAX_ITERATIONS,
-                gtol=TOLERANCE / self.nobs**0.5,
+                gtol=TOLERANCE * self.coarseness / self.nobs**0.5,
                 disp=False,
                 return_params=True,
             )
@@ -168,7 +178,7 @@ class Likelihood(SARIMAX):
             # Far from the centre the coordinates no longer measure in standard errors.
             near = np.abs(reached).max() * self.nobs**0.5 < 3
             solution = Solution(params, self.loglike(reached), bool(slope < CONVERGED))
-            if solution.converged and (near or solution.loglik - self.height < STALLED):
+            if solution.converged and (near or solution.loglik - self.height < STALLED * self.coarseness):
                 break
         return solution
 
@@ -216,7 +226,10 @@ class Likelihood(SARIMAX):
             if self.loglike(u) >= self.loglike(self.top):
                 self.top = u.copy()
                 self.heights.append(self.loglike(u))
-                if len(self.heights) > PATIENCE and self.heights[-1] - self.heights[-1 - PATIENCE] < STALLED:
+                if (
+                    len(self.heights) > PATIENCE
+                    and self.heights[-1] - self.heights[-1 - PATIENCE] < STALLED * self.coarseness
+                ):
                     self.scores[key] = np.zeros(len(u))
         return self.scores[key]
 

@@ -17,7 +17,7 @@ from boxjenkins.numerics import Floats
 from boxjenkins.spec import Spec
 
 EXACT_UP_TO = 600  # the exact likelihood costs n² a candidate; beyond this Whittle's is close enough to rank by
-MAX_STEPS = 24
+MAX_ROUNDS = 24
 SCORING_STEPS = 3  # Fisher's curvature is safe far from the top; near it, secant updates converge much faster
 LONGEST_STEP = 0.6  # coefficients live on a scale of 1, and a longer step jumps between basins
 SETTLED = 0.004  # a candidate is done when the next step promises less deviance than this
@@ -125,27 +125,31 @@ def _climb(
     both_free = free[:, :, None] & free[:, None, :]
     curvature = n * spectra.curvature(parts)[twin] * both_free
     damping, identity = np.full(count, 0.05 * n), np.eye(width)
+    steps, promised, taken = np.zeros((count, width)), np.zeros(count), np.zeros(count, dtype=int)
     active = np.arange(count)
-    for number in range(MAX_STEPS):
+    for _ in range(MAX_ROUNDS):
         damped = curvature[active] + damping[active, None, None] * identity
-        step = -np.linalg.solve(damped, gradient[active, :, None])[:, :, 0]
-        promised = -0.5 * np.einsum("ij,ij->i", step, gradient[active])
+        steps[active] = -np.linalg.solve(damped, gradient[active, :, None])[:, :, 0]
+        promised[active] = -0.5 * np.einsum("ij,ij->i", steps[active], gradient[active])
+        # One that was left behind comes back if the leaders run into doubtful roots.
         score = deviance + penalties
-        hope = OPTIMISM * promised + SLACK[min(number, len(SLACK) - 1)]
-        keep = (promised > SETTLED) & (score[active] - hope < spectra.pace(score, coefficients, n, to_beat))
-        active, step = active[keep], step[keep]
+        hope = OPTIMISM * promised + np.take(SLACK, taken, mode="clip")
+        active = np.flatnonzero((promised > SETTLED) & (score - hope < spectra.pace(score, coefficients, n, to_beat)))
         if not len(active):
             break
+        step = steps[active]
         step *= np.minimum(1.0, LONGEST_STEP / np.abs(step).max(axis=1, keepdims=True))
         f, parts = spectra.evaluate(coefficients[active] + step)
         trial, slope = likelihood(f, spectra.has_mean[active])
         new_gradient = spectra.gradient(parts, slope) * free[active]
         better = (trial < deviance[active]) & np.isfinite(new_gradient).all(axis=1)
         moved = active[better]
-        if number < SCORING_STEPS:
-            curvature[moved] = n * spectra.curvature(parts)[better] * both_free[moved]
-        if number >= SCORING_STEPS - 1:
-            curvature[active] = _secant_update(curvature[active], step, new_gradient - gradient[active])
+        taken[active] += 1
+        if (fresh := better & (taken[active] <= SCORING_STEPS)).any():
+            curvature[active[fresh]] = n * spectra.curvature(parts)[fresh] * both_free[active[fresh]]
+        if (late := taken[active] >= SCORING_STEPS).any():
+            change = new_gradient - gradient[active]
+            curvature[active[late]] = _secant_update(curvature[active[late]], step[late], change[late])
         coefficients[moved] += step[better]
         deviance[moved], gradient[moved] = trial[better], new_gradient[better]
         damping[active] = np.where(better, damping[active] / 3 + 1e-3, damping[active] * 4 + 0.1 * n)

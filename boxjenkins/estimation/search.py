@@ -29,7 +29,9 @@ from boxjenkins.spec import Spec, differenced
 # exact for a short unbroken series without regressors, and only approximate otherwise.
 MARGIN_EXACT, MARGIN_APPROXIMATE = 0.1, 2.0
 MAX_FINALISTS = 4
+VALUES_PER_TERM = 4  # with fewer, ARMA terms can thread a short series exactly, and no criterion holds them back
 HEAVY = 2e4  # steps × states from which a fit can take a second, and the screen's first choice is taken as it is
+HEAVY_WITH_GAPS = 6e4  # gaps bar the fast recursions, and a second seasonal lag then costs up to eight times as much
 
 
 class Search:
@@ -59,11 +61,8 @@ class Search:
         for spec, source in grid(self.base, self.constants, bounds, self.problem.n_observed, suggestions).items():
             if spec in self.rows:
                 continue
-            count, rejected = spec.n_arma + spec.constant + k + 1, ""
-            if spec != self._simplest and (data.exact or count + 1 >= data.nobs):
-                rejected = (
-                    "a simpler model fits exactly" if data.exact else f"too many parameters for {data.nobs} values"
-                )
+            count = spec.n_arma + spec.constant + k + 1
+            rejected = "" if spec == self._simplest else self._unfit(spec, count, data)
             self.rows[spec] = Candidate(spec, source, math.nan, count, data.nobs, False, rejected)
             if not rejected and not data.exact:
                 # With and without a constant the screen can share a series, unless regressors make the two differ.
@@ -183,6 +182,17 @@ class Search:
         reason = f"The best model {side} a drift has {CRITERIA[criterion]} {gap:+.2f}"
         reason += f", and a doubt: {self._doubts[others[0]]}." if self._doubts.get(others[0]) else "."
         return Decision("constant", choice, reason, {f"{CRITERIA[criterion]} difference": gap})
+
+    def _unfit(self, spec: Spec, count: int, data: Scaled) -> str:
+        """Why a candidate with so many parameters is not worth screening, or ""."""
+        n = len(self.problem.series)
+        if data.exact:
+            return "a simpler model fits exactly"
+        if count + 1 >= data.nobs or spec.n_arma * VALUES_PER_TERM > data.nobs - len(self.problem.design.names):
+            return f"too many parameters for {data.nobs} values"
+        if max(spec.P, spec.Q) > 1 and n * spec.n_states > HEAVY_WITH_GAPS and self.problem.n_observed < n:
+            return "too slow to fit to a long series with gaps"
+        return ""
 
     def _shift(self, offset: float) -> None:
         """An approximate screen is off by much the same amount for every candidate. The first fit shows how much."""

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from boxjenkins.estimation.fit import Fit, Prediction
+from boxjenkins.estimation.scaling import SMALLEST_SCALE
 from boxjenkins.identification.transform import BoxCox
 from boxjenkins.numerics import Floats
 
@@ -48,7 +49,8 @@ def outlook(fit: Fit, future: Floats, *, adjusted: bool) -> Outlook:
     """
     n = len(fit.problem.series)
     prediction = fit.predict(future, slopes=adjusted)
-    textbook = fit.sigma * prediction.spread[n:]
+    sigma = fit.sigma * (fit.sigma > SMALLEST_SCALE)  # a series of zeros has no spread at all
+    textbook = sigma * prediction.spread[n:]
     if not adjusted:
         return Outlook(prediction.mean[n:], textbook, np.inf, textbook, fit.problem.transform)
     rows = np.flatnonzero(fit.counted[: fit.estimated_on])
@@ -57,7 +59,7 @@ def outlook(fit: Fit, future: Floats, *, adjusted: bool) -> Outlook:
     variance = (
         (prediction.spread[n:] ** 2 * (1 + terms / count) + _regression_variance(prediction, rows, n)) * count / df
     )
-    return Outlook(prediction.mean[n:], fit.sigma * np.sqrt(variance), df, textbook, fit.problem.transform)
+    return Outlook(prediction.mean[n:], sigma * np.sqrt(variance), df, textbook, fit.problem.transform)
 
 
 def _regression_variance(prediction: Prediction, rows: np.ndarray, n: int) -> Floats:

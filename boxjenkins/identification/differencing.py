@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from boxjenkins.decisions import Decision, Evidence
 from boxjenkins.hypothesis_test import HypothesisTest, p_text
@@ -41,8 +42,8 @@ def choose_seasonal_difference(values: Floats, m: int, rounding: float) -> Choic
         return Choice(D, Decision("D", f"D = {D}", reason, evidence), tests)
 
     level = detrended(values)
-    if rms(level) <= rounding:
-        return choice(0, "Nothing in the series varies with the season.", {})
+    if rms(level) <= rounding or (len(values) > m + 2 and _spread(np.diff(values)[m:]) <= rounding):
+        return choice(0, "Nothing in the series recurs with the season.", {})
     if _spread(differenced(values, 0, 1, m)) <= 2 * rounding:
         return choice(1, "The season repeats exactly, so one seasonal difference removes it.", {})
     if len(values) < max(3 * m, unit_roots.seasonal_shortest(m)):
@@ -51,10 +52,11 @@ def choose_seasonal_difference(values: Floats, m: int, rounding: float) -> Choic
             (_spread(differenced(values, 0, 1, m)) / rms(level)) ** 2,
             (rms(differenced(change, 0, 1, m)) / _spread(change)) ** 2,
         )
-        D = int(ratio < SHORT_SEASON_RATIO and len(values) >= m + 4)
+        pairs = len(values) - m - 1  # in noise the ratio is about twice an F, which a few pairs bring low by chance
+        D = int(ratio < min(SHORT_SEASON_RATIO, 2 * special.fdtri(pairs, pairs, DECISIVE)))
         reason = (
             f"The series is too short for the seasonal test. A seasonal difference leaves {ratio:.0%} of the variance, "
-            + ("so the season is clear." if D else "which is too little to go on.")
+            + ("so the season is clear." if D else "too much to show a season.")
         )
         return choice(D, reason, {"variance ratio": ratio})
     test, strength = unit_roots.seasonal_adf(values, m), seasonal_strength(values, m)
@@ -71,7 +73,9 @@ def choose_seasonal_difference(values: Floats, m: int, rounding: float) -> Choic
     return choice(D, f"{said}, {ending} (strength {strength:.2f}).", evidence, test)
 
 
-def choose_differences(values: Floats, D: int, rounding: float, regression: str = "c", integrated: int = 1) -> Choice:
+def choose_differences(
+    values: Floats, D: int, rounding: float, regression: str = "c", integrated: int = 1, *, logged: bool = False
+) -> Choice:
     """d for a series that has had its D seasonal differences. `regression` and `integrated` pick ADF's table."""
     tests: list[HypothesisTest] = []
     evidence: dict[str, float] = {}
@@ -119,6 +123,7 @@ def choose_differences(values: Floats, D: int, rounding: float, regression: str 
     objections = {
         "the series is too short for the test to have power": len(values) < SECOND_DIFFERENCE_LENGTH,
         "a third difference in all would make the forecast explosive": D > 0,
+        "a second difference of logs would compound the latest growth rate for ever": logged,
         f"KPSS finds the differences stationary ({kpss.statistic:.2f})": not kpss.rejected,
         "a second difference would not halve the variance": ratio > SECOND_DIFFERENCE_RATIO,
     }

@@ -13,6 +13,7 @@ from boxjenkins.numerics import Floats
 from boxjenkins.series.terms import Fourier, SeasonalDummies, Term, Trend
 
 REPEATS = 3  # steps that must recur before a repeat is more than a coincidence
+FAINT = 1e-4
 SHORTEST_CURVE = 8  # a wave on a line has five parameters
 
 
@@ -33,12 +34,14 @@ def exact_pattern(values: Floats, rounding: float, m: int, *, any_period: bool, 
     if rms(residuals(seen, time)) <= rounding:
         return Pattern("an exact line")
     change = np.diff(values)
+    if np.isfinite(change).sum() <= REPEATS:
+        return None
+    size = rms(change[np.isfinite(change)])
+    rounding = min(rounding, FAINT * size)  # on a huge level, real noise can be as small as rounding error
     longest = min(len(values) // 2, MAX_STATES if any_terms else LONGEST_SEASON)
     periods = np.flatnonzero(~(np.abs(change[: longest + 1] - change[0]) > 4 * rounding)).tolist() if any_period else []
     for period in [m, *periods]:
-        repeat = change[period:] - change[:-period] if 2 <= period <= len(values) // 2 else np.zeros(0)
-        repeat = repeat[np.isfinite(repeat)]
-        if len(repeat) >= max(REPEATS, period // 2) and rms(repeat) <= 2 * rounding:
+        if 2 <= period <= len(values) // 2 and _repeats(change, period, rounding, expected=period == m):
             if period <= LONGEST_SEASON or period == m:
                 return Pattern(f"an exact cycle of {period} steps", period)
             return Pattern(f"an exact cycle of {period} steps", 1, (SeasonalDummies(period),))
@@ -50,10 +53,21 @@ def exact_pattern(values: Floats, rounding: float, m: int, *, any_period: bool, 
     pairs = np.column_stack([change[2:] + change[:-2], change[1:-1]])
     pairs = pairs[np.isfinite(pairs).all(axis=1)]
     if any_period and len(pairs) >= SHORTEST_CURVE and rms(residuals(pairs[:, 0], pairs[:, 1:])) <= 4 * rounding:
-        outer, inner = ((pairs - pairs.mean(axis=0)) / rms(change[np.isfinite(change)])).T
+        outer, inner = ((pairs - pairs.mean(axis=0)) / size).T
         cosine = outer @ inner / (2 * inner @ inner)
         if abs(cosine) < 1:
             length = float(2 * np.pi / np.arccos(cosine))
             if length <= 2 * len(values):
                 return Pattern(f"an exact wave of {length:.4g} steps", 1, (Fourier(length, 1),))
     return None
+
+
+def _repeats(change: Floats, period: int, rounding: float, *, expected: bool) -> bool:
+    """Whether the changes recur exactly. Flat stretches match anything, so they are no evidence."""
+    later, earlier = change[period:], change[:-period]
+    paired = np.isfinite(later - earlier)
+    if paired.sum() < max(REPEATS, period // 2) or rms((later - earlier)[paired]) > 2 * rounding:
+        return False
+    values = np.sort(later[paired])
+    telling = int((np.abs(values - values[len(values) // 2]) > 4 * rounding).sum())
+    return telling >= (1 if expected or len(change) >= 3 * period else REPEATS)

@@ -200,7 +200,8 @@ def _choose_scale(
     after = " once its regressors are taken out" * bool(design.names)
     if pattern := pattern_under(None):
         return pattern, None, Decision("transform", "no transform", f"The series is {pattern.description}{after}.")
-    if np.nanmin(series.values) > 0 and len(series) > 2 * SHORTEST and (pattern := pattern_under(0.0)):
+    grows = 0 < 1.001 * np.nanmin(series.values) < np.nanmax(series.values)
+    if grows and len(series) > 2 * SHORTEST and (pattern := pattern_under(0.0)):
         return pattern, 0.0, Decision("transform", "log", f"The log of the series is {pattern.description}{after}.")
     return None, *choose_transform(series, regressors, m)
 
@@ -218,7 +219,9 @@ def difference_and_read(
     design, columns = problem.design, problem.regressors
     rounding = rounding_error(problem.values)
     tests: tuple[HypothesisTest, ...] = ()
-    if m > 1 and D is None:
+    if m > 1 and D is None and problem.n_observed < m + SHORTEST + (d or 0):
+        decisions += (Decision("D", "D = 0", "Too few values are observed for a seasonal difference."),)
+    elif m > 1 and D is None:
         # A long cycle's harmonics can fall on the season's. They must not hide the season from its test.
         own = [
             name in users_columns or rms(column[m:] - column[:-m]) > 1e-6
@@ -229,24 +232,22 @@ def difference_and_read(
     elif m > 1:
         decisions += (Decision("D", f"D = {D}", "D was given."),)
     D = D or 0
+    _check_room(problem, d or 0, D, m)
     if d is None:
         # A regressor that wanders can pass for part of the series, which makes the residuals look more stationary.
         wandering = sum(not variable.levels and variable.name in design.names for variable in design.variables)
         trend = "ct" if any(isinstance(term, Trend) for term in design.terms) and not D else "c"
-        errors = _errors(problem, columns, m, D)
-        d, decision, more = differencing.choose_differences(
-            errors, D, rounding, trend, min(1 + wandering, MOST_INTEGRATED)
-        )
+        errors, lam = _errors(problem, columns, m, D), problem.transform.lam
+        # A bridge over a gap is smoother than the series, and many of them would pass for a unit root.
+        errors = errors[np.isfinite(problem.values[D * m : D * m + len(errors)])]
+        integrated, logged = min(1 + wandering, MOST_INTEGRATED), lam is not None and lam <= 0
+        d, decision, more = differencing.choose_differences(errors, D, rounding, trend, integrated, logged=logged)
         if design.names:
             decision = dataclasses.replace(decision, reason=f"On the regression's residuals: {decision.reason}")
         tests += more
     else:
         decision = Decision("d", f"d = {d}", "d was given.")
     decisions += (decision,)
-    if problem.n_observed - d - D * m < 1:
-        raise InputError(
-            f"d = {d} and D = {D} use up {d + D * m} values, and the series has {problem.n_observed}. Difference less."
-        )
     # The user's columns go with a warning. Those that were added here go silently.
     theirs = dataclasses.replace(design, names=tuple(name for name in design.names if name in users_columns))
     decisions += theirs.independent(problem.series, d, D, m, False)[1] if d + D else ()
@@ -258,6 +259,13 @@ def difference_and_read(
     evidence = {"lag-1 ACF": gram.acf[1], "band": gram.pacf_band[1]} if len(gram.acf) > 1 else {}
     decisions += (Decision("suggestions", orders, " ".join(each.text for each in suggestions), evidence),)
     return Identification(m, d, D, tests, suggestions, decisions, problem)
+
+
+def _check_room(problem: Problem, d: int, D: int, m: int) -> None:
+    if problem.n_observed <= d + D * m:
+        raise InputError(
+            f"d = {d} and D = {D} use up {d + D * m} values, and the series has {problem.n_observed}. Difference less."
+        )
 
 
 def suggestions_for(problem: Problem, base: Spec) -> tuple[Suggestion, ...]:

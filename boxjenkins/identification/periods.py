@@ -20,7 +20,10 @@ LONGEST_SEASON = 24  # seasonal ARIMA terms cost the cube of the period, so long
 CYCLES_NEEDED = 1.98  # a pattern must have come round twice; 104 weeks fall just short of two 52.18-week years
 # A period is detected only if it is clear: three cycles, strong evidence by BIC, and a pattern in fixed phase that
 # makes up much of the variation. Cycles that drift, like the sunspots', are left to the AR terms.
-CYCLES_TO_DETECT, CLEAR_EVIDENCE, CLEAR_SHARE = 3, 6.0, 0.4
+CYCLES_TO_DETECT, CLEAR_EVIDENCE, CLEAR_SHARE = 3, 10.0, 0.4
+PLAIN_CYCLES, PLAIN_SHARE = 10, 0.7  # a few lags can mimic a short season, but none keeps its phase this well
+SHORTEST_TO_DETECT = 12
+STRAIGHT = 1e-6  # what a line leaves below this share of the spread is rounding, which has periods of its own
 DETECTION_WINDOW = 5000  # the latest values are enough to see a period in
 DETECTION_HARMONICS = 12
 
@@ -93,20 +96,24 @@ def _rounded(cycle: float) -> float:
 
 def detect_periods(values: Floats) -> tuple[float, ...]:
     """A clear short period, a clear long one, both or neither."""
-    values = standardised(filled(values)[-DETECTION_WINDOW:])
-    longest = len(values) // CYCLES_TO_DETECT
-    if len(values) < 12 or not values.any():
+    values = filled(values)[-DETECTION_WINDOW:]
+    n, longest = len(values), len(values) // CYCLES_TO_DETECT
+    values = standardised(np.log(values) if values.min() > 0 and values.max() > 3 * values.min() else values)
+    if n < SHORTEST_TO_DETECT or rms(detrended(values)) < STRAIGHT:
         return ()
-    views = (detrended(values), np.diff(values))
+    views = (detrended(values), standardised(np.diff(values)))
     peaks = {lag for view in views for lag in _peaks(view, longest)}
     peaks |= {divisor for lag in peaks for divisor in range(2, LONGEST_SEASON + 1) if lag % divisor == 0}
-    evidence = {}
+    evidence, clear = {}, []
     for period in sorted(peaks):
-        columns = waves(len(values), period, DETECTION_HARMONICS)
-        share = max(1 - (rms(residuals(view, columns[: len(view)])) / (rms(view) or np.inf)) ** 2 for view in views)
-        if share - columns.shape[1] / len(values) >= CLEAR_SHARE:
-            evidence[period] = weigh_harmonics(values, np.empty((len(values), 0)), columns, 1, "bic", lags=3)[1]
-    clear = sorted((period for period in evidence if evidence[period] > CLEAR_EVIDENCE), key=lambda p: -evidence[p])
+        columns = waves(n, period, DETECTION_HARMONICS)
+        share = max(1 - (rms(residuals(view, columns[: len(view)])) / rms(view)) ** 2 for view in views)
+        share -= columns.shape[1] / n * (1 - share)
+        if share >= CLEAR_SHARE:
+            evidence[period] = weigh_harmonics(values, np.empty((n, 0)), columns, 1, "bic", lags=3)[1]
+            if evidence[period] > CLEAR_EVIDENCE or (share >= PLAIN_SHARE and n >= PLAIN_CYCLES * period):
+                clear.append(period)
+    clear.sort(key=lambda period: -round(evidence[period], 3))
     if not clear:
         return ()
     within = [period for period in clear if period <= LONGEST_SEASON < clear[0] and clear[0] % period == 0]
