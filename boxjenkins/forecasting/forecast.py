@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from boxjenkins.display import Shown
-from boxjenkins.errors import InputError, is_number, one_of, whole_number
+from boxjenkins.errors import InputError, is_number, one_of, warn, whole_number
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting.intervals import outlook
 from boxjenkins.forecasting.simulation import future_paths
@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 
 BOOTSTRAP_PATHS = 5000
 PLAIN_HORIZON = 10
+EXPLOSIVE = 10.0  # times the largest value seen; growth seldom lasts that long
 FLAT = 0.02  # a forecast looks flat when it moves by less than this share of its last interval
 
 
@@ -130,7 +131,15 @@ def forecast(fit: Fit, asked: Request, exog: Any, seed: Any = 0) -> Forecast:
     rows = forecast_rows(fit, fit.problem.design.future(series, asked.h, exog), asked, seed)
     late = rows[:, asked.h // 2 :]
     is_flat = asked.h > 2 and np.ptp(late[0]) <= FLAT * np.ptp(late[:, -1])
-    return assemble(fit.label, series, asked, rows, [why_flat(fit)] if is_flat and why_flat(fit) else [])
+    notes = [why_flat(fit)] if is_flat and why_flat(fit) else []
+    growth = rows[0].max() / np.nanmax(series.values) if fit.problem.transform.lam is not None else 0.0
+    if growth > EXPLOSIVE and not fit.exact:
+        notes.append(
+            f"The forecast reaches {growth:.3g} times the largest value in the data, because a trend compounds on "
+            "the transformed scale. Forecast fewer steps, or compare with transform=None."
+        )
+        warn(notes[-1])
+    return assemble(fit.label, series, asked, rows, notes)
 
 
 def why_flat(fit: Fit) -> str:

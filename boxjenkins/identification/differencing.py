@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from boxjenkins.decisions import Decision, Evidence
-from boxjenkins.hypothesis_test import HypothesisTest, p_text
+from boxjenkins.hypothesis_test import LEVEL, HypothesisTest, p_text
 from boxjenkins.identification import unit_roots
 from boxjenkins.identification.correlogram import autocorrelations
 from boxjenkins.identification.decomposition import seasonal_strength
@@ -21,7 +21,8 @@ from boxjenkins.spec import differenced
 STRONG_SEASON = 0.64  # the bound of R's auto.arima; the seasonal test is known to miss a strong, steady season
 WEAK_SEASON = 0.4  # STL finds this much in noise
 SHORT_SEASON_RATIO = 0.5  # under three cycles STL fits anything, so the difference itself must halve the variance
-DECISIVE = 0.01
+DECISIVE = 0.01  # a p-value that a test's known distortions do not reach
+LONG_ENOUGH = 100
 SECOND_DIFFERENCE_RATIO = 0.5  # a second difference extrapolates the latest slope for ever: it must halve the variance
 SECOND_DIFFERENCE_LENGTH = 30  # on fewer values ADF fails to reject nearly anything
 _OF = ("", " after 1 difference")
@@ -102,7 +103,7 @@ def choose_differences(
         return choice(d, f"The series is too short for the ADF test ({len(values)} values); {side}.")
     adf, kpss, ratio = examine(0)
     said = f"ADF {'rejects' if adf.rejected else 'does not reject'} a unit root ({p_text(adf.p_value)})"
-    if adf.rejected and not kpss.rejected:
+    if adf.rejected and not kpss.rejected and (not D or adf.p_value < DECISIVE or ratio > 1):
         return choice(0, f"{said}, and KPSS agrees that the series is stationary ({kpss.statistic:.2f}).")
     if adf.rejected and _adf_stands(values, adf, D):
         return choice(0, f"{said}. KPSS objects ({kpss.statistic:.2f}), but not once it allows for the series' memory.")
@@ -112,7 +113,11 @@ def choose_differences(
             f"{said}, but a guard overrules it: KPSS finds the series stationary ({kpss.statistic:.2f}), and a "
             f"difference would raise the variance by {ratio - 1:.0%}.",
         )
-    if adf.rejected:
+    if adf.rejected and not kpss.rejected:
+        said += (
+            ", but a guard overrules it: after a seasonal difference it rejects too readily, and this is not decisive"
+        )
+    elif adf.rejected:
         said += f", but a guard overrules it: KPSS finds that the level moves ({kpss.statistic:.2f})"
     if _spread(differenced(values, 2)) <= 8 * rounding:
         return choice(2, f"{said}, and two differences leave a constant.")
@@ -133,11 +138,17 @@ def choose_differences(
 
 
 def _adf_stands(values: Floats, adf: HypothesisTest, D: int) -> bool:
-    """KPSS with few lags takes a persistent stationary series for a wandering one. Ask it again with more."""
+    """Where the two tests disagree, ask both again with more lags, if the series is long enough to spare them.
+
+    With few lags KPSS takes a persistent stationary series for a wandering one, and ADF takes a noisy random walk
+    for a stationary series. A seasonal difference leaves an MA term at lag m that misleads ADF further still.
+    """
     n = len(values)
-    if n < 100 or (D and adf.p_value > DECISIVE):
+    if n < LONG_ENOUGH or (D and adf.p_value > DECISIVE**2):
         return False
-    return unit_roots.stationarity(values, int(12 * (n / 100) ** 0.25)).p_value > DECISIVE
+    schwert = min(int(12 * (n / 100) ** 0.25), unit_roots.MOST_LAGS)
+    kpss = unit_roots.stationarity(values, max(schwert, int(n**0.5)))
+    return kpss.p_value > DECISIVE and unit_roots.adf(values, schwert // 2 + 1).p_value < 2 * LEVEL
 
 
 def differencing_table(values: Floats, m: int, rounding: float) -> pd.DataFrame:

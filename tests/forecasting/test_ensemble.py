@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+import boxjenkins as bj
+from boxjenkins.forecasting.ensemble import combine
+
+GAS = bj.datasets.load("uk_gas")
+Z = 1.959964
+
+
+def normal_members(*pairs):
+    rows = np.array([[[mean], [mean - Z * sd], [mean + Z * sd]] for mean, sd in pairs])
+    return rows, Z * np.array([[sd] for _, sd in pairs])
+
+
+def test_the_interval_adds_the_variance_between_the_members():
+    rows, yardsticks = normal_members((9, 2), (11, 2))
+    combined = combine(rows, np.array([0.5, 0.5]), yardsticks, [0.025, 0.975])
+    assert combined[:, 0] == pytest.approx([10, 10 - Z * 5**0.5, 10 + Z * 5**0.5])
+
+
+def test_one_explosive_member_cannot_run_away_with_the_forecast():
+    rows, yardsticks = normal_members((10, 1), (10, 1), (1e9, 1e12))
+    combined = combine(rows, np.array([0.4, 0.4, 0.2]), yardsticks, [0.025, 0.975])
+    assert combined[0, 0] == pytest.approx(10 + 0.2 * Z) and combined[2, 0] < 14
+
+
+def test_members_vary_the_orders_the_differencing_and_the_transform():
+    model = bj.auto_fit(GAS)
+    ensemble = model.ensemble()
+    members, frame = ensemble.members, ensemble.forecast(8).to_frame()
+    assert members["model"][0] == model.label and members["model"].is_unique
+    assert members["weight"].sum() == pytest.approx(1)
+    assert min(members[column].nunique(dropna=False) for column in ("boxcox_lambda", "d", "D")) == 2
+    assert frame.index.equals(model.forecast(8).to_frame().index)
+    each = ensemble.member_forecasts(8)
+    assert frame["forecast"].between(each.min(axis=1), each.max(axis=1)).all()
+
+
+def test_weights_within_a_group_are_akaike_weights():
+    members = bj.auto_fit(bj.datasets.load("www_usage"), d=1, transform=None).ensemble().members
+    weights = np.exp(-members["aicc"] / 2)
+    assert len(members) > 1 and members["weight"].tolist() == pytest.approx((weights / weights.sum()).tolist(), abs=0.002)
+
+
+def test_it_honours_what_the_user_fixed():
+    members = bj.auto_fit(GAS, d=1, D=0, transform="log", constant=True, max_p=1, max_Q=0).ensemble().members
+    assert members["model"].str.fullmatch(r"log ARIMA\([01],1,\d\)(\(\d,0,0\)\[4\])? with drift").all()
+    named = bj.estimate(GAS, (0, 1, 1), (0, 1, 1, 4)).ensemble().members
+    assert named[["d", "D"]].eq(1).all().all() and named["boxcox_lambda"].isna().all()
+    assert len(bj.estimate(GAS, (2, 1, 0), fixed={"ar1": 0}).ensemble()) == 1
+
+
+def test_every_member_uses_the_regressors_and_terms():
+    x = np.random.default_rng(0).normal(size=80)
+    y = 5 * x + 0.5 * np.arange(1, 81) + bj.Process(sigma2=0.01).simulate(80, seed=1)
+    ensemble = bj.auto_fit(y, period=1, exog=x, terms=[bj.Trend()]).ensemble()
+    each = ensemble.member_forecasts(2, exog=[0.0, 2.0])
+    assert len(ensemble) > 1 and np.abs(each.T - [40.5, 51.0]).max().max() < 0.5

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+
+import boxjenkins as bj
+
+NILE = bj.datasets.load("nile")
+STEPS = np.arange(1, 7)
+
+
+def half_width(model, **options):
+    frame = model.forecast(6, **options).to_frame()
+    return (frame["upper_95"] - frame["forecast"]).to_numpy()
+
+
+def test_the_textbook_interval_of_a_random_walk_grows_with_the_root_of_the_horizon():
+    sigma = np.sqrt((NILE.diff() ** 2).mean())
+    assert_allclose(half_width(bj.estimate(NILE, (0, 1, 0)), interval="textbook"), 1.959964 * sigma * STEPS**0.5, 1e-5)
+
+
+def test_the_adjusted_interval_of_white_noise_is_the_exact_prediction_interval():
+    y = NILE[:9].to_numpy()
+    assert_allclose(half_width(bj.estimate(y, (0, 0, 0))), stats.t.ppf(0.975, 8) * y.std(ddof=1) * (1 + 1 / 9) ** 0.5)
+
+
+def test_the_adjusted_interval_of_a_drift_carries_its_error_forward():
+    y, n = NILE[:13].to_numpy(), 12
+    expected = stats.t.ppf(0.975, n - 1) * np.diff(y).std(ddof=1) * np.sqrt(STEPS * (1 + STEPS / n))
+    assert_allclose(half_width(bj.estimate(y, (0, 1, 0), constant=True)), expected, rtol=1e-5)
+
+
+@pytest.mark.parametrize("lam", [0, 0.5])
+def test_the_mean_after_a_transform_has_its_closed_form(lam):
+    model = bj.estimate(NILE, (0, 0, 0), transform=lam)
+    median, mean = (model.forecast(1, point=point).to_frame()["forecast"].item() for point in ("median", "mean"))
+    assert mean == pytest.approx(median + model.sigma2 / 4 if lam else median * np.exp(model.sigma2 / 2))
+
+
+def test_gaps_at_the_end_push_the_forecast_on():
+    y = NILE.mask(NILE.index > 1967)
+    model = bj.estimate(y, (0, 1, 0))
+    assert model.forecast(1).to_frame().index.tolist() == [1971]
+    assert_allclose(half_width(model, interval="textbook"), 1.959964 * np.sqrt(model.sigma2 * (STEPS + 3)), rtol=1e-5)
+    assert model.simulate(1, 20_000, seed=0).std(axis=1).item() == pytest.approx(2 * model.sigma2**0.5, rel=0.03)
+
+
+def test_simulated_paths_are_seeded_and_have_the_law_of_the_model():
+    model = bj.estimate(NILE, (0, 1, 0))
+    paths = model.simulate(6, 20_000, seed=1)
+    assert paths.equals(model.simulate(6, 20_000, seed=1)) and paths.index[0] == 1971
+    assert_allclose(np.cov(paths) / model.sigma2, np.minimum.outer(STEPS, STEPS), rtol=0.06)
+
+
+def test_bootstrap_intervals_follow_skewed_residuals():
+    y = np.random.default_rng(0).exponential(size=2000)
+    frame = bj.estimate(y, (0, 0, 0)).forecast(1, interval="bootstrap").to_frame()
+    assert frame[["lower_80", "upper_80"]].iloc[0].tolist() == pytest.approx(stats.expon.ppf([0.1, 0.9]), abs=0.15)
+
+
+def test_levels_name_the_columns_and_a_flat_forecast_says_why():
+    forecast = bj.estimate(NILE, (0, 1, 1)).forecast(5, levels=(99.5, 50))
+    assert list(forecast.to_frame()) == ["forecast", "lower_50", "upper_50", "lower_99.5", "upper_99.5"]
+    assert "flat" in forecast.notes[0]
+
+
+def test_an_explosive_forecast_is_warned_of():
+    model = bj.estimate(
+        np.exp(bj.Process(d=1, mean=0.3, sigma2=0.01).simulate(40, seed=0)), (0, 1, 0), constant=True, transform="log"
+    )
+    assert model.forecast(3).notes == ()
+    with pytest.warns(bj.BoxJenkinsWarning, match="compounds"):
+        assert np.isfinite(model.forecast(5000).to_frame()).all().all()
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"h": 0}, "at least 1"),
+        ({"h": 2.5}, "whole number"),
+        ({"h": 10**7}, "limit"),
+        ({"levels": 0.95}, "percentages"),
+        ({"point": "mode"}, "point"),
+        ({"interval": "wide"}, "interval"),
+    ],
+)
+def test_bad_arguments_name_their_cause(options, cause):
+    with pytest.raises(bj.InputError, match=cause):
+        bj.estimate(NILE, (0, 1, 0)).forecast(**options)
