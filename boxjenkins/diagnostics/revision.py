@@ -1,4 +1,8 @@
-"""When the winner fails diagnosis: the steps back, each tried once."""
+"""When the winner fails diagnosis: the steps back, each tried once.
+
+Ljung-Box fails one sound model in twenty, and a model picked only because it passes forecasts worse on M3. So a
+near rival is never taken for that reason, and a model from the wider grid needs a decisive lead as well.
+"""
 
 from __future__ import annotations
 
@@ -18,7 +22,7 @@ from boxjenkins.identification.identify import Identification, difference_and_re
 from boxjenkins.options import Options
 from boxjenkins.spec import Spec
 
-NEAR, MOST_RIVALS = 2.0, 3  # models within 2 of the best criterion have as good a claim (Burnham and Anderson)
+DECISIVE_LEAD = 10.0  # a model this far behind in the criterion has no support (Burnham and Anderson)
 WIDER = 4  # the bound on p and q at the second attempt
 
 
@@ -54,7 +58,6 @@ def revise(first: Attempt, options: Options, progress: bool | str) -> tuple[Atte
         reason = f"{failed}, but so long a series shows even trifling faults, and another round would be slow."
         return first, [Decision("revision", "no step back", reason)]
     for step, tries in (
-        ("a near rival", _near_rivals(first)),
         ("a wider grid", _wider_grid(first, options, progress)),
         ("other differencing", _other_differencing(first, options, progress)),
     ):
@@ -67,7 +70,12 @@ def revise(first: Attempt, options: Options, progress: bool | str) -> tuple[Atte
                 return other, [*rounds, Decision("revision", other.fit.spec.label, reason, evidence | {"tried": tried})]
         if tried:
             rounds.append(
-                Decision("revision", f"tried {step}", f"{failed}; {step} does not cure it.", {"tried": tried})
+                Decision(
+                    "revision",
+                    f"tried {step}",
+                    f"{failed}; {step} gives no clearly better model that passes.",
+                    {"tried": tried},
+                )
             )
     return first, rounds
 
@@ -83,21 +91,12 @@ def conclusion(final: Attempt) -> Decision:
     return Decision("diagnosis", "fails" if final.faults else "passes" if test.df else "not tested", reason, evidence)
 
 
-def _near_rivals(first: Attempt) -> Iterator[Attempt]:
-    search = first.search
-    limit = search.score(first.fit.spec) + NEAR
-    rivals = [spec for spec in search.ranked() if spec != first.fit.spec and search.score(spec) < limit]
-    for spec in rivals[:MOST_RIVALS]:
-        if fit := search.fit(spec):
-            yield Attempt(first.found, search, fit)
-
-
 def _wider_grid(first: Attempt, options: Options, progress: bool | str) -> Iterator[Attempt]:
     search, wider = first.search, {name: WIDER for name in ("max_p", "max_q") if getattr(options.bounds, name) is None}
-    count = len(search.rows)
-    search.add(dataclasses.replace(options.bounds, **wider))
-    if len(search.rows) > count:
-        yield Attempt(first.found, search, search.best(progress))
+    added = search.add(dataclasses.replace(options.bounds, **wider), lead=DECISIVE_LEAD)
+    if added:
+        decisive = min(map(search.score, added)) < search.score(first.fit.spec) - DECISIVE_LEAD
+        yield Attempt(first.found, search, search.best(progress)) if decisive else first
 
 
 def _other_differencing(first: Attempt, options: Options, progress: bool | str) -> Iterator[Attempt]:

@@ -14,7 +14,7 @@ SIGNS = (-1.0, 1.0, -1.0, 1.0)  # from coefficients to the c of 1 + c₁z + …
 HANDICAP = 10.0
 # The limits on an inverse root. A long series can tell a nearer one from 1: down to 1 − c/n, for these c.
 AR_LIMIT, AR_RESOLUTION, MA_LIMIT, MA_RESOLUTION = 0.99, 2.0, 0.95, 5.0
-SEASONAL_PAIR = 0.9, 0.7  # seasonal AR and MA roots this large mimic a fixed season, along a ridge with no top
+SEASONAL_PAIR = 0.85, 0.6  # seasonal AR and MA roots this large mimic a fixed season, along a ridge with no top
 MEMORY = 4000  # lags after which an impulse response no longer adds to the information
 
 

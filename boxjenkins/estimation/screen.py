@@ -17,12 +17,12 @@ from boxjenkins.numerics import Floats
 from boxjenkins.spec import Spec
 
 EXACT_UP_TO = 600  # the exact likelihood costs n² a candidate; beyond this Whittle's is close enough to rank by
-MAX_ROUNDS = 24
-SCORING_STEPS = 3  # Fisher's curvature is safe far from the top; near it, secant updates converge much faster
+MAX_ROUNDS = 20
+SCORING_STEPS = 2  # Fisher's curvature is safe far from the top; near it, secant updates converge much faster
 LONGEST_STEP = 0.6  # coefficients live on a scale of 1, and a longer step jumps between basins
 SETTLED = 0.004  # a candidate is done when the next step promises less deviance than this
 OPTIMISM = 3.0  # a candidate is hopeless when this many times the promised gain, plus the slack, leaves it behind
-SLACK = (12.0, 8.0, 6.0, 5.0, 4.0, 3.0)  # by step: early promises are the least reliable
+SLACK = (9.0, 6.0, 4.0, 3.0, 2.5)  # by step: early promises are the least reliable
 BATCH_CELLS = 400_000  # candidates times frequencies at a time, to bound the memory
 
 Likelihood = Callable[[Floats, np.ndarray], tuple[Floats, Floats]]

@@ -54,8 +54,11 @@ class Search:
         self._simplest = next((spec for spec in plain if self._data[spec.constant].exact), plain[0])
         self.add(options.bounds, suggestions)
 
-    def add(self, bounds: Bounds, suggestions: Sequence[Suggestion] = ()) -> None:
-        """Screen the candidates within these bounds that are not yet listed."""
+    def add(self, bounds: Bounds, suggestions: Sequence[Suggestion] = (), lead: float = 0.0) -> list[Spec]:
+        """Screen the candidates within these bounds that are not yet listed, and return them.
+
+        They are of interest only if they beat the best fit so far by `lead`.
+        """
         data, k = self._data[self._simplest.constant], len(self.problem.design.names)
         waiting: dict[bool, list[Spec]] = {}
         for spec, source in grid(self.base, self.constants, bounds, self.problem.n_observed, suggestions).items():
@@ -63,12 +66,15 @@ class Search:
                 continue
             count = spec.n_arma + spec.constant + k + 1
             rejected = "" if spec == self._simplest else self._unfit(spec, count, data)
-            self.rows[spec] = Candidate(spec, source, math.nan, count, data.nobs, False, rejected)
+            self.rows[spec] = Candidate(
+                spec, "wider grid" if lead else source, math.nan, count, data.nobs, False, rejected
+            )
             if not rejected and not data.exact:
                 # With and without a constant the screen can share a series, unless regressors make the two differ.
                 waiting.setdefault(spec.constant and k > 0, []).append(spec)
         for specs in waiting.values():
-            self._screen(specs)
+            self._screen(specs, lead)
+        return [spec for specs in waiting.values() for spec in specs]
 
     def score(self, spec: Spec) -> float:
         """The criterion, plus the handicap of doubtful roots."""
@@ -134,7 +140,8 @@ class Search:
                 if doubt := self._doubts.get(spec):
                     reason = f"{doubt}; {reason}"
                 elif gap < 0:
-                    reason = ("fails diagnosis; " if row.fitted else "not a finalist; ") + reason
+                    why = "no clear cure for the diagnosis" if row.source == "wider grid" else "not a finalist"
+                    reason = f"{why}; {reason}"
                 row = Candidate(spec, row.source, row.loglik, row.n_params, row.nobs, row.fitted, reason)
             rows.append(row)
         return tuple(rows)
@@ -199,13 +206,13 @@ class Search:
         self._offset = offset
         self.rows = {s: row if row.fitted else replace(row, loglik=row.loglik + offset) for s, row in self.rows.items()}
 
-    def _screen(self, specs: Sequence[Spec]) -> None:
+    def _screen(self, specs: Sequence[Spec], lead: float) -> None:
         data = self._data[all(spec.constant for spec in specs)]
         share, shift = data.nobs / len(data.stationary), 2 * (data.nobs * math.log(data.scale) - self._offset)
         penalties = np.array(
             [min(penalty(self.options.criterion, self.rows[s].n_params, data.nobs), 1e6) for s in specs]
         )
-        to_beat = min(map(self.score, self.fits), default=math.inf) - shift if share == 1 else math.inf
+        to_beat = min(map(self.score, self.fits), default=math.inf) - lead - shift if share == 1 else math.inf
         deviances, starts = screen(data.stationary, specs, penalties, to_beat)
         if self.problem.design.names:
             leader = int(np.argmin(deviances + penalties))
