@@ -85,7 +85,7 @@ def _test(test: HypothesisTest) -> Card:
     if test.critical_values:
         blocks.append(Facts([(f"critical at {level}", number(x)) for level, x in test.critical_values.items()]))
     if test.note not in test.conclusion:
-        blocks.append(Words(test.note, "aside"))
+        blocks += tables.test_notes([test])
     return Card(test.name, f"Null hypothesis: {test.null}", blocks)
 
 
@@ -156,9 +156,9 @@ def _report(report: Report) -> Card:
 
 @card.register
 def _trend(test: TrendTest) -> Card:
-    blocks: list[Block] = [Words(test.conclusion), tables.coefficients(test.coefficients), tables.tests(test.tests)]
-    notes = [Words(note, "aside") for note in dict.fromkeys(each.note for each in test.tests) if note]
-    return Card("Test for a trend", f"{test.name}, against {test.label}", [*blocks, *notes])
+    tests = tables.tests(test.tests, common=f" for a trend in {test.name}")
+    blocks: list[Block] = [Words(test.conclusion), tables.coefficients(test.coefficients), tests]
+    return Card("Test for a trend", f"{test.name}, against {test.label}", [*blocks, *tables.test_notes(test.tests)])
 
 
 @card.register

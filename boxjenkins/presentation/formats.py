@@ -19,6 +19,12 @@ MOST_DECIMALS = 7
 FLOAT_DIGITS = 15
 CRITERIA = {"aicc": "AICc", "aic": "AIC", "bic": "BIC"}
 STEPS = {"D": "Seasonal difference", "d": "Difference", "suggestions": "Correlograms"}
+EVIDENCE = {  # by step and key, the names that say too little beside a figure
+    ("period", "steps"): "steps in the data",
+    ("period", "cycles"): "cycles in the data",
+    ("suggestions", "band"): "half-width of the 95% band",
+    ("dates", "skipped"): "dates skipped",
+}
 
 # Control codes steer a terminal, the bidirectional overrides reorder the words around a name, and half of a
 # surrogate pair cannot be encoded.
@@ -95,7 +101,16 @@ def cell(value: Any, name: str = "") -> str:
 
 
 def evidence(decision: Decision) -> list[tuple[str, str]]:
-    return [(name, cell(value, name)) for name, value in decision.evidence.items() if value is not None]
+    """The figures by name, but for one that only repeats the choice."""
+    pairs = [(name, cell(value, name)) for name, value in decision.evidence.items() if value is not None]
+    return [
+        (EVIDENCE.get((decision.step, name), name), text) for name, text in pairs if f"{name} {text}" != decision.choice
+    ]
+
+
+def choice(decision: Decision) -> str:
+    """Empty for the correlograms, whose sentences each end in the orders that they suggest."""
+    return "" if decision.step == "suggestions" else decision.choice
 
 
 def counted(count: int, noun: str) -> str:

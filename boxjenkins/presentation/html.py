@@ -16,6 +16,10 @@ from boxjenkins.presentation.blocks import Card
 
 _SCRIPTS = re.compile("(?P<sub>[ₜₖ₋₀-₉]+)|(?P<sup>[⁻⁰¹²³⁴-⁹]+)")
 _SYMBOLS = re.compile(r"(?<![^\W\d])([yzwxεηβ](?=<sub>)|B(?=<sup>|[ )]))")
+# A hyphen before a number, unless it is inside a date, a word or code such as f(-1) and transform=-1.
+_MINUS = re.compile(r"(?:^|(?<=\s)|(?<=\s\())-(?=[\d∞])")
+_UNBROKEN = re.compile(r"\b\d{4}(?:-\d\d){1,2}\b|\bp (?:=|&lt;) \d\.\d+")  # a date, or a p-value
+_FACTOR = re.compile(r"\([^()]*\)")
 
 
 def render(result: object) -> str:
@@ -43,12 +47,21 @@ def _words(value: Any) -> Markup:
     return Markup(formats.LEFTWARD.sub(r"<bdi>\g<0></bdi>", text))
 
 
+def _minus(text: str) -> str:
+    return _MINUS.sub("−", text)
+
+
+def _prose(text: str) -> Markup:
+    """Sentences, with the tables' minus sign and no line break inside a date."""
+    return Markup(_UNBROKEN.sub(r'<span class="bj-whole">\g<0></span>', str(_words(_minus(text)))))
+
+
 def _equation(line: str) -> Markup:
     """Real subscripts and superscripts, since few fonts have Unicode's."""
     text = _SCRIPTS.sub(
         lambda run: f"<{run.lastgroup}>{unicodedata.normalize('NFKC', run[0])}</{run.lastgroup}>", str(_words(line))
     )
-    return Markup(_SYMBOLS.sub(r"<i>\g<0></i>", text))
+    return Markup(_FACTOR.sub(r'<span class="bj-factor">\g<0></span>', _SYMBOLS.sub(r"<i>\g<0></i>", text)))
 
 
 @functools.cache
@@ -66,7 +79,9 @@ def _templates() -> jinja2.Environment:
         equation=_equation,
         evidence=formats.evidence,
         step=formats.step_name,
-        minus=lambda text: re.sub(r"(?<!\w)-(?=[\d∞])", "−", text),
+        choice=formats.choice,
+        minus=_minus,
+        prose=_prose,
         base64=lambda data: Markup(base64.b64encode(data).decode()),
     )
     return templates

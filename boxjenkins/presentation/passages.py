@@ -13,6 +13,7 @@ from boxjenkins.presentation.formats import counted, extent, fixed, number
 from boxjenkins.series.terms import Fourier, SeasonalDummies
 
 MOST_WRITTEN = 6  # regressors that an equation spells out
+MOST_REGRESSORS = 24  # of the user's, those that never fold: about a screenful
 REFITS = {
     True: "with the coefficients estimated again at each origin",
     False: "with the coefficients of the first origin",
@@ -70,11 +71,21 @@ def surprises(model: Model) -> list[Words]:
 
 
 def estimates(model: Model, shown: int = tables.SHORT) -> list[Block]:
-    table = tables.coefficients(model.coefficients, model._fit.fixed)
+    frame = model.coefficients
+    minor = frame.index.isin(_minor(model) if len(frame) > shown else [])
+    table = tables.coefficients(frame.iloc[minor.argsort(kind="stable")], model._fit.fixed)
     figures = {"σ²": number(model.sigma2), "log-likelihood": fixed(model.loglik), "AIC": fixed(model.aic)}
     figures |= {"AICc": fixed(model.aicc), "BIC": fixed(model.bic), "values used": f"{model.nobs:,}"}
-    listed = tables.folding(table, ".coefficients", shown) if table.rows else []
+    listed = tables.folding(table, ".coefficients", int((~minor).sum()) or shown) if table.rows else []
     return listed if model._fit.exact else [*listed, Facts(list(figures.items()))]  # they would measure rounding error
+
+
+def _minor(model: Model) -> list[str]:
+    """The coefficients that a long table may fold: the seasons' columns, and the last of very many regressors."""
+    design, series = model._fit.problem.design, model._fit.problem.series
+    seasons = [term for term in design.terms if isinstance(term, Fourier | SeasonalDummies)]
+    users = [name for variable in design.variables for name in variable.columns if name in design.names]
+    return [*users[MOST_REGRESSORS:], *(name for term in seasons for name in design._names_of(term, series))]
 
 
 def findings(diagnosis: Diagnostics) -> list[Block]:

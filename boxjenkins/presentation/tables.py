@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -21,6 +22,7 @@ ROUNDING = 1e-13  # of the level: a spread below this is rounding error
 LONG_NAME = 24  # letters, past which a name wraps so as not to push its numbers off the page
 SHORT = 12  # rows that are shown before the rest fold away
 LONGEST = 400  # rows that a page carries at all; more would swell a notebook, and nobody reads them
+_BOUND = re.compile(r"The p-value is ([\d.]+) or (more|less)\.")
 
 
 def folding(table: Table, source: str, shown: int = SHORT, total: int | None = None) -> list[Block]:
@@ -85,16 +87,28 @@ def scores(frame: pd.DataFrame, heading: str) -> Table:
     return Table([heading, "MASE", "sMAPE, %", "RMSE", *limits, "forecasts"], rows, "l" + "r" * (4 + len(limits)))
 
 
-def tests(results: Sequence[HypothesisTest]) -> Table:
-    rows = [[test.name, test.null, number(test.statistic), test_p_value(test), _outcome(test)] for test in results]
+def tests(results: Sequence[HypothesisTest], common: str = "") -> Table:
+    """Each name is shown without the word "test", and without the words `common`, which the title has."""
+    names = [test.name.replace(common, "", 1).replace(" test", "", 1) for test in results]
+    rows = [
+        [name, test.null, number(test.statistic), test_p_value(test), _outcome(test)]
+        for name, test in zip(names, results, strict=True)
+    ]
     marked = frozenset((row, 4) for row, test in enumerate(results) if test.rejected)
     return Table(["test", "null hypothesis", "statistic", "p-value", "at 5%"], rows, "wwrrl", marked)
 
 
 def test_p_value(test: HypothesisTest) -> str:
     """A p-value from the end of a table is only a bound, and its note says so."""
-    bound = "≥ " if test.note.endswith("or more.") else "≤ " if test.note.endswith("or less.") else ""
-    return bound + p_value(test.p_value).removeprefix("< " if bound else "")
+    if bound := _BOUND.search(test.note):
+        return f"{'≥' if bound[2] == 'more' else '≤'} {bound[1]}"
+    return p_value(test.p_value)
+
+
+def test_notes(results: Sequence[HypothesisTest]) -> list[Block]:
+    """What the notes add to the p-values as shown."""
+    notes = dict.fromkeys(_BOUND.sub("", test.note).strip() for test in results)
+    return [Words(note, "aside") for note in notes if note]
 
 
 def _outcome(test: HypothesisTest) -> str:

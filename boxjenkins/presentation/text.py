@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from boxjenkins.presentation import cards, passages
 from boxjenkins.presentation.blocks import Block, Card, Code, Equation, Facts, Reasons, Section, Table, Words
-from boxjenkins.presentation.formats import evidence, printable, step_name
+from boxjenkins.presentation.formats import choice, evidence, printable, step_name
 
 if TYPE_CHECKING:
     from boxjenkins.model import Model
@@ -68,7 +68,7 @@ def _block(block: Block) -> str:
         case Reasons(decisions, with_evidence):
             lines = []
             for decision in decisions:
-                lines.append(_wrap(f"{step_name(decision.step)}: {decision.choice}"))
+                lines.append(_wrap(f"{step_name(decision.step)}: {choice(decision)}"))
                 lines.append(_wrap(decision.reason, INDENT))
                 lines.append(_flow((f"{name} {value}" for name, value in evidence(decision) if with_evidence), INDENT))
             return "\n".join(filter(None, lines))

@@ -121,7 +121,7 @@ def find_calendar(index: pd.Index) -> tuple[Fit, list[Decision]]:
         reason = f"The one date, {stamp_text(index[0])}, shows no spacing, so this one is assumed."
     if fit.inexact:
         reason += f" {fit.inexact:,} of them lie a little off the regular spacing, and count as the nearest step."
-    return fit, [Decision("dates", calendar.description, reason, {"dates": len(index), "inexact": fit.inexact})]
+    return fit, [Decision("dates", calendar.description, reason)]
 
 
 def report_skipped(calendar: Calendar, skipped: Ints) -> Decision:

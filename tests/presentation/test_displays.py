@@ -93,8 +93,43 @@ def test_an_unused_season_is_explained(airline):
 def test_a_long_table_folds_but_the_summary_is_whole(airline):
     model = bj.estimate(airline.series, (1, 0, 0), terms=[bj.Fourier(24, 8)])
     before, _, folded = model._repr_html_().partition("<details")
-    last = model.coefficients.index[-1]
-    assert (last in before, last in folded, last in model.summary()) == (False, True, True)
+    assert ("cos8_24" in before, "cos8_24" in folded, "cos8_24" in model.summary()) == (False, True, True)
+
+
+def test_seasons_and_the_last_of_many_regressors_fold_but_events_and_arma_terms_never():
+    y = bj.datasets.load("seatbelts")["drivers"]
+    exog = pd.DataFrame(np.random.default_rng(0).normal(size=(len(y), 30)), y.index).add_prefix("x")
+    terms = [bj.SeasonalDummies(), bj.Step("1983-02"), bj.Pulse("1975-01"), bj.Trend()]
+    model = bj.estimate(y, (1, 0, 0), exog=exog, terms=terms)
+    names = set(model.coefficients.index)
+    folded = {f"x{k}" for k in range(24, 30)} | set(y.index.strftime("%b")) - {"Jan"}
+    assert names & set(re.findall(r"(?m)^\S+", repr(model))) == names - folded
+    assert names & set(re.findall(r">([^<]+)</td>", model._repr_html_().partition("<details")[0])) == names - folded
+    assert names <= set(re.findall(r"(?m)^\S+", model.summary()))
+
+
+def test_a_bound_on_a_p_value_is_stated_once(airline):
+    assert re.findall(r"p-value.*?\d[\d.]*", repr(bj.kpss_test(airline.series))) == ["p-value ≤ 0.01"]
+
+
+def test_a_trend_test_names_its_series_once(airline):
+    shown = repr(bj.trend_test(airline.series, bootstrap=0))
+    assert shown.count("airline") == 1
+    assert max(map(len, shown.splitlines())) <= 100
+
+
+def test_reasons_neither_repeat_their_choice_nor_show_empty_evidence(airline, parse):
+    for text in (airline.explain(), parse(airline._repr_html_()).text):
+        assert "MA(1)" in text
+        assert not re.search(r"\(p,q\)|inexact|period 12\W+steps", text)
+
+
+def test_html_has_a_true_minus_in_sentences_but_not_in_dates_or_code(airline, parse):
+    text = parse(airline._repr_html_()).text
+    assert not re.search(r"[ (]-\d", text)
+    assert "(−483.20)" in text
+    assert "1949-01" in text
+    assert "transform=-0.5" in parse(bj.estimate(airline.series, (0, 1, 0), transform=-0.5)._repr_html_()).text
 
 
 def test_a_long_forecast_does_not_swell_a_notebook():

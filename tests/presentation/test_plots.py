@@ -1,3 +1,4 @@
+import dataclasses
 import io
 import itertools
 
@@ -84,6 +85,58 @@ def test_a_panel_draws_on_the_axes_given(oddly_named, kind):
     figure, ax = pyplot.subplots()
     assert PANELS[kind](oddly_named, ax) is ax
     assert (ax.has_data(), pyplot.get_fignums()) == (True, [figure.number])
+
+
+@pytest.mark.parametrize("kind", ["forecast", "fitted", "seasonal", "ensemble", "backtest"])
+def test_shared_axes_hold_every_plot_below_its_key(kind):
+    dated = pd.period_range("2000Q1", periods=24, freq="Q")
+    series = [np.full(24, 5.0), 50 + np.arange(24) + noise(24), -90 + 9 * noise(24)]
+    axes = pyplot.subplots(3, sharey=True, figsize=(8, 9))[1]
+    for values, ax in zip(series, axes, strict=True):
+        PANELS[kind](bj.estimate(pd.Series(values, dated), (0, 1, 0)), ax)
+    axes[0].figure.canvas.draw()
+    for ax in axes:
+        low, high = ax.transData.transform(ax.dataLim.get_points())[:, 1]
+        ceiling = ax.get_legend().get_window_extent().y0 if ax.get_legend() else ax.bbox.y1
+        assert ax.bbox.y0 - 1e-6 <= low <= high <= ceiling
+
+
+def test_shared_axes_hold_the_peak_of_every_profile(airline):
+    profiles = [bj.boxcox_profile(airline.series * scale) for scale in (1, 100)]
+    axes = pyplot.subplots(2, sharey=True)[1]
+    for profile, ax in zip(profiles, axes, strict=True):
+        profile.plot(ax)
+    low, high = axes[0].get_ylim()
+    assert all(low < profile.cutoff < profile.loglik.max() < high for profile in profiles)
+
+
+@pytest.mark.parametrize("kind", PANELS)
+def test_limits_that_the_user_set_are_kept(oddly_named, kind):
+    ax = pyplot.subplots(subplot_kw={"ylim": (-20, 50)})[1]
+    assert PANELS[kind](oddly_named, ax).get_ylim() == (-20, 50)
+
+
+def test_the_members_of_an_ensemble_lie_behind_its_forecast(oddly_named):
+    ax = oddly_named.ensemble().plot(4)
+    forecast, members = labelled(ax, "forecast"), ax.lines[2:]
+    assert labelled(ax, "members") in members
+    assert all(line.zorder < forecast.zorder and line.get_linewidth() < forecast.get_linewidth() for line in members)
+
+
+@pytest.mark.parametrize(
+    ("reason", "label"),
+    [
+        ("AICc +1.57 on the screen", "screened only"),
+        ("MA root at the unit circle (1.000); AICc -3.58", "doubtful roots"),
+        ("not a finalist; AICc -0.20 on the screen", "set aside"),
+        ("did not converge", "set aside"),
+    ],
+)
+def test_the_search_tells_why_a_rival_lost(airline, reason, label):
+    chosen, rival = airline._candidates[:2]
+    rival = dataclasses.replace(rival, fitted=False, rejected=reason)
+    ax = dataclasses.replace(airline, _candidates=(chosen, rival)).plot_search()
+    assert [line.get_label() for line in ax.lines] == ["chosen", label]
 
 
 def test_a_letter_that_no_font_has_is_marked_without_a_warning():

@@ -50,7 +50,7 @@ def test_the_conclusion_comes_first_and_then_the_cycle(airline_report, parse):
 
 def test_every_reason_and_the_refit_line_are_there(airline, airline_report, parse):
     text = parse(airline_report.to_html()).text
-    assert all(decision.reason in text for decision in airline.decisions)
+    assert all(decision.reason.replace("−", "-") in text.replace("−", "-") for decision in airline.decisions)
     [code] = re.findall(r"bj\.estimate\(.*\)", text)
     assert eval(code, {"bj": bj, "y": airline.series}).loglik == pytest.approx(244.70, abs=0.01)
 

@@ -12,7 +12,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from PIL import Image  # matplotlib brings it
+from PIL import Image
 
 from boxjenkins.errors import InputError
 

@@ -34,18 +34,22 @@ def search(model: Model, ax: Axes | None = None) -> Axes:
     table, criterion = model.candidates, criterion_of(model)
     rivals = table[~table["chosen"] & np.isfinite(table["delta"])].nsmallest(LEADERS - 1, "delta")
     shown = table.loc[[0, *rivals.index]].sort_values("delta", kind="stable").reset_index(drop=True)
-    # A rival that merely scored worse is told so in the criterion's name; any other reason bars it.
-    barred = ~shown["chosen"] & (shown["rejected"] != "") & ~shown["rejected"].str.startswith(criterion)
-    standing = ~shown["chosen"] & ~barred
+    # A rival that merely scored worse is told so in the criterion's name; any other reason comes before that.
+    aside = ~shown["chosen"] & (shown["rejected"] != "") & ~shown["rejected"].str.startswith(criterion)
+    doubted = aside & shown["rejected"].str.contains("root")
+    standing = ~shown["chosen"] & ~aside
     kinds: list[tuple[str, Any, dict[str, Any]]] = [
         ("chosen", shown["chosen"], {"marker": "D", "color": VERMILION}),
         ("fitted", standing & shown["fitted"], {"marker": "o", "color": BLUE}),
-        ("screened", standing & ~shown["fitted"], {"marker": "o", "color": BLUE, "markerfacecolor": "white"}),
-        ("ruled out", barred, {"marker": "X", "color": GREY, "markeredgewidth": 0, "markersize": 7}),
+        ("screened only", standing & ~shown["fitted"], {"marker": "o", "color": BLUE, "markerfacecolor": "white"}),
+        ("doubtful roots", doubted, {"marker": "X", "color": GREY, "markeredgewidth": 0, "markersize": 7}),
+        ("set aside", aside & ~doubted, {"marker": "s", "color": GREY, "markersize": 5}),
     ]
     with panel(ax, 1.7 + 0.22 * len(shown)) as ax:
         rows, delta = -np.arange(len(shown)), shown["delta"].to_numpy()
-        ax.fill_betweenx([rows[-1] - 0.6, 0.5], 0, CLOSE, color=BLUE, alpha=0.09, linewidth=0, label="within 2")
+        ax.fill_betweenx(
+            [rows[-1] - 0.6, 0.5], 0, CLOSE, color=BLUE, alpha=0.09, linewidth=0, label=f"within {CLOSE:g}"
+        )
         ax.hlines(rows, 0, delta, color=PALE, linewidth=1)
         for label, chosen, style in kinds:
             if chosen.any():
@@ -56,7 +60,7 @@ def search(model: Model, ax: Axes | None = None) -> Axes:
             ax.annotate(text, (value, row), (7 * np.sign(value), 0), va="center", size=SMALL, color=GREY, **place)
         ax.set_yticks(rows, shown["model"])
         ax.get_yticklabels()[int(shown["chosen"].argmax())].set(weight="bold", color=VERMILION)
-        ax.set(ylim=(rows[-1] - 0.6, 0.6), xlabel=f"{criterion} less that of the chosen model")
+        ax.set(ymargin=0, xlabel=f"{criterion} difference from the chosen model (lower is better)")
         ax.grid(False)
         ax.tick_params(axis="y", length=0, labelsize=SMALL)
         scales.numbers(ax.xaxis)
@@ -65,7 +69,7 @@ def search(model: Model, ax: Axes | None = None) -> Axes:
             engine.execute(whole)  # the models' names take much of the room that the key and the title count on
         low, high = min(delta.min(), 0), max(delta.max(), CLOSE)
         room = (high - low) * FIGURE_ROOM / max(lettering.size_of(ax)[0] - 2 * FIGURE_ROOM, FIGURE_ROOM)
-        ax.set_xlim(low - (room if low else room / 6), high + room)
+        scales.include(ax, "x", low - room * bool(low), high + room)
         lettering.legend(ax)
         some = f"the best {len(shown)} of " * (len(shown) < len(table))
         lettering.title(ax, model.name, f"{some}{counted(len(table), 'candidate')}")

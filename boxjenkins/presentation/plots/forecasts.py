@@ -40,9 +40,9 @@ def ensemble(result: Ensemble, h: int | None = None, ax: Axes | None = None, exo
     combined, members = result.forecast(h, exog=exog), result.member_forecasts(h, exog=exog).to_numpy()
     with panel(ax) as ax:
         x = _fan(ax, combined, _usual_history(combined))
+        thin: dict[str, Any] = {"color": GREY, "linewidth": 0.5, "alpha": 0.6, "zorder": 2}  # under the forecast
         for k, values in enumerate(members.T):
-            label = None if k else "members"
-            marks.line(ax, x, values, color=VERMILION, dots=False, linewidth=0.6, alpha=0.6, zorder=3, label=label)
+            marks.line(ax, x, values, dots=False, label=None if k else "members", **thin)
         _finish(ax, combined)
     return ax
 
@@ -115,7 +115,8 @@ def backtest(result: Backtest, ax: Axes | None = None) -> Axes:
             errors, (color, dashes) = scores.loc[method, measure], styles[method]
             marks.line(ax, errors.index.to_numpy(), errors, color=color, linestyle=dashes, linewidth=1.6, label=method)
         ax.set(xlabel="steps ahead", ylabel=f"{measure.upper()} (lower is better)")
-        ax.set_ylim(0, 1.05 * scores[measure].max() if scores[measure].max() > 0 else 1)
+        ax.lines[-1].sticky_edges.y[:] = [0]  # no margin below zero
+        scales.include(ax, "y", 0, 0 if scores[measure].max() > 0 else 1)
         scales.whole_numbers(ax.xaxis, 12)
         scales.numbers(ax.yaxis)
         lettering.legend(ax)

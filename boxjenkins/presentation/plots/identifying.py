@@ -83,6 +83,7 @@ def process(given: Process, lags: int | None = None) -> Figure:
 def boxcox_profile(profile: BoxCoxProfile, ax: Axes | None = None) -> Axes:
     loglik, (low, high) = profile.loglik, profile.interval
     with panel(ax) as ax:
+        before = ax.dataLim.frozen()
         ax.axvspan(
             low, high, color=BLUE, alpha=0.13, linewidth=0, ymax=0.88, label=f"95% interval, {low:g} to {high:g}"
         )
@@ -91,7 +92,9 @@ def boxcox_profile(profile: BoxCoxProfile, ax: Axes | None = None) -> Axes:
         ax.plot(profile.best, loglik.max(), "o", color=VERMILION, markersize=6, label=f"best λ = {profile.best:g}")
         depth = max(min(loglik.max() - loglik.min(), PROFILE_DEPTH), 1.2 * (loglik.max() - profile.cutoff))
         depth = max(depth, 1.1 * (loglik.max() - loglik.drop(profile.best).nlargest(2).min()))
-        ax.set(xlim=(-2.05, 2.05), ylim=(loglik.max() - 1.03 * depth, loglik.max() + 0.05 * depth))
+        ax.dataLim.intervaly = before.intervaly  # the curve's far ends stay out of view
+        scales.include(ax, "y", loglik.max() - depth, loglik.max())
+        scales.include(ax, "x", -2, 2)
         named = {-2: "−2", -1: "−1\ninverse", 0: "0\nlog", 0.5: "0.5\nsquare root", 1: "1\nnone", 2: "2"}
         ax.set_xticks(list(named), list(named.values()))
         ax.set(xlabel="λ", ylabel="log-likelihood")

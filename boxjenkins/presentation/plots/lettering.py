@@ -12,6 +12,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
+from matplotlib.patches import Rectangle
 from matplotlib.textpath import text_to_path
 
 from boxjenkins.presentation.formats import LEFTWARD, printable
@@ -111,7 +112,10 @@ def remark(ax: Axes, text: str) -> None:
 
 
 def legend(ax: Axes) -> None:
-    """A key along the top, in room that is cleared for it, so that it never covers the data."""
+    """A key along the top, in room that is cleared for it, so that it does not cover the data.
+
+    Limits that the user set are kept, and automatic ones stay automatic: a later plot may share them.
+    """
     labels = ax.get_legend_handles_labels()[1]
     if not labels:
         return
@@ -119,8 +123,12 @@ def legend(ax: Axes) -> None:
     entries = [_points(printable(label), SMALL) + 3.6 * SMALL for label in labels]
     columns = len(labels) if sum(entries) <= width else max(int(width // max(entries)), 1)
     spacing: dict[str, Any] = {"handlelength": 1.6, "handletextpad": 0.5, "columnspacing": 1.4, "borderaxespad": 0.2}
-    spacing |= {"facecolor": ax.get_facecolor(), "edgecolor": "none", "framealpha": 1}  # it hides a grid line
-    ax.legend(loc="upper left", ncols=columns, fontsize=SMALL, **spacing).set_in_layout(False)
+    ax.legend(loc="upper left", ncols=columns, fontsize=SMALL, frameon=False, **spacing).set_in_layout(False)
     share = min((1.6 * SMALL * math.ceil(len(labels) / columns) + 5) / height, 0.5)
-    low, high = ax.get_ylim()
-    ax.set_ylim(low, low + (high - low) / (1 - share))
+    # Over the grid, whose lines would strike the key through, and under the data.
+    cover: dict[str, Any] = {"facecolor": ax.get_facecolor(), "linewidth": 0, "zorder": 0.75, "in_layout": False}
+    ax.add_artist(Rectangle((0, 1 - share), 1, share, transform=ax.transAxes, **cover))
+    if ax.get_autoscaley_on():
+        ax.autoscale_view(scalex=False)
+        top = (ax.transAxes + ax.transData.inverted()).transform((0, 1 / (1 - share)))[1]
+        ax.set_ylim(ax.get_ylim()[0], top, auto=None)

@@ -67,7 +67,13 @@ def value_axis(ax: Axes) -> None:
     numbers(ax.yaxis, int(np.clip(size_of(ax)[1] // 24, 4, 7)))
     low, high = ax.dataLim.intervaly
     if np.isfinite(low) and high - low <= FLAT * abs(high):
-        ax.set_ylim(high - (abs(high) / 10 or 1), high + (abs(high) / 10 or 1))
+        include(ax, "y", high - (abs(high) / 10 or 1), high + (abs(high) / 10 or 1))
+
+
+def include(ax: Axes, along: str, *values: float) -> None:
+    """Bring these values into view along "x" or "y". Fixed limits would clip the next plot that shares the axis."""
+    ax.update_datalim([(value, value) for value in values], updatex=along == "x", updatey=along == "y")
+    ax.autoscale_view()
 
 
 def whole_numbers(axis: Axis, most: int = 8) -> None:
