@@ -51,8 +51,8 @@ class HypothesisTest(Shown):
         if math.isnan(self.p_value):
             return f"The test could not be run. {self.note}"
         if self.rejected:
-            return f"The null is rejected at the 5% level: {self.alternative}."
-        return f"The null is not rejected at the 5% level: the data do not contradict that {self.null}."
+            return f"The null is rejected at the 5% level: the evidence is that {self.alternative}."
+        return f"The null is not rejected at the 5% level: it remains plausible that {self.null}."
 
 
 def p_text(p_value: float) -> str:

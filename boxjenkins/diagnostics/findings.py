@@ -103,7 +103,13 @@ def serious_findings(fit: Fit, overall: HypothesisTest, seasonal: HypothesisTest
 def lesser_findings(fit: Fit, normality: HypothesisTest, variance: HypothesisTest) -> Iterator[Finding]:
     spec, (ar, ma, sar, sma) = fit.spec, _inverse_roots(fit)
     for roots, count, n, kind, remedy in (
-        (ma, spec.d, fit.nobs, "An", "Lower d by 1 and drop an MA term; a mean or terms=[bj.Trend()] takes its place."),
+        (
+            ma,
+            spec.d,
+            fit.nobs,
+            "An",
+            "Lower d by 1 and drop an MA term; a mean, a drift or a trend term takes its place.",
+        ),
         (
             sma,
             spec.D,

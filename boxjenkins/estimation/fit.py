@@ -64,7 +64,8 @@ class Fit:
         """Such as "log ARIMA(0,1,1)(0,1,1)[12]"."""
         lam, count = self.problem.transform.lam, len(self.problem.design.names)
         prefix = "" if lam is None else transform_label(lam) + " "
-        regressors = f"{' and' if self.spec.constant else ' with'} {count} regressor{'s' * (count > 1)}"
+        what = "trend" if self.problem.design.names == ("trend",) else f"{count} regressor{'s' * (count > 1)}"
+        regressors = f"{' and' if self.spec.constant else ' with'} {what}"
         return prefix + self.spec.label + regressors * (count > 0)
 
     @property

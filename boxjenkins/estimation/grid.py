@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
+from math import inf
 
 from boxjenkins.errors import InputError
 from boxjenkins.identification.correlogram import Suggestion
@@ -18,14 +19,17 @@ CENSUS_MODELS = (((0, 1, 1), 0.0), ((0, 1, 2), 0.0), ((2, 1, 0), 0.0), ((0, 2, 2
 
 
 def grid(
-    base: Spec, constants: Sequence[bool], bounds: Bounds, n: int, suggestions: Sequence[Suggestion] = ()
+    base: Spec, constants: Sequence[bool], bounds: Bounds, n: int, suggestions: Sequence[Suggestion], most: float = inf
 ) -> dict[Spec, str]:
-    """Every candidate with the differencing of `base`, and where it came from, for a series of n values."""
+    """Every candidate with the differencing of `base`, and where it came from, for a series of n values.
+
+    `most` caps the terms of the grid's own models further, for a search that has to be quick.
+    """
     seasonal = base.m > 1 and n >= CYCLES_FOR_SEASONAL_TERMS * base.m
     tops = [DEFAULT_ORDER if top is None else top for top in (bounds.max_p, bounds.max_q)]
     tops += [bounds.max_P * seasonal, bounds.max_Q * seasonal]
     every = itertools.product(*(range(min(top, bounds.max_order) + 1) for top in tops))
-    orders = (order for order in every if sum(order) <= bounds.max_order)
+    orders = (order for order in every if sum(order) <= min(bounds.max_order, most))
     sources = dict.fromkeys(itertools.islice(orders, MAX_CANDIDATES + 1), "grid")
     if len(sources) * len(constants) > MAX_CANDIDATES:
         raise InputError(

@@ -246,6 +246,7 @@ class Likelihood(SARIMAX):
         regressors = np.zeros((0, 0))
         if k:
             errors, regressors = self.whitened(params)
+            np.asarray_chkfinite(errors @ regressors)  # LAPACK would print its complaint about a NaN
             if move:
                 params[:k] += np.linalg.lstsq(regressors, errors, rcond=None)[0]
         self.origin = self._unconstrained(params)
@@ -310,4 +311,6 @@ def results(
         params = np.append(params, sigma2)
         covariance = linalg.block_diag(covariance, 2 * sigma2 * sigma2 / (values.count() - spec.n_lost))
     described = {"custom_cov_type": "approx", "custom_description": "Covariance from the observed Hessian."}
-    return model.smooth(params, cov_type="custom", cov_kwds={**described, "custom_cov_params": covariance})
+    result = model.smooth(params, cov_type="custom", cov_kwds={**described, "custom_cov_params": covariance})
+    result._results.df_model -= spec.n_lost  # the start-up values are left out of the likelihood, not estimated
+    return result

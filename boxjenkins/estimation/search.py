@@ -37,11 +37,13 @@ HEAVY_WITH_GAPS = 6e4  # gaps bar the fast recursions, and a second seasonal lag
 class Search:
     """The candidates for one transform and differencing, ranked, and fitted by SARIMAX as they are needed."""
 
-    def __init__(self, problem: Problem, base: Spec, options: Options, suggestions: Sequence[Suggestion] = ()) -> None:
+    def __init__(
+        self, problem: Problem, base: Spec, options: Options, suggestions: Sequence[Suggestion], most: float = math.inf
+    ) -> None:
         self.constants = _constants(problem, base, options.constant)
         if not base.n_lost and self.constants == [False]:
             problem = problem.under(problem.transform.lam, centred=False)
-        self.problem, self.base, self.options = problem, base, options
+        self.problem, self.base, self.options, self._most = problem, base, options, most
         self.rows: dict[Spec, Candidate] = {}
         self.fits: dict[Spec, Fit] = {}
         self._starts: dict[Spec, Floats] = {}
@@ -61,7 +63,9 @@ class Search:
         """
         data, k = self._data[self._simplest.constant], len(self.problem.design.names)
         waiting: dict[bool, list[Spec]] = {}
-        for spec, source in grid(self.base, self.constants, bounds, self.problem.n_observed, suggestions).items():
+        for spec, source in grid(
+            self.base, self.constants, bounds, self.problem.n_observed, suggestions, self._most
+        ).items():
             if spec in self.rows:
                 continue
             count = spec.n_arma + spec.constant + k + 1

@@ -14,7 +14,7 @@ import numpy as np
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.search import Search
-from boxjenkins.identification.identify import suggestions_for
+from boxjenkins.identification.correlogram import Suggestion
 from boxjenkins.identification.transform import transform_label
 from boxjenkins.options import Options
 from boxjenkins.spec import Spec
@@ -23,8 +23,9 @@ from boxjenkins.spec import Spec
 # mildest mistake, so it is a strong rival to none and to two, and they are weak rivals to it.
 SHARE_ONE_DIFFERENCE, SHARE_SEASONAL, SHARE_STATIONARY = 2 / 3, 1 / 3, 1 / 6
 SHARE_TRANSFORM = 1 / 3  # of each differencing, for the log against none or the reverse
-ORDERS, REACH = 3, 6.0  # the orders in a group, and how far behind its leader they may be
-LIGHTEST = 0.005  # a member lighter than this changes nothing, and is left out
+ORDERS = 3  # members in a group
+MOST_TERMS = 3  # in a rival, unless it has the chosen orders; averaging stands in for larger models
+LIGHTEST = 0.08  # a group's second and third members need this share, against 1 for the chosen differencing
 SHORTEST_FOR_LOGS = 10  # with fewer values, Student's tails explode when exponentiated
 
 
@@ -44,11 +45,9 @@ def members(chosen: Fit, options: Options | None) -> list[Member]:
     for (d, D), share in _differencings(chosen, options).items():
         for lam, part in _transforms(chosen, options).items():
             changes = (f"d = {d}" * (d != spec.d), f"D = {D}" * (D != spec.D), transform_label(lam) * (lam != own_lam))
-            for fit, weight in _group(chosen, Spec(d=d, D=D, m=spec.m), lam, options):
+            for fit, weight in _group(chosen, Spec(d=d, D=D, m=spec.m), lam, options, share * part):
                 reason = "the chosen model" if fit is chosen else ", ".join(filter(None, changes)) or "other orders"
                 found.append(Member(fit, share * part * weight, reason))
-    least = LIGHTEST * sum(member.weight for member in found)
-    found = [member for member in found if member.fit is chosen or member.weight > least]
     total = sum(member.weight for member in found)
     found.sort(key=lambda member: (member.fit is not chosen, -member.weight))
     return [member._replace(weight=member.weight / total) for member in found]
@@ -76,7 +75,7 @@ def _transforms(chosen: Fit, options: Options) -> dict[float | None, float]:
     return {lam: 1 - SHARE_TRANSFORM, (0.0 if lam is None else None): SHARE_TRANSFORM}
 
 
-def _group(chosen: Fit, base: Spec, lam: float | None, options: Options) -> list[tuple[Fit, float]]:
+def _group(chosen: Fit, base: Spec, lam: float | None, options: Options, share: float) -> list[tuple[Fit, float]]:
     """The best few orders for one transform and differencing, with their Akaike weights."""
     problem = chosen.problem
     is_own = (base.d, base.D, lam) == (chosen.spec.d, chosen.spec.D, problem.transform.lam)
@@ -85,18 +84,22 @@ def _group(chosen: Fit, base: Spec, lam: float | None, options: Options) -> list
             return []  # a second difference of logs compounds the latest growth rate for ever
         design = problem.design.independent(problem.series, base.d, base.D, base.m, not base.n_lost, quiet=True)[0]
         problem = replace(problem, design=design).under(lam)
+    p, _, q, P, _, Q, *_ = chosen.spec
+    same_orders = [Suggestion(p, q, False, ""), Suggestion(P, Q, True, "")]
     try:
-        search = Search(problem, base, options, suggestions_for(problem, base))
+        search = Search(problem, base, options, same_orders, MOST_TERMS)
     except InputError:  # the series is too short for these differences
         return [(chosen, 1.0)] * is_own
     leaders = search.ranked()
-    reach, count = search.score(leaders[0]) + REACH, 1 if search.is_heavy(leaders[0]) else ORDERS
+    leaders = leaders[: 1 if search.is_heavy(leaders[0]) else ORDERS]
+    # A rival is fitted only if the screen promises it a weight worth having.
+    reach = search.score(leaders[0]) + max(2 * np.log(share / LIGHTEST), 0.0)
     scores = {}
-    for spec in [spec for spec in leaders[:count] if search.score(spec) <= reach]:
+    for spec in [spec for spec in leaders if search.score(spec) <= reach]:
         if fit := (chosen if is_own and spec == chosen.spec else search.fit(spec)):
             scores[fit] = min(search.score(spec), 1e300)
     best = min(scores.values(), default=0.0)
-    if is_own and (chosen not in scores or scores[chosen] > best + REACH):
-        scores[chosen] = best  # the user or the diagnosis preferred it, which makes it the best one's equal
+    if is_own and (chosen not in scores or scores[chosen] > best):
+        scores[chosen] = best  # the search or the user preferred it, which makes it at least the best one's equal
     weights = np.exp((best - np.array(list(scores.values()))) / 2)
     return list(zip(scores, (weights / weights.sum()).tolist(), strict=True))

@@ -86,7 +86,8 @@ def boxcox_profile(y: Any, *, ar_order: int | None = None) -> BoxCoxProfile:
     """The profile likelihood of λ for a positive series (Cryer and Chan, section 5.4).
 
     Args:
-        ar_order: The order of the AR model. By default AIC chooses it on the logs, up to 12.
+        ar_order: The order of the AR model. By default AIC chooses it on the logs, up to 12. The order matters:
+            on the untransformed scale, lag 12 can mimic a season that grows, which pulls λ toward 1.
 
     >>> low, high = bj.boxcox_profile(bj.datasets.load("lynx")).interval
     >>> low < 0.25 < high
@@ -177,8 +178,8 @@ def choose_transform(series: TimeSeries, regressors: Floats, m: int) -> tuple[fl
     lam = 0.5 if gains[0.5] > gains[0.0] + CLEAR else 0.0
     if gains[lam] <= CLEAR:
         reason = (
-            f"The spread does not clearly grow with the level: the log changes −2·loglik by {-gains[0.0]:+.1f}, "
-            f"and it takes {-CLEAR:.0f} to be clear."
+            f"The spread does not clearly grow with the level: the log's gain in likelihood (2·loglik) is "
+            f"{gains[0.0]:.1f}, where {CLEAR:.0f} would be clear."
         )
         return None, Decision("transform", "no transform", reason, evidence)
     others = [other for other in OTHER_POWERS if -other * np.ptp(logs) < np.log(POLE_RATIO)]
@@ -186,8 +187,7 @@ def choose_transform(series: TimeSeries, regressors: Floats, m: int) -> tuple[fl
     best = max(others, key=gains.__getitem__)
     if gains[best] > max(gains[0.0], gains[0.5]) + 2 * CLEAR:
         lam, evidence = best, evidence | {f"gain from λ = {best:g}": gains[best]}
-    reason = (
-        f"The spread grows with the level: this transform lowers −2·loglik by {gains[lam]:.1f}, Jacobian included"
-        + (f", against {gains[0.0]:.1f} for the log." if lam else "; differences of logs read as percentage changes.")
+    reason = f"The spread grows with the level: this transform's gain in likelihood (2·loglik) is {gains[lam]:.1f}" + (
+        f", against {gains[0.0]:.1f} for the log." if lam else "; differences of logs read as percentage changes."
     )
     return lam, Decision("transform", transform_label(lam), reason, evidence)

@@ -76,7 +76,8 @@ def _cut_off(heights: Floats) -> int:
     """How many lags a correlogram lasts, given its heights in bands."""
     last = 0
     for lag, height in enumerate(heights, 1):
-        if height > (1.0 if lag == last + 1 or lag == 2 else LONE_SPIKE):
+        follows = lag <= CLEAN_CUT or heights[lag - 2] > 1
+        if height > (1.0 if follows else LONE_SPIKE):
             last = lag
     return last
 
@@ -89,11 +90,11 @@ def _read(gram: Correlogram, lags: np.ndarray, *, seasonal: bool) -> list[Sugges
         quiet = "ACF and PACF stay within their bands" if p == q else f"{'PACF' if q else 'ACF'} stays within its band"
         return [Suggestion(0, 0, seasonal, f"{where} {quiet}: no {kind}AR or MA term.")]
     found = []
-    if q <= p:
+    if q <= max(p, CLEAN_CUT):
         found.append(Suggestion(0, q, seasonal, f"{where} ACF cuts off after lag {lags[q - 1]}: {kind}MA({q})."))
-    if p <= q or (p > CLEAN_CUT and q > CLEAN_CUT):
+    if p <= max(q, CLEAN_CUT) or q > CLEAN_CUT:
         found.append(Suggestion(p, 0, seasonal, f"{where} PACF cuts off after lag {lags[p - 1]}: {kind}AR({p})."))
-    if min(p, q) > CLEAN_CUT:
+    if min(p, q) >= CLEAN_CUT:
         text = f"{where} ACF and PACF may both be tailing off: a mixed model, such as {kind}ARMA(1,1)."
         found.append(Suggestion(1, 1, seasonal, text))
     return found

@@ -136,7 +136,14 @@ class Identification(Shown):
 
 @quietly
 def identify(
-    y: Any, *, period: Any = None, exog: Any = None, terms: Any = "auto", transform: Any = "auto"
+    y: Any,
+    *,
+    period: Any = None,
+    exog: Any = None,
+    terms: Any = "auto",
+    transform: Any = "auto",
+    d: int | None = None,
+    D: int | None = None,
 ) -> Identification:
     """Decide the period, the transform, D and d, and read the correlograms. The arguments are those of `auto_fit`.
 
@@ -144,7 +151,7 @@ def identify(
     >>> found.period, found.boxcox_lambda, found.d, found.D
     (12, 0.0, 1, 1)
     """
-    return identify_series(*prepare(y), exog, check_options(period=period, terms=terms, transform=transform))
+    return identify_series(*prepare(y), exog, check_options(period=period, terms=terms, transform=transform, d=d, D=D))
 
 
 def identify_series(series: TimeSeries, repairs: tuple[Decision, ...], exog: Any, options: Options) -> Identification:
@@ -266,10 +273,6 @@ def _check_room(problem: Problem, d: int, D: int, m: int) -> None:
         raise InputError(
             f"d = {d} and D = {D} use up {d + D * m} values, and the series has {problem.n_observed}. Difference less."
         )
-
-
-def suggestions_for(problem: Problem, base: Spec) -> tuple[Suggestion, ...]:
-    return suggest(_correlogram(problem, base.d, base.D, base.m), base.m)
 
 
 def _errors(problem: Problem, columns: Floats, m: int, D: int = 0) -> Floats:

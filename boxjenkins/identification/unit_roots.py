@@ -145,7 +145,7 @@ def stationarity(
         float(p_value),
         {level: critical[level] for level in LEVELS},
         f"the series is stationary {_AROUND[regression]}",
-        "the series has a unit root",
+        "the series wanders, or is very persistent",
         lags,
         note=f"{bound} {note}".strip(),
     )

@@ -67,8 +67,10 @@ def test_the_mean_is_that_of_the_textbook_transform_and_can_be_fixed_there():
     assert points(bj.estimate(y, (0, 0, 0), transform=0.5, constant=False), 1) == pytest.approx(1)
 
 
-def test_a_coefficient_fixed_at_zero_gives_the_smaller_model():
+def test_a_coefficient_fixed_at_zero_gives_the_smaller_model(capfd):
     y = bj.datasets.load("lake_huron_annual")
+    bj.estimate(y, (3, 0, 0), fixed={"ar2": 0})  # one of its starts is not stationary
+    assert capfd.readouterr() == ("", "")
     held, smaller = bj.estimate(y, (2, 0, 0), fixed={"ar2": 0}), bj.estimate(y, (1, 0, 0))
     assert held.aicc == pytest.approx(smaller.aicc, abs=1e-3)
     assert np.isnan(held.coefficients.loc["ar2", "std_error"])
@@ -91,6 +93,7 @@ def test_the_statsmodels_result_forecasts_the_same(name, orders, constant, scale
     assert type(result.model).__name__ == "SARIMAX"
     assert_allclose(theirs.predicted_mean, ours["forecast"], rtol=1e-6)
     assert_allclose(theirs.conf_int(), ours[["lower_95", "upper_95"]], rtol=1e-5)
+    assert result.aic == pytest.approx(model.aic, abs=1e-3)
     assert list(theirs.predicted_mean.index) == list(ours.index)
 
 

@@ -40,7 +40,9 @@ def test_members_vary_the_orders_the_differencing_and_the_transform():
 def test_weights_within_a_group_are_akaike_weights():
     members = bj.auto_fit(bj.datasets.load("www_usage"), d=1, transform=None).ensemble().members
     weights = np.exp(-members["aicc"] / 2)
-    assert len(members) > 1 and members["weight"].tolist() == pytest.approx((weights / weights.sum()).tolist(), abs=0.002)
+    assert len(members) > 1 and members["weight"].tolist() == pytest.approx(
+        (weights / weights.sum()).tolist(), abs=0.002
+    )
 
 
 def test_it_honours_what_the_user_fixed():

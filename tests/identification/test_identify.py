@@ -58,10 +58,18 @@ def test_the_true_differencing_is_usually_found(process):
     assert sum((each.d, each.D) == (process.d, process.D) for each in found) >= 16
 
 
-@pytest.mark.parametrize(("process", "orders"), [(Process(ar=[0.5, 0.3]), (2, 0)), (Process(ma=[0.7, 0.5]), (0, 2))])
+@pytest.mark.parametrize(
+    ("process", "orders"),
+    [
+        (Process(ar=[0.5, 0.3]), (2, 0)),
+        (Process(ar=[1, -0.6]), (2, 0)),
+        (Process(ar=[0.7], ma=[0.5]), (1, 1)),
+        (Process(ma=[0.7, 0.5]), (0, 2)),
+    ],
+)
 def test_the_correlograms_suggest_the_true_orders(process, orders):
-    found = bj.identify(process.simulate(2000, seed=0), period=1)
-    assert orders in [(each.ar, each.ma) for each in found.suggestions]
+    found = [bj.identify(process.simulate(200, seed), period=1, d=0) for seed in range(20)]
+    assert sum(orders in [(each.ar, each.ma) for each in one.suggestions] for one in found) >= 15
 
 
 def test_differencing_is_decided_on_the_residuals_of_the_regression():
