@@ -6,15 +6,17 @@ import dataclasses
 from typing import Any, NamedTuple
 
 from boxjenkins.decisions import Decision
-from boxjenkins.diagnostics.outliers import find_outliers, outlier_decisions
+from boxjenkins.diagnostics.outliers import Event, find_outliers, outlier_decisions
 from boxjenkins.diagnostics.revision import Attempt, attempt, conclusion, revise
 from boxjenkins.errors import warn
 from boxjenkins.estimation.candidates import Candidate
-from boxjenkins.estimation.fit import Fit
+from boxjenkins.estimation.fit import Fit, fit_model
 from boxjenkins.identification.identify import Identification, identify_series
 from boxjenkins.numerics import quietly
 from boxjenkins.options import Options
 from boxjenkins.series.timeseries import TimeSeries
+
+OUTLIER_ROUNDS = 2  # the second looks again with a model that the first round's outliers no longer distort
 
 
 class Outcome(NamedTuple):
@@ -51,9 +53,17 @@ def _with_outliers(
     first: Attempt, repairs: tuple[Decision, ...], exog: Any, options: Options, progress: bool | str
 ) -> tuple[Attempt, list[Decision]]:
     """Outliers distort the transform, the differencing and the orders, so all are decided again beside them."""
-    events = find_outliers(first.fit)
-    decisions = outlier_decisions(first.fit, events)
-    if events:
-        options = dataclasses.replace(options, terms=(*options.terms, *(event.term for event in events)))
-        first = attempt(identify_series(first.fit.problem.series, repairs, exog, options), options, progress)
-    return first, decisions
+    series, design = first.fit.problem.series, first.fit.problem.design
+    best, plain = first, first.fit
+    events: list[Event] | None = None
+    for _ in range(OUTLIER_ROUNDS):
+        before, events = events or [], find_outliers(plain, events)
+        terms = [event.term for event in events]
+        if terms == [event.term for event in before]:
+            break
+        wider = dataclasses.replace(options, terms=(*options.terms, *terms))
+        best = attempt(identify_series(series, repairs, exog, wider), wider, progress) if terms else first
+        spec = best.fit.spec
+        kept = design.independent(series, spec.d, spec.D, spec.m, spec.constant, quiet=True)[0]
+        plain = fit_model(dataclasses.replace(best.fit.problem, design=kept), spec, start=best.fit.arma, rough=True)
+    return best, outlier_decisions(first.fit, events or [])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from boxjenkins.decisions import Decision
@@ -17,8 +18,8 @@ from boxjenkins.model import Model
 from boxjenkins.numerics import quietly
 from boxjenkins.options import check_constant, check_options
 from boxjenkins.series.regressors import Design, make_design
-from boxjenkins.series.timeseries import prepare
-from boxjenkins.spec import parse_orders
+from boxjenkins.series.timeseries import TimeSeries, prepare
+from boxjenkins.spec import Spec, parse_orders
 
 
 @quietly
@@ -62,9 +63,10 @@ def estimate(
     # The dates' season also serves a model without seasonal terms: diagnosis looks at its lags.
     m = spec.m if spec.m > 1 or period > LONGEST_SEASON else period
     spec = spec._replace(m=m, constant=not spec.n_lost if options.constant == "auto" else bool(options.constant))
-    check_length(Problem(series, Design(), BoxCox()), spec, len(fixed) if isinstance(fixed, Mapping) else 0)
+    held = set(fixed) if isinstance(fixed, Mapping) else set()
+    check_length(Problem(series, Design(), BoxCox()), spec, len(held))
     design, read = make_design(series, exog, options.terms, period)
-    design, dropped = design.independent(series, spec.d, spec.D, spec.m, spec.constant)
+    design, dropped = _estimable(design, series, spec, held)
     if isinstance(lam := options.transform, str):
         lam, scale = choose_transform(series, design.matrix(series), spec.m)
     else:
@@ -84,6 +86,15 @@ def estimate(
         Decision("estimation", "converged" if fit.converged else "not converged", outcome, {"loglik": fit.loglik}),
     )
     return Model(fit, (*repairs, *read, *dropped, scale, *decisions), (candidate_of(fit, "given"),))
+
+
+def _estimable(design: Design, series: TimeSeries, spec: Spec, held: set[str]) -> tuple[Design, tuple[Decision, ...]]:
+    """Drop the columns whose effect cannot be estimated. One with a fixed effect, such as a future step, stays."""
+    free = replace(design, names=tuple(name for name in design.names if name not in held))
+    free, dropped = free.independent(series, spec.d, spec.D, spec.m, spec.constant)
+    if held.isdisjoint(design.names):
+        return free, dropped
+    return replace(design, names=tuple(name for name in design.names if name in {*held, *free.names})), dropped
 
 
 def _checked(fixed: Any, names: list[str]) -> dict[str, float]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import math
 import threading
 import warnings
 from collections.abc import Callable
@@ -14,6 +15,7 @@ from statsmodels.tools.sm_exceptions import ModelWarning
 from threadpoolctl import ThreadpoolController
 
 Floats = NDArray[np.float64]
+TWO_PI_E = 2 * math.pi * math.e  # n·log(2πe·σ²) is −2·loglik of n normal values at their best variance
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")

@@ -101,6 +101,11 @@ def trend_test(
     count, random, progress = check_draws(bootstrap), generator(seed), check_progress(progress)
     trend = Trend(degree)
     small = estimate(y, order, seasonal_order, exog=exog, terms=terms, transform=transform)._fit
+    if small.exact or small.sigma < 1e-4 * np.nanstd(small.problem.values):
+        raise InputError(
+            f"{small.label} reproduces the series without a trend, so there is no noise to test one "
+            "against. It needs no test."
+        )
     large = _with_trend(small, trend)
     check_nested(small, large)
     df, name = large.n_params - small.n_params, small.problem.series.name

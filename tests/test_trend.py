@@ -69,3 +69,8 @@ def test_a_power_that_differencing_removes_is_dropped_with_a_warning():
 def test_misuse_is_refused(how, message):
     with pytest.raises(bj.InputError, match=message):
         bj.trend_test(HURON, **how)
+
+
+def test_a_series_without_noise_has_nothing_to_test_a_trend_against():
+    with pytest.raises(bj.InputError, match="no noise"):
+        bj.trend_test([1.0, 2.0] * 20, (1, 0, 0), bootstrap=0)

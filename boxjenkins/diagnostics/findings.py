@@ -25,6 +25,7 @@ AR_REACH, MA_REACH, NEAR = 14.0, 6.0, 0.9
 SLOW_DECAY = 0.8  # a lag-1 residual autocorrelation that only a missing difference explains
 SEASONAL_DF = 2
 MOST_NAMED = 5
+WILD, WILD_FROM = 6.0, 20  # standard deviations that even heavy tails seldom reach, and the residuals to judge by
 
 
 @dataclass(frozen=True)
@@ -154,6 +155,18 @@ def lesser_findings(fit: Fit, normality: HypothesisTest, variance: HypothesisTes
             f"The residual{'s are' if len(positions) > 1 else ' is'} unusually large at {dates}{more}.",
             "Check the data there; model real events with outliers=True, or with bj.Pulse and bj.Step terms.",
         )
+
+
+def wild_ending(fit: Fit) -> str:
+    """A caution if the last value is a gross outlier, since the forecast starts from it; otherwise ""."""
+    residuals, series = noise(fit), fit.problem.series
+    seen = np.flatnonzero(np.isfinite(residuals))
+    if len(seen) < WILD_FROM or not abs(residuals[seen[-1]]) > WILD * residual_tests.robust_scale(residuals):
+        return ""
+    return (
+        f"The last value, {series.values[seen[-1]]:.6g} at {series.label(seen[-1])}, is far from what the model "
+        "expected, and the forecast rests on it. Check it; if it was a one-off, set it to NaN or use outliers=True."
+    )
 
 
 def _inverse_roots(fit: Fit) -> list[np.ndarray]:

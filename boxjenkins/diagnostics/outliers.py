@@ -8,15 +8,17 @@ event is therefore judged by the likelihood ratio of the joint fit.
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import signal, special
+from scipy import ndimage, signal, special
 
 from boxjenkins.decisions import Decision
 from boxjenkins.diagnostics.residual_tests import robust_scale
+from boxjenkins.errors import warn
 from boxjenkins.estimation.fit import Fit
+from boxjenkins.identification.least_squares import filled, residuals, standardised
 from boxjenkins.numerics import Floats
 from boxjenkins.series.terms import Pulse, Step, Term
 from boxjenkins.spec import difference_polynomial, differenced
@@ -26,6 +28,7 @@ WORTH_A_FIT = 2.5  # t-ratio from which an event is tried in a joint fit
 BEYOND_DOUBT = 1.5  # times the critical value: taken as it is, since several large outliers mask each other in a fit
 MOST_EVENTS, VALUES_PER_EVENT = 20, 8
 SHORTEST = 12
+GROSS, SMOOTH = 5.0, 9  # standard deviations from a running median of at least this many values
 
 
 class Event(NamedTuple):
@@ -35,59 +38,96 @@ class Event(NamedTuple):
 
 
 def critical_value(n: int) -> float:
-    return float(special.stdtrit(n, 1 - LEVEL / (4 * n)))
+    return float(special.stdtrit(max(n, 2), 1 - LEVEL / (4 * max(n, 2))))
 
 
-def find_outliers(fit: Fit) -> list[Event]:
-    """The events that the model lacks, in order of date."""
+def obstacle(fit: Fit) -> str:
+    """Why no outliers are looked for in this series, or ""."""
+    values = fit.problem.series.values
     if fit.exact or fit.nobs < SHORTEST:
+        return "The series is too short, or too regular, to look for outliers in."
+    if np.sum(values == np.nanmedian(values)) > fit.problem.n_observed / 2:
+        return "Most values are the same, as with rare events; the others are the series, and not outliers in it."
+    return ""
+
+
+def find_outliers(plain: Fit, known: Sequence[Event] | None = None) -> list[Event]:
+    """The events that a model without any lacks, in order of date. The search starts from those `known`."""
+    if obstacle(plain):
         return []
-    original, bound = fit, critical_value(fit.nobs)
-    events: list[Event] = []
-    while len(events) < min(MOST_EVENTS, fit.nobs // VALUES_PER_EVENT) and not fit.exact:
+    bound, most = critical_value(plain.nobs), min(MOST_EVENTS, plain.nobs // VALUES_PER_EVENT)
+    events, fit = _pruned(plain, list(_gross(plain) if known is None else known)[:most], bound)
+    while len(events) < most and not fit.exact:
         trials = []
         for event in _suspects(fit):
             joint = _with(fit, [event])
-            if len(joint.params) > len(fit.params):
-                ratio = np.sqrt(max(2 * (joint.loglik - fit.loglik) * (1 - joint.n_params / fit.nobs), 0.0))
-                statistic = max(ratio, event.statistic * (event.statistic > BEYOND_DOUBT * bound))
-                trials.append((event._replace(statistic=statistic), joint))
-        if not trials or max(event.statistic for event, _ in trials) < bound:
+            ratio = np.sqrt(max(2 * (joint.loglik - fit.loglik) * (1 - joint.n_params / fit.nobs), 0.0))
+            if len(joint.params) > len(fit.params) and (ratio > bound or event.statistic > BEYOND_DOUBT * bound):
+                trials.append((event, joint))
+        if not trials:
             break
-        event, fit = max(trials, key=lambda trial: trial[1].loglik if trial[0].statistic >= bound else -np.inf)
+        event, fit = max(trials, key=lambda trial: trial[1].loglik)
         events.append(event)
-    # A later event can explain an earlier one away.
-    while events and not fit.exact:
-        ratios = np.nan_to_num(np.abs(fit.params / fit.std_errors)[-len(events) :], nan=np.inf)
-        if ratios.min() >= bound - 0.5:
-            break
-        del events[int(ratios.argmin())]
-        fit = _with(original, events)
-    return sorted(events, key=lambda event: event.position)
+    return sorted(_pruned(plain, events, bound)[0], key=lambda event: event.position)
 
 
-def outlier_decisions(fit: Fit, events: list[Event]) -> list[Decision]:
-    bound = critical_value(max(fit.nobs, 2))
+def outlier_decisions(fit: Fit, events: Sequence[Event]) -> list[Decision]:
+    bound, series = critical_value(fit.nobs), fit.problem.series
     if not events:
-        reason = f"No additive outlier or level shift reaches the critical value of {bound:.2f}."
-        if fit.exact or fit.nobs < SHORTEST:
-            reason = "The series is too short, or too regular, to look for outliers in."
+        reason = obstacle(fit) or f"No additive outlier or level shift reaches the critical value of {bound:.2f}."
         return [Decision("outliers", "no outliers", reason, {"critical value": bound})]
     decisions = []
     for term, position, statistic in events:
-        kind, date = "level shift" if isinstance(term, Step) else "additive outlier", fit.problem.series.label(position)
-        reason = f"Its statistic, {statistic:.3g}, passes the critical value of {bound:.2f}; it is fitted as {term!r}."
-        decisions.append(
-            Decision("outliers", f"{kind} at {date}", reason, {"statistic": statistic, "critical value": bound})
-        )
+        kind, date = "level shift" if isinstance(term, Step) else "additive outlier", series.label(position)
+        reason = f"Its t-ratio, {statistic:.3g}, passes the critical value of {bound:.2f}; it is fitted as {term!r}."
+        if not np.isfinite(series.values[position + 1 :]).any():
+            doubt = (
+                f"The last value, at {date}, is an outlier, and the forecast takes it for a one-off. Only later data "
+                f"can tell it from a new level; if it is one, give terms=[bj.Step({date!r})]."
+            )
+            warn(doubt)
+            reason += f" {doubt}"
+        evidence = {"t-ratio": statistic, "critical value": bound}
+        decisions.append(Decision("outliers", f"{kind} at {date}", reason, evidence))
     return decisions
 
 
-def _with(fit: Fit, events: list[Event]) -> Fit:
+def _with(fit: Fit, events: Sequence[Event]) -> Fit:
+    if not events:
+        return fit
     series, spec = fit.problem.series, fit.spec
     design = fit.problem.design.with_terms(series, [event.term for event in events])
     design = design.independent(series, spec.d, spec.D, spec.m, spec.constant, quiet=True)[0]
     return fit.refitted(dataclasses.replace(fit.problem, design=design))
+
+
+def _pruned(plain: Fit, events: list[Event], bound: float) -> tuple[list[Event], Fit]:
+    """Fit the events together and drop the weakest, until all that are left pass: one can explain another away."""
+    while True:
+        fit = _with(plain, events)
+        new = [term for term in fit.problem.design.terms if term not in plain.problem.design.terms]
+        events = [event for event in events if event.term in new]
+        if not events:
+            return [], fit
+        ratios = np.nan_to_num(np.abs(fit.params / fit.std_errors)[-len(events) :], nan=np.inf, posinf=np.inf)
+        if ratios.min() >= bound:
+            return [event._replace(statistic=float(ratio)) for event, ratio in zip(events, ratios, strict=True)], fit
+        del events[int(ratios.argmin())]
+
+
+def _gross(fit: Fit) -> list[Event]:
+    """Values far from a robust smooth, the farthest first. A run of them would wreck the fit that looks for them."""
+    series, m = fit.problem.series, fit.spec.m
+    values = np.log(series.values) if np.nanmin(series.values) > 0 else series.values
+    values = standardised(filled(residuals(values, fit.problem.regressors), m))
+    rest = values - ndimage.median_filter(values, max(SMOOTH, 2 * m + 1), mode="mirror")
+    if m > 1 and len(values) >= 3 * m:
+        seasons = np.arange(len(values)) % m
+        values = values - np.array([np.median(rest[season::m]) for season in range(m)])[seasons]
+        rest = values - ndimage.median_filter(values, max(SMOOTH, m + 1), mode="mirror")
+    sizes = np.abs(rest) / robust_scale(rest) * np.isfinite(series.values)
+    wild = [int(position) for position in np.argsort(-sizes)[:MOST_EVENTS] if sizes[position] > GROSS]
+    return [Event(Pulse(series.label(position)), position, np.nan) for position in wild]
 
 
 def _suspects(fit: Fit) -> Iterator[Event]:

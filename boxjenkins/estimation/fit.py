@@ -18,7 +18,7 @@ from boxjenkins.estimation.scaling import Scaled, baseline, counted_rows, rescal
 from boxjenkins.estimation.screen import screen
 from boxjenkins.identification.problem import Problem
 from boxjenkins.identification.transform import transform_label
-from boxjenkins.numerics import Floats, quietly
+from boxjenkins.numerics import TWO_PI_E, Floats, quietly
 from boxjenkins.process import Process
 from boxjenkins.spec import Spec
 
@@ -218,8 +218,9 @@ def fit_model(
     fixed: Mapping[str, float] | None = None,
     start: Floats | None = None,
     data: Scaled | None = None,
+    rough: bool = False,
 ) -> Fit:
-    """Maximise the likelihood. `data` saves scaling the problem again.
+    """Maximise the likelihood. `data` saves scaling the problem again; `rough` stops within 0.001 of the top.
 
     A warm `start` is trusted if it converges. Otherwise the screen's values and SARIMAX's own are both tried,
     since ARMA likelihoods often have several peaks.
@@ -234,9 +235,9 @@ def fit_model(
     data = data or _scaled(problem, spec, params, free)
     moving = n_arma + np.flatnonzero(free[n_arma:])
     params[moving] = data.ols
-    loglik, sigma, converged = -data.nobs / 2 * np.log(2 * np.pi * np.e), 1.0, True
+    loglik, sigma, converged = -data.nobs / 2 * np.log(TWO_PI_E), 1.0, True
     if not data.exact:
-        likelihood = sarimax.Likelihood(spec, data, ~free[:n_arma])
+        likelihood = sarimax.Likelihood(spec, data, ~free[:n_arma], rough)
         found, loglik, converged = _best_solution(likelihood, spec, params[:n_arma], free[:n_arma], start)
         params[:n_arma] = found[len(moving) :]
         params[moving] += data.to_natural @ found[: len(moving)]

@@ -17,14 +17,15 @@ from statsmodels.tsa.statespace.tools import constrain_stationary_univariate, un
 
 from boxjenkins.estimation import arma
 from boxjenkins.estimation.scaling import Scaled
-from boxjenkins.numerics import Floats
+from boxjenkins.numerics import TWO_PI_E, Floats
 from boxjenkins.spec import Spec
 
 # The optimiser measures in standard errors, so these hold for any model and any data.
-TOLERANCE = 0.003  # the slope at which it stops: about 0.003 standard errors from the top
+TOLERANCE = 0.0005  # the slope at which it stops, and about its distance from the top
+ROUGH_TOLERANCE = 0.04  # for an ensemble's rivals, and where each step costs a second
 CONVERGED = 0.05  # the slope that still counts as the top where rounding stops it: 0.001 in log-likelihood
 STALLED, PATIENCE = 0.003, 3  # a ridge has no top: the climb ends when this many steps gain only this much
-COSTLY, COARSER = 2e7, 15  # past this many steps × states³, the climb stops this many times sooner
+COSTLY = 2e7  # steps × states³
 GRADIENT_STEP = 1e-4
 HESSIAN_STEP = 0.01
 MAX_ITERATIONS = 40
@@ -87,7 +88,7 @@ def _through_gains(result: Any, series: Floats, columns: Floats, states: Floats)
 def profile(errors: Floats, variance: Floats) -> tuple[float, float]:
     """The log-likelihood of these one-step errors at the best σ², and that σ²."""
     sigma2 = float(np.mean(errors**2 / variance))
-    return float(-0.5 * (len(errors) * np.log(2 * np.pi * np.e * sigma2) + np.log(variance).sum())), sigma2
+    return float(-0.5 * (len(errors) * np.log(TWO_PI_E * sigma2) + np.log(variance).sum())), sigma2
 
 
 class Likelihood(SARIMAX):
@@ -98,7 +99,7 @@ class Likelihood(SARIMAX):
 
     top: Floats  # the highest point at which the optimiser has asked for the slope
 
-    def __init__(self, spec: Spec, data: Scaled, held: np.ndarray) -> None:
+    def __init__(self, spec: Spec, data: Scaled, held: np.ndarray, rough: bool = False) -> None:
         self.form, self.scaled, self.k = data.form(spec), data, data.basis.shape[1]
         self.free = np.r_[np.ones(self.k, dtype=bool), ~held]
         self.held = [bool(part.any()) for part in spec.split(held)]
@@ -109,7 +110,8 @@ class Likelihood(SARIMAX):
             concentrate_scale=data.is_differenced,
             **_orders(self.form),
         )
-        self.coarseness = COARSER if len(data.series) * self.form.n_states**3 > COSTLY else 1
+        self.rough = rough or len(data.series) * self.form.n_states**3 > COSTLY
+        self.stalled = ROUGH_TOLERANCE if self.rough else STALLED
         self.ssm.filter_chandrasekhar = self.form.n_states >= CHANDRASEKHAR_FROM and bool(data.counted.all())
 
     def at(self, params: Floats) -> float:
@@ -168,7 +170,7 @@ class Likelihood(SARIMAX):
                 transformed=False,
                 method="bfgs",
                 maxiter=MAX_ITERATIONS,
-                gtol=TOLERANCE * self.coarseness / self.nobs**0.5,
+                gtol=(ROUGH_TOLERANCE if self.rough else TOLERANCE) / self.nobs**0.5,
                 disp=False,
                 return_params=True,
             )
@@ -178,7 +180,7 @@ class Likelihood(SARIMAX):
             # Far from the centre the coordinates no longer measure in standard errors.
             near = np.abs(reached).max() * self.nobs**0.5 < 3
             solution = Solution(params, self.loglike(reached), bool(slope < CONVERGED))
-            if solution.converged and (near or solution.loglik - self.height < STALLED * self.coarseness):
+            if solution.converged and (near or solution.loglik - self.height < self.stalled):
                 break
         return solution
 
@@ -226,10 +228,7 @@ class Likelihood(SARIMAX):
             if self.loglike(u) >= self.loglike(self.top):
                 self.top = u.copy()
                 self.heights.append(self.loglike(u))
-                if (
-                    len(self.heights) > PATIENCE
-                    and self.heights[-1] - self.heights[-1 - PATIENCE] < STALLED * self.coarseness
-                ):
+                if len(self.heights) > PATIENCE and self.heights[-1] - self.heights[-1 - PATIENCE] < self.stalled:
                     self.scores[key] = np.zeros(len(u))
         return self.scores[key]
 

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import fft, linalg, signal
 
 from boxjenkins.estimation.arma import HANDICAP, root_doubt
-from boxjenkins.numerics import Floats
+from boxjenkins.numerics import TWO_PI_E, Floats
 from boxjenkins.spec import Spec
 
 EXACT_UP_TO = 600  # the exact likelihood costs n² a candidate; beyond this Whittle's is close enough to rank by
@@ -189,7 +189,7 @@ def _exact(w: Floats, size: int) -> Likelihood:
         alpha = fft.rfft(fft.irfft(A * U - turn * (A.conj() - 1) * V, size)[:, :n], size)
         trace = n * (A.real**2 + A.imag**2) - 2 * (A.real * T.real + A.imag * T.imag)
         fit = (alpha.real**2 + alpha.imag**2) / (sigma2 * variance)[:, None]
-        return n * np.log(2 * np.pi * np.e * sigma2) + log_determinant, f * (trace - fit) / variance[:, None]
+        return n * np.log(TWO_PI_E * sigma2) + log_determinant, f * (trace - fit) / variance[:, None]
 
     return likelihood
 
@@ -225,6 +225,6 @@ def _whittle(w: Floats, size: int) -> Likelihood:
     def likelihood(f: Floats, has_mean: np.ndarray) -> tuple[Floats, Floats]:
         ratio = periodograms[has_mean.astype(int)] / f
         sigma2 = ratio @ weights
-        return n * (np.log(2 * np.pi * np.e * sigma2) + np.log(f) @ weights), n * (1 - ratio / sigma2[:, None])
+        return n * (np.log(TWO_PI_E * sigma2) + np.log(f) @ weights), n * (1 - ratio / sigma2[:, None])
 
     return likelihood

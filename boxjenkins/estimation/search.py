@@ -93,13 +93,15 @@ class Search:
         standing = [spec for spec, row in self.rows.items() if not row.rejected]
         return sorted(standing, key=lambda spec: (round(self.score(spec), 5), self.rows[spec].n_params))
 
-    def fit(self, spec: Spec, *, thorough: bool = False) -> Fit | None:
+    def fit(self, spec: Spec, *, thorough: bool = False, rough: bool = False) -> Fit | None:
         """Have SARIMAX fit this candidate. None if that rejects it."""
         row = self.rows[spec]
         if not row.fitted and not row.rejected:
             start = None if thorough else self._starts.get(spec)
             try:
-                fit = self.fits[spec] = fit_model(self.problem, spec, start=start, data=self._data[spec.constant])
+                fit = self.fits[spec] = fit_model(
+                    self.problem, spec, start=start, data=self._data[spec.constant], rough=rough
+                )
             except InputError:
                 if spec == self._simplest:
                     raise

@@ -13,7 +13,9 @@ from scipy import special
 from boxjenkins.display import Shown
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting.forecast import Forecast, assemble, forecast_rows, request
+from boxjenkins.forecasting.notes import cautions
 from boxjenkins.forecasting.rivals import members
+from boxjenkins.identification.transform import BoxCox
 from boxjenkins.numerics import Floats, quietly
 from boxjenkins.options import Options
 
@@ -71,10 +73,16 @@ class Ensemble(Shown):
         asked, series = request(self._fits[0], h, levels, point, interval), self._fits[0].problem.series
         wider = asked._replace(levels=(*asked.levels, 95.0))
         rows = np.array([forecast_rows(fit, future, wider, seed) for fit, future in self._futures(asked.h, exog)])
-        combined = combine(rows[:, :-2], self._weights, (rows[:, -1] - rows[:, -2]) / 2, asked.probabilities)
-        if self._fits[0].problem.transform.lam is not None:  # the chosen model holds that the series is positive
+        # Members that share a transform are combined on its scale, which keeps their skew.
+        chosen = self._fits[0]
+        shared = all(fit.problem.transform.lam == chosen.problem.transform.lam for fit in self._fits)
+        scale = chosen.problem.transform if shared else BoxCox()
+        rows = scale.forward(rows if scale.lam is None else np.maximum(rows, np.finfo(float).tiny))
+        yardsticks = (rows[:, -1] - rows[:, -2]) / 2
+        combined = scale.inverse(combine(rows[:, :-2], self._weights, yardsticks, asked.probabilities))
+        if chosen.problem.transform.lam is not None:  # the chosen model holds that the series is positive
             combined = np.maximum(combined, 0.0)
-        return assemble(self.label, series, asked, combined)
+        return assemble(self.label, series, asked, combined, cautions(chosen, combined[0]))
 
     @quietly
     def member_forecasts(self, h: int | None = None, *, exog: Any = None) -> pd.DataFrame:

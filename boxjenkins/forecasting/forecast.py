@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from boxjenkins.display import Shown
-from boxjenkins.errors import InputError, is_number, one_of, warn, whole_number
+from boxjenkins.errors import InputError, is_number, one_of, whole_number
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting.intervals import outlook
+from boxjenkins.forecasting.notes import cautions, flatness
 from boxjenkins.forecasting.simulation import future_paths
 from boxjenkins.limits import MAX_HORIZON, MAX_SIMULATED
 from boxjenkins.numerics import Floats, quietly
@@ -23,8 +24,6 @@ if TYPE_CHECKING:
 
 BOOTSTRAP_PATHS = 5000
 PLAIN_HORIZON = 10
-EXPLOSIVE = 10.0  # times the largest value seen; growth seldom lasts that long
-FLAT = 0.02  # a forecast looks flat when it moves by less than this share of its last interval
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -129,29 +128,4 @@ def assemble(label: str, series: TimeSeries, asked: Request, rows: Floats, notes
 def forecast(fit: Fit, asked: Request, exog: Any, seed: Any = 0) -> Forecast:
     series = fit.problem.series
     rows = forecast_rows(fit, fit.problem.design.future(series, asked.h, exog), asked, seed)
-    late = rows[:, asked.h // 2 :]
-    is_flat = asked.h > 2 and np.ptp(late[0]) <= FLAT * np.ptp(late[:, -1])
-    notes = [why_flat(fit)] if is_flat and why_flat(fit) else []
-    growth = rows[0].max() / np.nanmax(series.values) if fit.problem.transform.lam is not None else 0.0
-    if growth > EXPLOSIVE and not fit.exact:
-        notes.append(
-            f"The forecast reaches {growth:.3g} times the largest value in the data, because a trend compounds on "
-            "the transformed scale. Forecast fewer steps, or compare with transform=None."
-        )
-        warn(notes[-1])
-    return assemble(fit.label, series, asked, rows, notes)
-
-
-def why_flat(fit: Fit) -> str:
-    """Why this model's forecast levels off, or "" if it does not."""
-    spec = fit.spec
-    if fit.problem.design.names or spec.D or spec.d > 1 or (spec.d and spec.constant):
-        return ""
-    start = (
-        "The forecast is flat"
-        if not spec.n_arma or (spec.d and spec.n_arma == spec.q == 1)
-        else "The forecast levels off"
-    )
-    if spec.d:
-        return f"{start}: the model has no drift and no lasting season, so its best guess is the latest level."
-    return f"{start}: the model is stationary, so with no trend or lasting season its best guess returns to the mean."
+    return assemble(fit.label, series, asked, rows, cautions(fit, rows[0]) + flatness(fit, rows))

@@ -50,7 +50,9 @@ def outlook(fit: Fit, future: Floats, *, adjusted: bool) -> Outlook:
     n = len(fit.problem.series)
     prediction = fit.predict(future, slopes=adjusted)
     sigma = fit.sigma * (fit.sigma > SMALLEST_SCALE)  # a series of zeros has no spread at all
-    textbook = sigma * prediction.spread[n:]
+    # Where a season was never seen, SARIMAX's spread is that of its arbitrary prior. The data's own stands in.
+    cap = np.where(unseen_seasons(fit, len(future)), np.nanstd(fit.problem.values), np.inf)
+    textbook = np.minimum(sigma * prediction.spread[n:], cap)
     if not adjusted:
         return Outlook(prediction.mean[n:], textbook, np.inf, textbook, fit.problem.transform)
     rows = np.flatnonzero(fit.counted[: fit.estimated_on])
@@ -59,7 +61,14 @@ def outlook(fit: Fit, future: Floats, *, adjusted: bool) -> Outlook:
     variance = (
         (prediction.spread[n:] ** 2 * (1 + terms / count) + _regression_variance(prediction, rows, n)) * count / df
     )
-    return Outlook(prediction.mean[n:], sigma * np.sqrt(variance), df, textbook, fit.problem.transform)
+    return Outlook(prediction.mean[n:], np.minimum(sigma * np.sqrt(variance), cap), df, textbook, fit.problem.transform)
+
+
+def unseen_seasons(fit: Fit, h: int) -> np.ndarray:
+    """Which of the next h steps a seasonal difference leaves undetermined, their season never having been observed."""
+    n, m = len(fit.problem.series), fit.spec.m if fit.spec.D else 1
+    seen = np.bincount(np.flatnonzero(np.isfinite(fit.problem.values)) % m, minlength=m)
+    return seen[np.arange(n, n + h) % m] == 0
 
 
 def _regression_variance(prediction: Prediction, rows: np.ndarray, n: int) -> Floats:

@@ -14,6 +14,7 @@ import numpy as np
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.search import Search
+from boxjenkins.identification.boxcox import transform_gains
 from boxjenkins.identification.correlogram import Suggestion
 from boxjenkins.identification.transform import transform_label
 from boxjenkins.options import Options
@@ -23,6 +24,7 @@ from boxjenkins.spec import Spec
 # mildest mistake, so it is a strong rival to none and to two, and they are weak rivals to it.
 SHARE_ONE_DIFFERENCE, SHARE_SEASONAL, SHARE_STATIONARY = 2 / 3, 1 / 3, 1 / 6
 SHARE_TRANSFORM = 1 / 3  # of each differencing, for the log against none or the reverse
+SETTLED = 40.0  # a lead in 2·loglik from which the chosen transform has no plausible rival
 ORDERS = 3  # members in a group
 MOST_TERMS = 3  # in a rival, unless it has the chosen orders; averaging stands in for larger models
 LIGHTEST = 0.08  # a group's second and third members need this share, against 1 for the chosen differencing
@@ -42,8 +44,9 @@ def members(chosen: Fit, options: Options | None) -> list[Member]:
         return [Member(chosen, 1.0, "the chosen model")]
     options = options or Options(transform=own_lam, constant=spec.constant, d=spec.d, D=spec.D)
     options, found = replace(options, search="screened"), []
+    transforms = _transforms(chosen, options)
     for (d, D), share in _differencings(chosen, options).items():
-        for lam, part in _transforms(chosen, options).items():
+        for lam, part in transforms.items():
             changes = (f"d = {d}" * (d != spec.d), f"D = {D}" * (D != spec.D), transform_label(lam) * (lam != own_lam))
             for fit, weight in _group(chosen, Spec(d=d, D=D, m=spec.m), lam, options, share * part):
                 reason = "the chosen model" if fit is chosen else ", ".join(filter(None, changes)) or "other orders"
@@ -72,6 +75,9 @@ def _transforms(chosen: Fit, options: Options) -> dict[float | None, float]:
     problem, lam = chosen.problem, chosen.problem.transform.lam
     if options.transform != "auto" or np.nanmin(problem.series.values) <= 0 or problem.n_observed < SHORTEST_FOR_LOGS:
         return {lam: 1.0}
+    gain = transform_gains(problem.series, problem.regressors, chosen.spec.m, [lam or 0.0])[lam or 0.0]
+    if (-gain if lam is None else gain) > SETTLED:
+        return {lam: 1.0}
     return {lam: 1 - SHARE_TRANSFORM, (0.0 if lam is None else None): SHARE_TRANSFORM}
 
 
@@ -96,7 +102,7 @@ def _group(chosen: Fit, base: Spec, lam: float | None, options: Options, share: 
     reach = search.score(leaders[0]) + max(2 * np.log(share / LIGHTEST), 0.0)
     scores = {}
     for spec in [spec for spec in leaders if search.score(spec) <= reach]:
-        if fit := (chosen if is_own and spec == chosen.spec else search.fit(spec)):
+        if fit := (chosen if is_own and spec == chosen.spec else search.fit(spec, rough=True)):
             scores[fit] = min(search.score(spec), 1e300)
     best = min(scores.values(), default=0.0)
     if is_own and (chosen not in scores or scores[chosen] > best):

@@ -13,12 +13,12 @@ from scipy import optimize, special
 from boxjenkins.decisions import Decision
 from boxjenkins.display import Shown
 from boxjenkins.errors import InputError, whole_number
-from boxjenkins.identification.harmonics import waves
+from boxjenkins.identification.harmonics import MAX_HARMONICS, waves
 from boxjenkins.identification.least_squares import filled, lagged, nested_deviances, usual_lags
 from boxjenkins.identification.periods import seasonal_period
 from boxjenkins.identification.transform import check_domain, transform_label
 from boxjenkins.limits import MAX_LAMBDA
-from boxjenkins.numerics import Floats, quietly
+from boxjenkins.numerics import TWO_PI_E, Floats, quietly
 from boxjenkins.series.timeseries import TimeSeries, prepare
 
 if TYPE_CHECKING:
@@ -104,7 +104,7 @@ def boxcox_profile(y: Any, *, ar_order: int | None = None) -> BoxCoxProfile:
         ar_order = int(np.argmin(deviances + 2 * np.arange(most + 1)))
     lags, none = list(range(1, ar_order + 1)), np.empty((len(logs), 0))
     n, centre = len(logs) - ar_order, np.nanmean(np.log(series.values))
-    loglik = [-_deviance(logs, lam, lags, none) / 2 - n * (np.log(2 * np.pi * np.e / n) / 2 + centre) for lam in GRID]
+    loglik = [-_deviance(logs, lam, lags, none) / 2 - n * (np.log(TWO_PI_E / n) / 2 + centre) for lam in GRID]
     return BoxCoxProfile(pd.Series(loglik, index=pd.Index(GRID, name="lambda"), name="loglik"), ar_order, series.name)
 
 
@@ -155,6 +155,17 @@ def _deviance(logs: Floats, lam: float, lags: Sequence[int], columns: Floats) ->
     return float(np.nan_to_num(deviance, nan=np.inf))
 
 
+def transform_gains(series: TimeSeries, regressors: Floats, m: int, lambdas: Sequence[float]) -> dict[float, float]:
+    """Each λ's gain in 2·loglik over no transform, under an autoregression with a fixed season and the regressors."""
+    logs, regressors = _centred_logs(series.values[-WINDOW:], m), regressors[-WINDOW:]
+    columns = [waves(len(logs), m, MAX_HARMONICS)]
+    if regressors.shape[1] * 6 < len(logs):  # each costs two columns, and most of the values must be left over
+        columns += [regressors, np.roll(regressors, 1, axis=0)]
+    lags, known = usual_lags(len(logs), m), np.column_stack(columns)
+    plain = _deviance(logs, 1.0, lags, known)
+    return {lam: plain - _deviance(logs, lam, lags, known) for lam in lambdas}
+
+
 def choose_transform(series: TimeSeries, regressors: Floats, m: int) -> tuple[float | None, Decision]:
     """No transform unless one is clearly better; then the log, unless another power is very clearly better still."""
     count, lowest = int(np.isfinite(series.values).sum()), float(np.nanmin(series.values))
@@ -164,16 +175,7 @@ def choose_transform(series: TimeSeries, regressors: Floats, m: int) -> tuple[fl
     if count < SHORTEST:
         reason = f"With {count} values the series is too short to show how its spread depends on its level."
         return None, Decision("transform", "no transform", reason, {"values": count})
-    logs, regressors = _centred_logs(series.values[-WINDOW:], m), regressors[-WINDOW:]
-    lags = usual_lags(len(logs), m)
-    columns = (
-        np.column_stack([regressors, np.roll(regressors, 1, axis=0)])
-        if regressors.shape[1] * 6 < count
-        else regressors[:, :0]
-    )
-    columns = np.column_stack([columns, waves(len(logs), m, m)])
-    plain = _deviance(logs, 1.0, lags, columns)
-    gains = {lam: plain - _deviance(logs, lam, lags, columns) for lam in (0.0, 0.5)}
+    gains = transform_gains(series, regressors, m, (0.0, 0.5))
     evidence = {"gain from the log": gains[0.0], "gain from the square root": gains[0.5]}
     lam = 0.5 if gains[0.5] > gains[0.0] + CLEAR else 0.0
     if gains[lam] <= CLEAR:
@@ -182,12 +184,16 @@ def choose_transform(series: TimeSeries, regressors: Floats, m: int) -> tuple[fl
             f"{gains[0.0]:.1f}, where {CLEAR:.0f} would be clear."
         )
         return None, Decision("transform", "no transform", reason, evidence)
-    others = [other for other in OTHER_POWERS if -other * np.ptp(logs) < np.log(POLE_RATIO)]
-    gains |= {other: plain - _deviance(logs, other, lags, columns) for other in others}
+    others = [
+        other for other in OTHER_POWERS if -other * np.log(np.nanmax(series.values) / lowest) < np.log(POLE_RATIO)
+    ]
+    gains |= transform_gains(series, regressors, m, others)
     best = max(others, key=gains.__getitem__)
     if gains[best] > max(gains[0.0], gains[0.5]) + 2 * CLEAR:
         lam, evidence = best, evidence | {f"gain from λ = {best:g}": gains[best]}
-    reason = f"The spread grows with the level: this transform's gain in likelihood (2·loglik) is {gains[lam]:.1f}" + (
-        f", against {gains[0.0]:.1f} for the log." if lam else "; differences of logs read as percentage changes."
+    reason = (
+        f"The shocks are more even on this scale, as when the spread grows with the level: "
+        f"the gain in likelihood (2·loglik) is {gains[lam]:.1f}"
+        + (f", against {gains[0.0]:.1f} for the log." if lam else "; differences of logs read as percentage changes.")
     )
     return lam, Decision("transform", transform_label(lam), reason, evidence)

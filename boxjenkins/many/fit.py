@@ -11,12 +11,14 @@ from typing import Any
 
 from boxjenkins.atomic import write_text
 from boxjenkins.auto import auto_fit
+from boxjenkins.diagnostics.findings import wild_ending
 from boxjenkins.errors import InputError, warn
 from boxjenkins.many import checkpoint as checkpoints
 from boxjenkins.many import workers
 from boxjenkins.many.frames import Data, split
 from boxjenkins.many.result import ManyModels, Review, listed, reason
 from boxjenkins.model import Model
+from boxjenkins.numerics import quietly
 from boxjenkins.options import Options, check_options
 from boxjenkins.progress import check_progress, counted
 
@@ -105,6 +107,8 @@ def _fit(data: Data, options: dict[str, Any], name: str | None) -> tuple[Model, 
     found = model.diagnose()
     codes = list(dict.fromkeys(finding.code for finding in found.findings))
     advice = [str(finding) for finding in found.findings if finding.serious]
+    if ending := quietly(wild_ending)(model._fit):
+        advice.append(ending)
     review = Review(found.ljung_box.p_value, found.ok, codes, advice, workers.warned())
     try:
         return model, review, name and checkpoints.to_text(name, model, review)

@@ -74,8 +74,8 @@ class ManyModels(Shown, Mapping[Hashable, Model]):
         """A row for each series, failed ones too.
 
         The columns are `model`, `nobs`, `last` (the date of the last value), `aicc`, `ljung_box_p`, `ok` (passed
-        diagnosis), `needs_review` (not ok, or warned), `findings` (their codes), `advice` (the serious ones in
-        words), `warnings` and `error`. Text that does not apply is empty.
+        diagnosis), `needs_review` (not ok, warned, or ending in a wild value), `findings` (their codes), `advice`
+        (the serious ones in words), `warnings` and `error`. Text that does not apply is empty.
         """
         rows = []
         for key, review in self._reviews.items():
@@ -85,7 +85,7 @@ class ManyModels(Shown, Mapping[Hashable, Model]):
                     *((model.label, model.nobs, _last_seen(model), model.aicc) if model else ("", None, "", np.nan)),
                     review.ljung_box_p,
                     review.ok,
-                    not review.ok or bool(review.warnings),
+                    not review.ok or bool(review.advice or review.warnings),
                     ", ".join(review.findings),
                     " ".join(review.advice),
                     " ".join(review.warnings),

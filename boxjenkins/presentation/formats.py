@@ -21,7 +21,7 @@ CRITERIA = {"aicc": "AICc", "aic": "AIC", "bic": "BIC"}
 STEPS = {"D": "Seasonal difference", "d": "Difference", "suggestions": "Correlograms"}
 EVIDENCE = {  # by step and key, the names that say too little beside a figure
     ("period", "steps"): "steps in the data",
-    ("period", "cycles"): "cycles in the data",
+    ("period", "cycles"): "steps in a cycle",
     ("suggestions", "band"): "half-width of the 95% band",
     ("dates", "skipped"): "dates skipped",
 }

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from boxjenkins.diagnostics.diagnose import Diagnostics
 from boxjenkins.forecasting.backtest import Backtest
-from boxjenkins.forecasting.forecast import Forecast, why_flat
+from boxjenkins.forecasting.forecast import Forecast
+from boxjenkins.forecasting.notes import why_flat
 from boxjenkins.identification.decomposition import Decomposition
 from boxjenkins.model import Model
 from boxjenkins.presentation import tables

@@ -122,7 +122,9 @@ class Design:
             decisions.append(Decision("regressors", f"{listed} dropped", reason, {"columns": listed, "d": d, "D": D}))
             if not quiet:
                 warn(reason)
-        return replace(self, names=tuple(name for j, name in enumerate(self.names) if j not in found)), tuple(decisions)
+        kept = tuple(name for j, name in enumerate(self.names) if j not in found)
+        terms = tuple(term for term in self.terms if not found or set(self._names_of(term, series)) & set(kept))
+        return replace(self, names=kept, terms=terms), tuple(decisions)
 
     def _needed(self) -> list[int]:
         kept = set(self.names)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from boxjenkins.decisions import Decision
-from boxjenkins.estimation.fit import Fit, coefficient_names
 from boxjenkins.estimation.candidates import Candidate
+from boxjenkins.estimation.fit import Fit, coefficient_names
 from boxjenkins.hypothesis_test import HypothesisTest
 from boxjenkins.identification.correlogram import Suggestion
 from boxjenkins.identification.identify import Identification

@@ -132,10 +132,10 @@ def test_gaps_are_stepped_over_and_not_scored(refit):
 def test_origins_that_cannot_be_fitted_share_one_warning():
     y = NILE.astype(float)
     y.iloc[80:92] = np.nan
-    with pytest.warns(bj.BoxJenkinsWarning, match="No model could be fitted at 7 of the 12 origins") as caught:
+    with pytest.warns(bj.BoxJenkinsWarning, match="No model could be fitted at 5 of the 12 origins") as caught:
         result = bj.estimate(y, (0, 0, 0)).backtest(1, origins=12, window=10)
     assert len(caught) == 1
-    assert result.origins.tolist() == [1965, 1966, 1967, 1968, 1969]  # from there on a window holds three values
+    assert result.origins.tolist() == [1958, *range(1964, 1970)]  # the windows that hold two values
 
 
 def test_the_notes_name_what_was_chosen_with_hindsight():

@@ -59,3 +59,11 @@ def test_every_member_uses_the_regressors_and_terms():
     ensemble = bj.auto_fit(y, period=1, exog=x, terms=[bj.Trend()]).ensemble()
     each = ensemble.member_forecasts(2, exog=[0.0, 2.0])
     assert len(ensemble) > 1 and np.abs(each.T - [40.5, 51.0]).max().max() < 0.5
+
+
+def test_a_transform_beyond_doubt_has_no_rival_and_keeps_the_skew():
+    y = np.exp(np.random.default_rng(0).normal(3, 2, 80))
+    ensemble = bj.auto_fit(y, period=1).ensemble()
+    frame = ensemble.forecast(6).to_frame()
+    assert (ensemble.members["boxcox_lambda"] == 0).all() and (frame["lower_95"] > 0).all()
+    assert np.log(frame["forecast"]).tolist() == pytest.approx([3] * 6, abs=0.7)

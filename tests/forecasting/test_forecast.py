@@ -87,3 +87,31 @@ def test_an_explosive_forecast_is_warned_of():
 def test_bad_arguments_name_their_cause(options, cause):
     with pytest.raises(bj.InputError, match=cause):
         bj.estimate(NILE, (0, 1, 0)).forecast(**options)
+
+
+def test_a_mistyped_last_value_is_warned_of_also_in_a_batch():
+    y = bj.datasets.load("airline")
+    y.iloc[-1] = 43
+    with pytest.warns(bj.BoxJenkinsWarning, match="The last value, 43 at 1960-12"):
+        bj.auto_fit(y).forecast(24)
+    assert bj.auto_fit_many({"a": y}, n_jobs=1).summary()["needs_review"].item()
+
+
+def test_a_season_that_was_never_observed_is_named_and_its_limits_stay_in_proportion():
+    y = bj.datasets.load("airline")
+    model = bj.estimate(y.mask(y.index.month == 2), (0, 1, 1), (0, 1, 1, 12), transform="log")
+    with pytest.warns(bj.BoxJenkinsWarning, match="the first 1961-02"):
+        frame = model.forecast(3, point="mean").to_frame()
+    assert frame.min().min() > 100 and frame.max().max() < 2000
+
+
+def test_a_forecast_below_zero_for_positive_data_has_a_note():
+    y = 30 - np.arange(25) + np.random.default_rng(0).normal(0, 0.3, 25)
+    assert "below zero" in bj.estimate(y, (0, 1, 0), constant=True).forecast(12).notes[0]
+
+
+def test_a_future_step_with_a_fixed_effect_enters_the_forecast():
+    model = bj.estimate(NILE, (0, 1, 0), terms=[bj.Step(1972)], fixed={"step_1972": -100})
+    assert model.forecast(3).to_frame()["forecast"].tolist() == pytest.approx([740, 640, 640])
+    with pytest.warns(bj.BoxJenkinsWarning, match="dropped"):
+        assert bj.estimate(NILE, (0, 1, 0), terms=[bj.Step(1972)]).terms == ()

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -81,7 +82,8 @@ def test_a_power_transform_and_fixed_coefficients_are_kept(refit):
     old = bj.estimate(y, (1, 0, 0), transform=0.5, fixed={"ar1": 0.5, "mean": 18.0})
     new = old.update([400.0, 900.0], refit=refit)
     assert new.coefficients["estimate"].tolist() == pytest.approx([0.5, 18])
-    assert_allclose(points(new, 2), [400, 225])  # 900 is 58 on the transformed scale, and falls to 38 and 28
+    with warnings.catch_warnings(action="ignore", category=bj.BoxJenkinsWarning):  # 900 is a wild last value
+        assert_allclose(points(new, 2), [400, 225])  # 900 is 58 on the transformed scale, and falls to 38 and 28
 
 
 @surprises_allowed

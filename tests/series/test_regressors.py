@@ -198,4 +198,5 @@ def test_undated_exog_follows_the_rows_of_new_data():
 def test_added_terms_come_last_and_leave_dropped_columns_out():
     series, design = design_of(X, terms=Trend())
     design, _ = design.independent(series, 1, 0, 1, True, quiet=True)
-    assert design.with_terms(series, [Trend(), Step("2020-05")]).names == ("price", "rain", "step_2020-05")
+    assert design.terms == ()
+    assert design.with_terms(series, [Step("2020-05")]).names == ("price", "rain", "step_2020-05")

@@ -1,0 +1,61 @@
+"""What a reader of a forecast should be told: why it is flat, and when not to trust it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from boxjenkins.diagnostics.findings import wild_ending
+from boxjenkins.errors import warn
+from boxjenkins.estimation.fit import Fit
+from boxjenkins.forecasting.intervals import unseen_seasons
+from boxjenkins.numerics import Floats
+
+FLAT = 0.02  # a forecast looks flat when it moves by less than this share of its last interval
+EXPLOSIVE = 10.0  # times the largest value seen; growth seldom lasts that long
+
+
+def flatness(fit: Fit, rows: Floats) -> list[str]:
+    late = rows[:, rows.shape[1] // 2 :]
+    is_flat = late.shape[1] > 1 and np.ptp(late[0]) <= FLAT * np.ptp(late[:, -1])
+    return [why_flat(fit)] if is_flat and why_flat(fit) else []
+
+
+def cautions(fit: Fit, point: Floats) -> list[str]:
+    """Reasons to distrust these point forecasts. The grave ones are warned of too."""
+    series, grave, mild = fit.problem.series, [], []
+    if fit.exact:
+        return []
+    if len(unseen := np.flatnonzero(unseen_seasons(fit, len(point)))):
+        grave.append(
+            f"{len(unseen)} of the steps ahead, the first {series.label(len(series) + unseen[0])}, fall in a "
+            "season that was never observed. Their forecasts are interpolated, and their intervals say nothing. "
+            "Ignore those steps, or if no data meant zero, fill the gaps with zeros."
+        )
+    if ending := wild_ending(fit):
+        grave.append(ending)
+    growth = point.max() / np.nanmax(series.values) if fit.problem.transform.lam is not None else 0.0
+    if growth > EXPLOSIVE:
+        grave.append(
+            f"The forecast reaches {growth:.3g} times the largest value in the data, because a trend compounds on "
+            "the transformed scale. Forecast fewer steps, or compare with transform=None."
+        )
+    if point.min() < 0 < np.nanmin(series.values):
+        mild.append("The forecast falls below zero, and the data never did. If they cannot, use transform='log'.")
+    for caution in grave:
+        warn(caution)
+    return grave + mild
+
+
+def why_flat(fit: Fit) -> str:
+    """Why this model's forecast levels off, or "" if it does not."""
+    spec = fit.spec
+    if fit.problem.design.names or spec.D or spec.d > 1 or (spec.d and spec.constant):
+        return ""
+    start = (
+        "The forecast is flat"
+        if not spec.n_arma or (spec.d and spec.n_arma == spec.q == 1)
+        else "The forecast levels off"
+    )
+    if spec.d:
+        return f"{start}: the model has no drift and no lasting season, so its best guess is the latest level."
+    return f"{start}: the model is stationary, so with no trend or lasting season its best guess returns to the mean."
