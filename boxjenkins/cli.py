@@ -9,6 +9,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from importlib import metadata
+from pathlib import Path
 from typing import NoReturn, TextIO
 
 import pandas as pd
@@ -101,6 +102,8 @@ def _run(args: argparse.Namespace) -> None:
         encoding=args.encoding,
         sheet=args.sheet,
     )
+    if str(y.name).lower() == "value":  # a heading that says nothing, where the file's name may
+        y = y.rename(Path(args.file).stem)
     model = bj.auto_fit(y, period=int(args.period) if args.period and args.period.is_integer() else args.period)
     forecast = model.forecast(args.horizon).to_frame()
     _say(sys.stdout, f"{model.summary()}\n\n{model.explain()}\n\n{forecast.to_string()}")

@@ -115,7 +115,10 @@ def forecast_rows(fit: Fit, future: Floats, asked: Request, seed: Any = 0) -> Fl
         limits = np.quantile(paths, asked.probabilities, axis=1).reshape(-1, asked.h)
     else:
         limits = ahead.quantiles(asked.probabilities)
-    return np.vstack([ahead.point(asked.point), limits])
+    rows = np.vstack([ahead.point(asked.point), limits])
+    if not np.isfinite(rows).all():
+        raise InputError("The forecast is beyond floating point. Rescale the series and any regressors.")
+    return rows
 
 
 def assemble(label: str, series: TimeSeries, asked: Request, rows: Floats, notes: Sequence[str] = ()) -> Forecast:

@@ -89,9 +89,9 @@ def boxcox_profile(y: Any, *, ar_order: int | None = None) -> BoxCoxProfile:
         ar_order: The order of the AR model. By default AIC chooses it on the logs, up to 12. The order matters:
             on the untransformed scale, lag 12 can mimic a season that grows, which pulls λ toward 1.
 
-    >>> low, high = bj.boxcox_profile(bj.datasets.load("lynx")).interval
-    >>> low < 0.25 < high
-    True
+    >>> y = np.exp(bj.Process(ar=[0.6]).simulate(300, seed=0))
+    >>> bj.boxcox_profile(y).suggested
+    0.0
     """
     ar_order = None if ar_order is None else whole_number("ar_order", ar_order)
     series = _positive(y, SHORTEST_PROFILE + 2 * (ar_order or 0))

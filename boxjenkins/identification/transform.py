@@ -10,6 +10,7 @@ from scipy import special
 from boxjenkins.errors import InputError
 from boxjenkins.numerics import Floats
 from boxjenkins.series.timeseries import TimeSeries
+from boxjenkins.series.values import MAX_MAGNITUDE
 
 # With λ < 0 the inverse has a pole, and a normal distribution reaches past it. Above this multiple of the
 # largest observation the inverse goes on along its tangent, so it stays finite and increasing.
@@ -91,4 +92,9 @@ def boxcox_for(series: TimeSeries, lam: float | None, *, centred: bool = True) -
     positive = series.values[series.values > 0]
     if not len(positive):
         return BoxCox(lam)
+    if np.abs(lam * np.log([positive.min(), positive.max()])).max() > np.log(MAX_MAGNITUDE):
+        raise InputError(
+            f"The power {lam:g} of values from {positive.min():g} to {positive.max():g} is beyond "
+            "floating point. Rescale the series, or take a λ nearer 0."
+        )
     return BoxCox(lam, float(np.median(positive)) if centred else 1.0, float(positive.max()))

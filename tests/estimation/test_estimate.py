@@ -165,6 +165,7 @@ def test_the_data_and_the_warning_filters_stay_as_they_were():
         ((AIRLINE, (1, 0, 0)), {"fixed": {"ma1": 0}}, "Choose from: ar1, mean"),
         ((AIRLINE, (1, 0, 0)), {"fixed": {"ar1": 1.2}}, "stationary"),
         ((AIRLINE, (1, 0, 0)), {"transform": 3}, "between -2 and 2"),
+        ((AIRLINE * 1e100, (1, 0, 0)), {"transform": 2}, "Rescale"),
         ((AIRLINE - 200, (1, 0, 0)), {"transform": "log"}, "1949-01 is -88"),
     ],
 )

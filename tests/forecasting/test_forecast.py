@@ -115,3 +115,9 @@ def test_a_future_step_with_a_fixed_effect_enters_the_forecast():
     assert model.forecast(3).to_frame()["forecast"].tolist() == pytest.approx([740, 640, 640])
     with pytest.warns(bj.BoxJenkinsWarning, match="dropped"):
         assert bj.estimate(NILE, (0, 1, 0), terms=[bj.Step(1972)]).terms == ()
+
+
+def test_a_forecast_that_overflows_is_refused():
+    model = bj.estimate(NILE.to_numpy(), (0, 0, 0), exog=1e-300 * np.arange(100))
+    with pytest.raises(bj.InputError, match="floating point"):
+        model.forecast(1, exog=[1e10])
