@@ -17,6 +17,9 @@ from threadpoolctl import ThreadpoolController
 Floats = NDArray[np.float64]
 TWO_PI_E = 2 * math.pi * math.e  # n·log(2πe·σ²) is −2·loglik of n normal values at their best variance
 
+# What statsmodels 0.14 raises as plain UserWarnings.
+_PLAIN_WARNINGS = "Non-stationary starting|Non-invertible starting|Too few observations|Care should be used"
+
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
@@ -45,7 +48,7 @@ def quietly(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Re
         with _lock, warnings.catch_warnings(), np.errstate(all="ignore"), _thread_pools().limit(limits=1):
             for category in (ModelWarning, RuntimeWarning, FutureWarning, DeprecationWarning):
                 warnings.simplefilter("ignore", category)
-            warnings.filterwarnings("ignore", "Non-stationary starting|Non-invertible starting|Too few observations")
+            warnings.filterwarnings("ignore", _PLAIN_WARNINGS)
             _state.inside = True
             try:
                 return function(*args, **kwargs)

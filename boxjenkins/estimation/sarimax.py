@@ -311,5 +311,5 @@ def results(
         covariance = linalg.block_diag(covariance, 2 * sigma2 * sigma2 / (values.count() - spec.n_lost))
     described = {"custom_cov_type": "approx", "custom_description": "Covariance from the observed Hessian."}
     result = model.smooth(params, cov_type="custom", cov_kwds={**described, "custom_cov_params": covariance})
-    result._results.df_model -= spec.n_lost  # the start-up values are left out of the likelihood, not estimated
+    result._results.df_model = len(params) + concentrated  # the start-up values are left out, not estimated
     return result

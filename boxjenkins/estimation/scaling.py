@@ -58,7 +58,8 @@ def rescale(spec: Spec, values: Floats, columns: Floats) -> Scaled:
         holes = np.where(np.isfinite(values), 0.0, np.nan)
         both = np.column_stack([filled(column + holes, m) for column in (values, *columns.T)])
         bridged = differenced(both, d, D, m)
-        enough = seen.sum() > W.shape[1] + 2 and np.linalg.matrix_rank(_unit_columns(W[seen])[0]) == W.shape[1]
+        k = W.shape[1]
+        enough = seen.sum() > k + 2 and (not k or np.linalg.matrix_rank(_unit_columns(W[seen])[0]) == k)
         ols, whitening = _least_squares(*((w[seen], W[seen]) if enough else (bridged[:, 0], bridged[:, 1:])))
     else:
         ols, whitening = _least_squares(w[seen], W[seen])

@@ -69,7 +69,7 @@ def test_the_result_is_a_read_only_mapping_in_the_frames_order(models):
         (LONG.set_index(["store", "date"])["sales"], {"id": "store"}),
         (LONG.astype({"date": str, "store": pd.CategoricalDtype(["a", "b", "c", "closed"])}), {"id": "store"}),
         (LONG.assign(other=1), {"id": "store", "value": "sales"}),
-        (LONG.to_dict("list"), {"id": "store"}),
+        ({name: LONG[name].tolist() for name in LONG}, {"id": "store"}),
         (pl.from_pandas(LONG), {"id": "store"}),
     ],
 )
