@@ -40,8 +40,7 @@ with _warnings.catch_warnings():
     from boxjenkins.series.terms import Fourier, Pulse, SeasonalDummies, Step, Term, Trend
     from boxjenkins.storage import load
     from boxjenkins.trend import TrendTest, trend_test
-
-__version__ = "0.1.0"
+    from boxjenkins.version import __version__ as __version__
 
 __all__ = [
     "Backtest",

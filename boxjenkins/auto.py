@@ -39,7 +39,7 @@ def auto_fit(
         period: The steps in a cycle, or in each of several. From the dates unless given; 1 is none.
         exog: Regressors, matched by date and by column name.
         terms: Regressors that know their own future, such as `Trend()`. "auto", alone or in the list, adds
-            Fourier terms for the cycles of over 24 steps that the data show.
+            Fourier terms for the long, fractional or further cycles that the data show.
         transform: None, "log", a Box-Cox λ, or "auto".
         constant: A mean if d + D = 0, a drift if d + D = 1. "auto" keeps the mean and lets the search try a drift.
         d: Ordinary differences; by the ADF test unless given.

@@ -45,7 +45,7 @@ def run_cycle(
     if options.constant is True and fit.spec.d + fit.spec.D > 1:
         warn("constant=True was set aside: the series needs two differences, which leave no room for one. Set d or D.")
     if not fit.converged:
-        warn(f"{fit.label} did not converge from any start, so its estimates are in doubt.")
+        warn(fit.doubt)
     return Outcome(fit, decisions, final.search.candidates(fit.spec), final.found)
 
 

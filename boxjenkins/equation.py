@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from boxjenkins.process import Process
 
 MAX_DIGITS = 17  # a float holds no more
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _SUBSCRIPTS = str.maketrans("t-0123456789", "ₜ₋₀₁₂₃₄₅₆₇₈₉")
 # Names are set in math mode, where LaTeX, MathJax and KaTeX agree on the escapes; inside \text they do not.
 _ESCAPES = str.maketrans(
@@ -49,7 +49,7 @@ class _Notation:
     def power(self, base: str, exponent: int) -> str:
         if exponent == 1:
             return base
-        return f"{base}^{{{exponent}}}" if self.latex else base + str(exponent).translate(_SUPERSCRIPTS)
+        return f"{base}^{{{exponent}}}" if self.latex else base + str(exponent).translate(SUPERSCRIPTS)
 
     def variable(self, text: str, latex: str) -> _Variable:
         def at(lag: int) -> str:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from boxjenkins.decisions import Decision
@@ -13,13 +12,13 @@ from boxjenkins.estimation.fit import check_length, coefficient_names, fit_model
 from boxjenkins.identification.boxcox import choose_transform
 from boxjenkins.identification.periods import LONGEST_SEASON, seasonal_period
 from boxjenkins.identification.problem import Problem
-from boxjenkins.identification.transform import BoxCox, transform_label
+from boxjenkins.identification.transform import BoxCox, given_transform
 from boxjenkins.model import Model
 from boxjenkins.numerics import quietly
 from boxjenkins.options import check_constant, check_options
 from boxjenkins.series.regressors import Design, make_design
-from boxjenkins.series.timeseries import TimeSeries, prepare
-from boxjenkins.spec import Spec, parse_orders
+from boxjenkins.series.timeseries import prepare
+from boxjenkins.spec import parse_orders
 
 
 @quietly
@@ -66,18 +65,18 @@ def estimate(
     held = set(fixed) if isinstance(fixed, Mapping) else set()
     check_length(Problem(series, Design(), BoxCox()), spec, len(held))
     design, read = make_design(series, exog, options.terms, period)
-    design, dropped = _estimable(design, series, spec, held)
+    design, dropped = design.independent(series, spec.d, spec.D, spec.m, spec.constant, held=held)
     if isinstance(lam := options.transform, str):
         lam, scale = choose_transform(series, design.matrix(series), spec.m)
     else:
-        scale = Decision("transform", transform_label(lam), "The transform was given.")
+        scale = given_transform(lam)
     problem = Problem(series, design, BoxCox()).under(lam, centred=spec.constant or spec.n_lost > 0)
 
     fit = fit_model(problem, spec, fixed=_checked(fixed, coefficient_names(problem, spec)))
 
     outcome = "SARIMAX reached a maximum of the likelihood."
     if not fit.converged:
-        outcome = f"{fit.label} did not converge from any start, so its estimates are in doubt. Lower the orders."
+        outcome = fit.doubt
         warn(outcome)
     elif fit.exact:
         outcome = "The series is reproduced exactly without AR or MA terms, so any that are free stay at zero."
@@ -86,15 +85,6 @@ def estimate(
         Decision("estimation", "converged" if fit.converged else "not converged", outcome, {"loglik": fit.loglik}),
     )
     return Model(fit, (*repairs, *read, *dropped, scale, *decisions), (candidate_of(fit, "given"),))
-
-
-def _estimable(design: Design, series: TimeSeries, spec: Spec, held: set[str]) -> tuple[Design, tuple[Decision, ...]]:
-    """Drop the columns whose effect cannot be estimated. One with a fixed effect, such as a future step, stays."""
-    free = replace(design, names=tuple(name for name in design.names if name not in held))
-    free, dropped = free.independent(series, spec.d, spec.D, spec.m, spec.constant)
-    if held.isdisjoint(design.names):
-        return free, dropped
-    return replace(design, names=tuple(name for name in design.names if name in {*held, *free.names})), dropped
 
 
 def _checked(fixed: Any, names: list[str]) -> dict[str, float]:

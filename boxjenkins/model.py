@@ -142,7 +142,11 @@ class Model(Shown):
     @property
     def candidates(self) -> pd.DataFrame:
         """Every model considered, the chosen one first: its criteria, whether SARIMAX fitted it, and why it lost."""
-        return candidate_table(self._candidates, self._options.criterion if self._options else "aicc")
+        return candidate_table(self._candidates, self._criterion)
+
+    @property
+    def _criterion(self) -> str:
+        return self._options.criterion if self._options else "aicc"
 
     @cached_property
     @quietly

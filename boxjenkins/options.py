@@ -15,7 +15,7 @@ from boxjenkins.series.terms import Term, as_terms
 
 @dataclass(frozen=True)
 class Bounds:
-    """The largest orders. A bound that the user set is strict; a default one yields to the correlograms."""
+    """The largest orders. A bound changed from its default is strict; a default one yields to the correlograms."""
 
     max_p: int | None = None
     max_q: int | None = None

@@ -134,7 +134,7 @@ def _with_trend(fit: Fit, trend: Trend) -> Fit:
         warn(reasons)
     large = at_least(fit_model(Problem(series, design, fit.problem.transform), spec), fit)
     if not large.converged:
-        warn(f"{large.label} did not converge from any start, so the tests are in doubt. Lower the orders.")
+        warn(large.doubt)
     return large
 
 

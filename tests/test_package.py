@@ -72,4 +72,9 @@ def test_the_examples_of_each_page_run_and_its_links_lead_somewhere(page, tmp_pa
     failed = runner.run(doctest.DocTestParser().get_doctest(examples, names, page.name, str(page), 0)).failed
     pyplot.close("all")
     assert failed == 0
-    assert [link for link in re.findall(r"\]\((?!http)([^)#]+)", text) if not (page.parent / link).exists()] == []
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", text):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", linked.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]

@@ -9,11 +9,10 @@ import numpy as np
 from scipy import special
 
 from boxjenkins.diagnostics import residual_tests
-from boxjenkins.estimation.arma import SIGNS
+from boxjenkins.estimation.arma import factor_roots
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.hypothesis_test import LEVEL, HypothesisTest, p_text
 from boxjenkins.identification.correlogram import autocorrelations
-from boxjenkins.spec import inverse_roots
 
 # These leave predictable structure in the residuals, or leave the estimates in doubt. The others only cost
 # efficiency or blur the intervals.
@@ -87,7 +86,7 @@ def serious_findings(fit: Fit, overall: HypothesisTest, seasonal: HypothesisTest
             "Add a seasonal AR or MA term." if spec.D else "Add a seasonal AR or MA term, or a seasonal difference.",
         )
     limit = max(NEAR, 1 - AR_REACH / fit.nobs)
-    ar, ma, sar, sma = _inverse_roots(fit)
+    ar, ma, sar, sma = factor_roots(fit.spec, fit.params)
     for roots, others, kind, remedy in ((ar, ma, "An", "Raise d by 1"), (sar, sma, "A seasonal", "Raise D by 1")):
         root = _nearest_to_one(roots)
         # An MA root that nearly cancels it leaves only a faint slow drift, and no call for a difference.
@@ -102,7 +101,7 @@ def serious_findings(fit: Fit, overall: HypothesisTest, seasonal: HypothesisTest
 
 
 def lesser_findings(fit: Fit, normality: HypothesisTest, variance: HypothesisTest) -> Iterator[Finding]:
-    spec, (ar, ma, sar, sma) = fit.spec, _inverse_roots(fit)
+    spec, (ar, ma, sar, sma) = fit.spec, factor_roots(fit.spec, fit.params)
     for roots, count, n, kind, remedy in (
         (
             ma,
@@ -169,17 +168,13 @@ def wild_ending(fit: Fit) -> str:
     )
 
 
-def _inverse_roots(fit: Fit) -> list[np.ndarray]:
-    return [inverse_roots(sign * part) for part, sign in zip(fit.spec.split(fit.params), SIGNS, strict=True)]
-
-
 def _nearest_to_one(roots: np.ndarray) -> float:
     """The largest inverse root on, or a hair off, the positive real axis."""
     return float(roots.real[np.abs(roots.imag) < 0.05].max(initial=0.0))
 
 
 def _insignificant(fit: Fit) -> dict[str, float]:
-    """Of the coefficients that could be dropped on their own: the last of each polynomial, the drift, exog."""
+    """Of the coefficients that could be dropped on their own: the last of each polynomial, the drift, numeric exog."""
     spec = fit.spec
     droppable = {f"ar{spec.p}", f"ma{spec.q}", f"sar{spec.P}", f"sma{spec.Q}", "drift", "trend"}
     droppable.update(fit.problem.design.exog_names)

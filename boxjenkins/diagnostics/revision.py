@@ -107,8 +107,12 @@ def _other_differencing(first: Attempt, options: Options, progress: bool | str) 
     if options.d is None and not found.d and "under_differenced" in codes:
         choices.append((1, found.D))
     for d, D in choices:
-        if d + D < 2 or options.constant is not True:
-            yield attempt(redifferenced(found, d, D), options, progress)
+        other = redifferenced(found, d, D)
+        before, after = found._problem.design, other._problem.design
+        # Differences that would cost the user a regressor, or the constant asked for, are no cure.
+        intact = (after.exog_names, after.terms) == (before.exog_names, before.terms)
+        if intact and (d + D < 2 or options.constant is not True):
+            yield attempt(other, options, progress)
 
 
 def redifferenced(found: Identification, d: int, D: int) -> Identification:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import signal
 
 from boxjenkins.numerics import Floats
-from boxjenkins.spec import Spec, inverse_roots, lag_polynomial, radius
+from boxjenkins.spec import Spec, inverse_roots, lag_polynomial
 
 SIGNS = (-1.0, 1.0, -1.0, 1.0)  # from coefficients to the c of 1 + c₁z + …
 # A model with a root at the unit circle is a difference too many or too few in disguise. The likelihood piles up
@@ -15,6 +15,7 @@ HANDICAP = 10.0
 # The limits on an inverse root. A long series can tell a nearer one from 1: down to 1 − c/n, for these c.
 AR_LIMIT, AR_RESOLUTION, MA_LIMIT, MA_RESOLUTION = 0.99, 2.0, 0.95, 5.0
 SEASONAL_PAIR = 0.85, 0.6  # seasonal AR and MA roots this large mimic a fixed season, along a ridge with no top
+START_LIMITS = (0.999, 0.995) * 2  # the largest inverse roots that a climb starts from
 MEMORY = 4000  # lags after which an impulse response no longer adds to the information
 
 
@@ -28,28 +29,29 @@ def reflected(coefficients: Floats, limit: float = 1.0) -> Floats:
     return np.poly(roots * wanted / np.maximum(moduli, 1e-100))[1:].real.astype(float)
 
 
-def admissible(spec: Spec, params: Floats, ar_limit: float = 0.999, ma_limit: float = 0.995) -> Floats:
+def admissible(spec: Spec, params: Floats) -> Floats:
     """The stationary, invertible twin of these coefficients, kept just off the circle.
 
     On the circle the stationary variance is infinite (AR), or the likelihood is flat by symmetry (MA).
     """
-    limits = (ar_limit, ma_limit) * 2
-    parts = zip(spec.split(params), SIGNS, limits, strict=True)
+    parts = zip(spec.split(params), SIGNS, START_LIMITS, strict=True)
     return np.concatenate([sign * reflected(sign * part, limit) for part, sign, limit in parts])
 
 
-def radii(spec: Spec, params: Floats) -> list[float]:
-    """The largest inverse root of each of the four polynomials, the seasonal ones as polynomials in Bᵐ."""
-    return [radius(sign * part) for part, sign in zip(spec.split(params), SIGNS, strict=True)]
+def factor_roots(spec: Spec, params: Floats) -> list[np.ndarray]:
+    """The inverse roots of each of the four polynomials, the seasonal ones as polynomials in Bᵐ."""
+    return [inverse_roots(sign * part) for part, sign in zip(spec.split(params), SIGNS, strict=True)]
+
+
+def is_stationary(spec: Spec, params: Floats) -> bool:
+    return bool((np.abs(np.concatenate(factor_roots(spec, params)[::2])) < 1).all())
 
 
 def root_doubt(spec: Spec, params: Floats, n: int) -> str:
     """What is doubtful about the roots, or "". A root inside the unit circle stands for its reciprocal."""
     ar, ma, sar, sma = (
-        max([min(size, 1 / size) for size in map(abs, inverse_roots(sign * part).tolist()) if size], default=0.0)
-        if len(part)
-        else 0.0
-        for part, sign in zip(spec.split(params), SIGNS, strict=True)
+        max((min(size, 1 / size) for size in map(abs, roots.tolist()) if size), default=0.0)
+        for roots in factor_roots(spec, params)
     )
     if max(ar, sar) > max(AR_LIMIT, 1 - AR_RESOLUTION / n):
         return f"AR root at the unit circle ({1 / max(ar, sar):.3f})"

@@ -69,6 +69,11 @@ class Fit:
         return prefix + self.spec.label + regressors * (count > 0)
 
     @property
+    def doubt(self) -> str:
+        """What to tell the user if it did not converge."""
+        return f"{self.label} did not converge from any start, so its estimates are in doubt. Lower the orders."
+
+    @property
     def free(self) -> np.ndarray:
         return np.array([name not in self.fixed for name in self.names], dtype=bool)
 

@@ -8,12 +8,12 @@ from math import inf
 
 from boxjenkins.errors import InputError
 from boxjenkins.identification.correlogram import Suggestion
+from boxjenkins.identification.periods import CYCLES_FOR_TERMS
 from boxjenkins.limits import MAX_CANDIDATES, MAX_STATES
 from boxjenkins.options import Bounds
 from boxjenkins.spec import Spec
 
 DEFAULT_ORDER = 2  # the default bound on p and q; the correlograms add higher orders where they show them
-CYCLES_FOR_SEASONAL_TERMS = 3  # with fewer, a seasonal coefficient rests on one pair of cycles
 # The US Census Bureau's five usual models: (p, d, q) and λ, each with the seasonal part (0, 1, 1).
 CENSUS_MODELS = (((0, 1, 1), 0.0), ((0, 1, 2), 0.0), ((2, 1, 0), 0.0), ((0, 2, 2), 0.0), ((2, 1, 2), None))
 
@@ -25,7 +25,7 @@ def grid(
 
     `most` caps the terms of the grid's own models further, for a search that has to be quick.
     """
-    seasonal = base.m > 1 and n >= CYCLES_FOR_SEASONAL_TERMS * base.m
+    seasonal = base.m > 1 and n >= CYCLES_FOR_TERMS * base.m
     tops = [DEFAULT_ORDER if top is None else top for top in (bounds.max_p, bounds.max_q)]
     tops += [bounds.max_P * seasonal, bounds.max_Q * seasonal]
     every = itertools.product(*(range(min(top, bounds.max_order) + 1) for top in tops))

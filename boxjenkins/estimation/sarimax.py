@@ -116,7 +116,7 @@ class Likelihood(SARIMAX):
 
     def at(self, params: Floats) -> float:
         """The log-likelihood, or −∞ where there is none."""
-        if (self.held[0] or self.held[2]) and max(arma.radii(self.form, params[self.k :])[::2]) >= 1:
+        if (self.held[0] or self.held[2]) and not arma.is_stationary(self.form, params[self.k :]):
             return -np.inf
         try:
             value = (

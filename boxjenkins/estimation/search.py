@@ -29,6 +29,7 @@ from boxjenkins.spec import Spec, differenced
 # exact for a short unbroken series without regressors, and only approximate otherwise.
 MARGIN_EXACT, MARGIN_APPROXIMATE = 0.1, 2.0
 MAX_FINALISTS = 4
+TOO_MANY = "too many parameters"
 VALUES_PER_TERM = 4  # with fewer, ARMA terms can thread a short series exactly, and no criterion holds them back
 HEAVY = 2e4  # steps × states from which a fit can take a second, and the screen's first choice is taken as it is
 HEAVY_WITH_GAPS = 6e4  # gaps bar the fast recursions, and a second seasonal lag then costs up to eight times as much
@@ -113,7 +114,7 @@ class Search:
         return None if self.rows[spec].rejected else self.fits[spec]
 
     def best(self, progress: bool | str = False) -> Fit:
-        """Fit down the screen's ranking until no candidate left could beat the best fit; or fit them all."""
+        """Fit down the screen's ranking while a candidate could still win and finalists are left; or fit all."""
         if self.options.search == "exhaustive":
             for spec in counted([s for s in self.ranked() if s not in self.fits], "Fitting every candidate", progress):
                 self.fit(spec, thorough=True)
@@ -161,7 +162,7 @@ class Search:
         criterion = self.options.criterion
         name, value = CRITERIA[criterion], fit.criterion(criterion)
         evidence = {"candidates": len(self.rows), "fitted by SARIMAX": len(self.fits), name: value}
-        short = any("too many" in row.rejected for row in self.rows.values())
+        short = any(row.rejected.startswith(TOO_MANY) for row in self.rows.values())
         sound = [spec for spec in rivals if not self._doubts.get(spec)]
         if fit.exact:
             reason = "It reproduces the series exactly, so there is nothing left for AR or MA terms to explain."
@@ -202,7 +203,7 @@ class Search:
         if data.exact:
             return "a simpler model fits exactly"
         if count + 1 >= data.nobs or spec.n_arma * VALUES_PER_TERM > data.nobs - len(self.problem.design.names):
-            return f"too many parameters for {data.nobs} values"
+            return f"{TOO_MANY} for {data.nobs} values"
         if max(spec.P, spec.Q) > 1 and n * spec.n_states > HEAVY_WITH_GAPS and self.problem.n_observed < n:
             return "too slow to fit to a long series with gaps"
         return ""

@@ -15,10 +15,11 @@ from boxjenkins.display import Shown
 from boxjenkins.errors import BoxJenkinsWarning, InputError, one_of, warn
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting import accuracy
-from boxjenkins.forecasting.forecast import Request, forecast_rows, horizon, request
+from boxjenkins.forecasting.forecast import Request, column_names, forecast_rows, horizon, request
 from boxjenkins.forecasting.origins import carried_to, estimated_at, exog_at, windows
 from boxjenkins.identification.periods import seasonal_period
 from boxjenkins.identification.problem import Problem
+from boxjenkins.identification.transform import GIVEN
 from boxjenkins.numerics import quietly
 from boxjenkins.options import Options
 from boxjenkins.progress import counted
@@ -177,7 +178,7 @@ def _forecasts(early: Fit, whole: Problem, rows: range, asked: Request, period: 
         "date": series.index[ahead],
         "actual": series.values[ahead],
     }
-    columns = ["forecast", *(f"{side}_{level:.10g}" for level in asked.levels for side in ("lower", "upper"))]
+    columns = column_names(asked.levels)
     scale = accuracy.mase_scale(past, period)
     return [
         pd.DataFrame(
@@ -202,7 +203,7 @@ def _hindsight(fit: Fit, options: Options | None, decisions: Sequence[Decision],
     notes, found = [], _found_terms(fit, options)
     chosen = {
         "the orders": options is not None,
-        "the transform": any(each.step == "transform" and "was given" not in each.reason for each in decisions),
+        "the transform": any(each.step == "transform" and each.reason != GIVEN for each in decisions),
         "the terms": any(not isinstance(term, Step | Pulse) for term in found),
         "the outliers": any(isinstance(term, Step | Pulse) for term in found),
     }

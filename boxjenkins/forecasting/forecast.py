@@ -62,8 +62,7 @@ class Forecast(Shown):
 
     def to_frame(self) -> pd.DataFrame:
         """The columns `forecast`, `lower_80`, `upper_80` and so on."""
-        columns = ["forecast", *(f"{side}_{level:.10g}" for level in self.levels for side in ("lower", "upper"))]
-        return pd.DataFrame(self._rows.T, index=self._index.copy(), columns=columns, copy=True)
+        return pd.DataFrame(self._rows.T, index=self._index.copy(), columns=column_names(self.levels), copy=True)
 
     def plot(self, ax: Axes | None = None, *, actual: Any = None, history: int | None = None) -> Axes:
         """A fan chart joined to the last `history` steps of the data, with any `actual` values laid over it."""
@@ -83,6 +82,10 @@ class Request(NamedTuple):
     @property
     def probabilities(self) -> list[float]:
         return [0.5 + side * level / 200 for level in self.levels for side in (-1, 1)]
+
+
+def column_names(levels: Sequence[float]) -> list[str]:
+    return ["forecast", *(f"{side}_{level:.10g}" for level in levels for side in ("lower", "upper"))]
 
 
 def horizon(fit: Fit, h: Any) -> int:

@@ -59,10 +59,9 @@ def estimated_at(fit: Fit, rows: range) -> Fit:
         for j, variable in enumerate(whole.variables)
     )
     unmet = {name for each in whole.variables for name in each.columns} - {n for v in variables for n in v.columns}
-    free = tuple(name for name in whole.names if name not in unmet and name not in held)
-    design = replace(whole, names=free, variables=variables, values=_recoded(whole, variables, rows))
-    kept = design.independent(series, spec.d, spec.D, spec.m, spec.constant, quiet=True)[0].names
-    design = replace(design, names=tuple(name for name in whole.names if name in kept or name in held))
+    names = tuple(name for name in whole.names if name not in unmet)
+    design = replace(whole, names=names, variables=variables, values=_recoded(whole, variables, rows))
+    design = design.independent(series, spec.d, spec.D, spec.m, spec.constant, quiet=True, held=held)[0]
     problem = Problem(series, design, BoxCox())
     return fit_model(
         problem.under(fit.problem.transform.lam, centred=spec.constant or spec.n_lost > 0), spec, fixed=held

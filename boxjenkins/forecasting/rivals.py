@@ -16,6 +16,7 @@ from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.search import Search
 from boxjenkins.identification.boxcox import transform_gains
 from boxjenkins.identification.correlogram import Suggestion
+from boxjenkins.identification.periods import CYCLES_FOR_TERMS
 from boxjenkins.identification.transform import transform_label
 from boxjenkins.options import Options
 from boxjenkins.spec import Spec
@@ -26,7 +27,7 @@ SHARE_ONE_DIFFERENCE, SHARE_SEASONAL, SHARE_STATIONARY = 2 / 3, 1 / 3, 1 / 6
 SHARE_TRANSFORM = 1 / 3  # of each differencing, for the log against none or the reverse
 SETTLED = 40.0  # a lead in 2·loglik from which the chosen transform has no plausible rival
 ORDERS = 3  # members in a group
-MOST_TERMS = 3  # in a rival, unless it has the chosen orders; averaging stands in for larger models
+MOST_TERMS = 3  # in a rival, but for the chosen orders and the Census Bureau's; averaging replaces larger models
 LIGHTEST = 0.08  # a group's second and third members need this share, against 1 for the chosen differencing
 SHORTEST_FOR_LOGS = 10  # with fewer values, Student's tails explode when exponentiated
 
@@ -64,7 +65,7 @@ def _differencings(chosen: Fit, options: Options) -> dict[tuple[int, int], float
         rivals[0, D] = SHARE_SEASONAL if D else SHARE_STATIONARY
     elif options.d is None:
         rivals[1, D] = SHARE_ONE_DIFFERENCE
-    if options.D is None and m > 1 and chosen.problem.n_observed >= 3 * m:
+    if options.D is None and m > 1 and chosen.problem.n_observed >= CYCLES_FOR_TERMS * m:
         rivals[d if options.d is not None else 1 if D else min(d, 1), int(not D)] = SHARE_SEASONAL
     # A constant that was asked for needs room, and a stationary rival without one would forecast zero.
     totals = {True: (0, 1), False: (1, 2), "auto": (0, 1, 2)}[options.constant]

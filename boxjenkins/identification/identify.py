@@ -22,7 +22,7 @@ from boxjenkins.identification.harmonics import choose_harmonics
 from boxjenkins.identification.least_squares import filled, residuals, rms, rounding_error
 from boxjenkins.identification.periods import Periods, choose_periods, seasonal_period
 from boxjenkins.identification.problem import Problem
-from boxjenkins.identification.transform import boxcox_for, transform_label
+from boxjenkins.identification.transform import boxcox_for, given_transform
 from boxjenkins.numerics import Floats, quietly
 from boxjenkins.options import Options, check_options
 from boxjenkins.series.regressors import Design, make_design
@@ -203,7 +203,7 @@ def _choose_scale(
         )
 
     if not isinstance(lam := options.transform, str):
-        return pattern_under(lam), lam, Decision("transform", transform_label(lam), "The transform was given.")
+        return pattern_under(lam), lam, given_transform(lam)
     after = " once its regressors are taken out" * bool(design.names)
     if pattern := pattern_under(None):
         return pattern, None, Decision("transform", "no transform", f"The series is {pattern.description}{after}.")

@@ -18,6 +18,7 @@ from boxjenkins.series.timeseries import TimeSeries
 
 LONGEST_SEASON = 24  # seasonal ARIMA terms cost the cube of the period, so longer cycles go to Fourier terms
 CYCLES_NEEDED = 1.98  # a pattern must have come round twice; 104 weeks fall just short of two 52.18-week years
+CYCLES_FOR_TERMS = 3  # with fewer, a seasonal coefficient rests on one pair of cycles
 # A period is detected only if it is clear: three cycles, strong evidence by BIC, and a pattern in fixed phase that
 # makes up much of the variation. Cycles that drift, like the sunspots', are left to the AR terms.
 CYCLES_TO_DETECT, CLEAR_EVIDENCE, CLEAR_SHARE = 3, 10.0, 0.4
@@ -77,8 +78,8 @@ def choose_periods(
         parts.append(
             f"the series is too short for its season, with {span} steps where two cycles take {2 * cycles[0]:.0f}"
         )
-    elif season > 1 and span < 3 * season:
-        parts.append("the series is short, with under three cycles, so it gets no seasonal AR or MA terms")
+    elif season > 1 and np.isfinite(series.values).sum() < CYCLES_FOR_TERMS * season:
+        parts.append("the series is short, with under three cycles of values, so it gets no seasonal AR or MA terms")
     evidence = {
         "period": season,
         "steps": span,

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from boxjenkins.decisions import Decision
 from boxjenkins.errors import InputError
 from boxjenkins.numerics import Floats
 from boxjenkins.series.timeseries import TimeSeries
@@ -15,6 +16,7 @@ from boxjenkins.series.values import MAX_MAGNITUDE
 # With λ < 0 the inverse has a pole, and a normal distribution reaches past it. Above this multiple of the
 # largest observation the inverse goes on along its tangent, so it stays finite and increasing.
 TANGENT_FROM = 10.0
+GIVEN = "The transform was given."
 LARGEST = 1e300  # an upper limit far ahead on the log scale can overflow
 
 
@@ -67,6 +69,10 @@ class BoxCox:
 def transform_label(lam: float | None) -> str:
     """Such as "log" or "Box-Cox λ = -0.5"."""
     return {None: "no transform", 0.0: "log", 0.5: "square root"}.get(lam) or f"Box-Cox λ = {lam:g}"
+
+
+def given_transform(lam: float | None) -> Decision:
+    return Decision("transform", transform_label(lam), GIVEN)
 
 
 def check_domain(series: TimeSeries, lam: float | None) -> None:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-import boxjenkins
+from boxjenkins import version
 from boxjenkins.atomic import as_path
 from boxjenkins.errors import InputError
 from boxjenkins.many.frames import Data
@@ -38,7 +38,7 @@ def open_folder(path: str | os.PathLike[str]) -> Path:
 
 def file_name(data: Data, options: Options) -> str:
     """The same for the same data and options in the same release, in any process. No id is part of a path."""
-    digest = hashlib.sha256(repr((boxjenkins.__version__, files.VERSION, options)).encode(errors="backslashreplace"))
+    digest = hashlib.sha256(repr((version.__version__, files.VERSION, options)).encode(errors="backslashreplace"))
     for part in (*_parts(data.y), None, *_parts(data.exog)):
         raw = part if isinstance(part, bytes) else ascii(part).encode()
         digest.update(len(raw).to_bytes(8) + raw)

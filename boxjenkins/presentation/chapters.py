@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-import boxjenkins
+from boxjenkins import version
 from boxjenkins.diagnostics.diagnose import Diagnostics
 from boxjenkins.errors import InputError
 from boxjenkins.forecasting.backtest import Backtest
@@ -125,4 +125,4 @@ def _refit(model: Model) -> list[Block]:
         blocks.append(
             Words(f"The coefficients were estimated on the data up to {last}; later values came by update().")
         )
-    return [*blocks, Words(f"Made by boxjenkins {boxjenkins.__version__}.", "aside")]
+    return [*blocks, Words(f"Made by boxjenkins {version.__version__}.", "aside")]

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from boxjenkins.criteria import CRITERIA
 from boxjenkins.decisions import Decision
 from boxjenkins.series.timeseries import TimeSeries
 
@@ -17,7 +18,6 @@ MISSING = "–"
 SMALLEST_PLAIN, LARGEST_PLAIN = 1e-4, 1e9  # outside these, a number's digits are too many to count by eye
 MOST_DECIMALS = 7
 FLOAT_DIGITS = 15
-CRITERIA = {"aicc": "AICc", "aic": "AIC", "bic": "BIC"}
 STEPS = {"D": "Seasonal difference", "d": "Difference", "suggestions": "Correlograms"}
 EVIDENCE = {  # by step and key, the names that say too little beside a figure
     ("period", "steps"): "steps in the data",

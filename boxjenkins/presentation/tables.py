@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from boxjenkins.criteria import CRITERIA
 from boxjenkins.presentation.blocks import Block, Section, Table, Words
-from boxjenkins.presentation.formats import CRITERIA, counted, fixed, number, p_value, percent, resolved
+from boxjenkins.presentation.formats import counted, fixed, number, p_value, percent, resolved
 
 if TYPE_CHECKING:
     from boxjenkins.forecasting.forecast import Forecast
@@ -53,7 +54,7 @@ def coefficients(frame: pd.DataFrame, held: Sequence[str] = ()) -> Table:
 
 
 def criterion_of(model: Model) -> str:
-    return CRITERIA[model._options.criterion if model._options else "aicc"]
+    return CRITERIA[model._criterion]
 
 
 def candidates(model: Model) -> Table:

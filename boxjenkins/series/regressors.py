@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from boxjenkins.decisions import Decision
 from boxjenkins.errors import InputError, warn
@@ -75,11 +75,6 @@ class Design:
         """The design for the same window of the series. Terms keep their origin."""
         return replace(self, values=self.values[start:stop])
 
-    def user_exog(self, series: TimeSeries) -> pd.DataFrame | None:
-        """The user's columns that are in use, on the series' dates."""
-        columns = {self.variables[j].name: self.variables[j].decode(self.values[:, j]) for j in self._needed()}
-        return pd.DataFrame(columns, index=series.index.copy()) if columns else None
-
     def with_terms(self, series: TimeSeries, more_terms: Any, period: int = 1) -> Design:
         """The design with more terms. A column that an earlier term already has, by name or frequency, is left out."""
         design = self if self.terms else replace(self, origin=self.origin if self.variables else series.first_step)
@@ -96,11 +91,27 @@ class Design:
         return design
 
     def independent(
-        self, series: TimeSeries, d: int, D: int, m: int, constant: bool, quiet: bool = False
+        self,
+        series: TimeSeries,
+        d: int,
+        D: int,
+        m: int,
+        constant: bool,
+        quiet: bool = False,
+        held: Collection[str] = (),
     ) -> tuple[Design, tuple[Decision, ...]]:
-        """The design without the columns whose effect a model with these differences could not tell apart."""
+        """The design without the columns whose effect a model with these differences could not tell apart.
+
+        A column whose effect is `held` at a known value, such as a future step, stays.
+        """
         if not self.names:
             return self, ()
+        if any(name in held for name in self.names):
+            free = replace(self, names=tuple(name for name in self.names if name not in held))
+            free, dropped = free.independent(series, d, D, m, constant, quiet)
+            return replace(
+                self, names=tuple(name for name in self.names if name in held or name in free.names)
+            ), dropped
         times = np.flatnonzero(~np.isnan(series.values))
         matrix = self.matrix(series)[times]
         if not len(times):

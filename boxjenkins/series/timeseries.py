@@ -154,11 +154,6 @@ def prepare(y: Any) -> tuple[TimeSeries, tuple[Decision, ...]]:
     return series, tuple(decisions)
 
 
-def as_values(y: Any) -> Floats:
-    """The checked values of a user's series, in time order, with NaN for gaps."""
-    return prepare(y)[0].values
-
-
 class _Given(NamedTuple):
     values: Floats
     dates: pd.Index | None

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-import boxjenkins
+from boxjenkins import version
 from boxjenkins.atomic import as_path, write_text
 from boxjenkins.errors import InputError
 from boxjenkins.limits import MAX_FILE_BYTES
@@ -49,7 +49,7 @@ def load(path: str | PathLike[str]) -> Model:
 
 def to_text(model: Model, **more: Any) -> str:
     """The file's text, with any further members beside the model."""
-    document = {"format": FORMAT, "version": VERSION, "written_by": boxjenkins.__version__, "model": describe(model)}
+    document = {"format": FORMAT, "version": VERSION, "written_by": version.__version__, "model": describe(model)}
     document |= more
     body = _compact(document)
     text = f'{body[:-1]},"sha256":"{_checksum(body)}"}}\n'
@@ -93,7 +93,7 @@ def _bytes(path: Path) -> bytes:
             )
         if int(mark[1]) > VERSION:
             raise InputError(
-                f"{path} has version {int(mark[1])} of the format, and boxjenkins {boxjenkins.__version__} reads up to "
+                f"{path} has version {int(mark[1])} of the format, and boxjenkins {version.__version__} reads up to "
                 f"version {VERSION}. Upgrade boxjenkins."
             )
         return opening + file.read(size)

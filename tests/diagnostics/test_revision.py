@@ -41,3 +41,11 @@ def test_when_nothing_passes_the_model_says_so_and_keeps_to_what_the_user_fixed(
 def test_a_winner_that_passes_takes_no_step_back():
     model = bj.auto_fit(bj.datasets.load("airline"))
     assert not steps(model, "revision") and steps(model, "diagnosis")[0].choice == "passes"
+
+
+def test_no_step_back_takes_differences_that_would_drop_a_regressor():
+    y = Process(D=1, period=4).simulate(200, seed=0)
+    found = bj.identify(y, period=4, d=0, D=0, exog={"winter": [1, 0, 0, 0] * 50}, transform=None)
+    options = Options(d=0, bounds=Bounds(max_P=0, max_Q=0, max_p=0, max_q=0))
+    final, _ = quietly(lambda: revision.revise(revision.attempt(found, options, False), options, False))()
+    assert final.faults and final.fit.problem.design.names == ("winter",)

@@ -13,7 +13,9 @@ from boxjenkins.spec import Spec
 
 def dense_deviance(w, spec, params):
     """−2·loglik from the full covariance matrix, with the mean by GLS."""
-    ar, ma, sar, sma = spec.split(arma.admissible(spec, params, 1.0, 1.0))
+    ar, ma, sar, sma = (
+        sign * arma.reflected(sign * part) for part, sign in zip(spec.split(params), arma.SIGNS, strict=True)
+    )
     covariance = linalg.toeplitz(bj.Process(ar, ma, sar, sma, spec.m).autocovariance(len(w) - 1))
     weights = np.linalg.solve(covariance, np.ones(len(w)))
     centred = w - spec.constant * weights @ w / weights.sum()

@@ -78,7 +78,7 @@ def test_only_what_changed_is_refitted(tmp_path, fitted, change, refitted):
 
 def test_another_release_refits(tmp_path, fitted, monkeypatch):
     bj.auto_fit_many(TWO, checkpoint=tmp_path, **QUICK)
-    monkeypatch.setattr(bj, "__version__", "99.0")
+    monkeypatch.setattr("boxjenkins.version.__version__", "99.0")
     bj.auto_fit_many(TWO, checkpoint=tmp_path, **QUICK)
     assert "".join(fitted) == "abab"
 

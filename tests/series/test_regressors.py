@@ -5,6 +5,9 @@ import pytest
 from numpy.testing import assert_array_equal
 
 from boxjenkins import BoxJenkinsWarning, InputError
+from boxjenkins.forecasting.origins import exog_at
+from boxjenkins.identification.problem import Problem
+from boxjenkins.identification.transform import BoxCox
 from boxjenkins.series.regressors import make_design
 from boxjenkins.series.terms import Fourier, Pulse, Step, Trend
 from boxjenkins.series.timeseries import prepare
@@ -127,7 +130,7 @@ def test_booleans_and_categories_become_dummies():
     assert design.names == ("sale", "shop_b", "shop_c", "size_large")
     assert_array_equal(design.matrix(series), expected * 4)
     assert_array_equal(design.future(series, 3, exog), expected)
-    assert_array_equal(matrix_of(design.user_exog(series)), expected * 4)
+    assert_array_equal(matrix_of(exog_at(Problem(series, design, BoxCox()), range(len(series)))), expected * 4)
     with pytest.raises(InputError, match="'shop' of exog is 'z' at 2021-01, which the model never saw"):
         design.future(series, 1, exog.assign(shop="z"))
 
@@ -165,7 +168,6 @@ def test_exog_for_a_design_without_any_is_refused():
     _, design = design_of(None)
     assert design.matrix(SERIES).shape == (12, 0)
     assert design.future(SERIES, 3, None).shape == (3, 0)
-    assert design.user_exog(SERIES) is None
     with pytest.raises(InputError, match="fitted without"):
         design.future(SERIES, 3, X)
 
@@ -179,7 +181,7 @@ def test_a_dropped_column_is_not_needed_again():
 
 def test_a_window_and_what_follows_it_are_rows_of_the_whole():
     series, design = design_of(X, terms=[Trend(), Fourier(5, 1), Step("2020-02"), Pulse("2020-10")])
-    whole, exog = design.matrix(series), design.user_exog(series)
+    whole, exog = design.matrix(series), exog_at(Problem(series, design, BoxCox()), range(len(series)))
     part, window = design.window(3, 8), series.window(3, 8)
     assert_array_equal(part.matrix(window), whole[3:8])
     assert_array_equal(part.future(window, 4, exog), whole[8:])

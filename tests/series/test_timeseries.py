@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_array_equal
 
 from boxjenkins import BoxJenkinsWarning, InputError
-from boxjenkins.series.timeseries import as_values, prepare
+from boxjenkins.series.timeseries import prepare
 
 MONTHS = pd.date_range("2020-01-01", periods=12, freq="MS", name="date")
 DATES = [date.date() for date in MONTHS[:3]]
@@ -56,7 +56,7 @@ def test_every_container_gives_the_same_values(y):
 
 
 def test_ranges_and_booleans_are_numbers():
-    assert_array_equal(as_values(range(3)), [0, 1, 2])
+    assert_array_equal(prepare(range(3))[0].values, [0, 1, 2])
     series, decisions = prepare(pd.Series([True, None, False], dtype="boolean"))
     assert_array_equal(series.values, [1, np.nan, 0])
     assert "True counts as 1" in decisions[0].reason
@@ -142,7 +142,7 @@ def test_bad_input_is_refused_with_its_cause(y, message):
 def test_filtered_rows_become_gaps_with_a_warning():
     y = pd.Series([1, 2, -1, 4, 5, 6])
     with pytest.warns(BoxJenkinsWarning, match="1 row number is skipped.*to_numpy"):
-        assert_array_equal(as_values(y[y > 0]), [1, 2, np.nan, 4, 5, 6])
+        assert_array_equal(prepare(y[y > 0])[0].values, [1, 2, np.nan, 4, 5, 6])
 
 
 def test_the_data_are_copied_and_read_only():

@@ -12,6 +12,7 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
+from boxjenkins.equation import SUPERSCRIPTS
 from boxjenkins.presentation.plots.lettering import size_of
 
 DRAWABLE_YEARS = (1678, 2261)  # periods outside these are past pandas' nanosecond timestamps
@@ -19,7 +20,6 @@ FEW_DATES = 8  # so few are each given a tick, since a tick between two months w
 DATE_ROOM = 44  # points from one date to the next
 FLAT = 1e-12  # a range this small beside its level is rounding error
 _UNITS = {"days": 86_400, "hours": 3600, "minutes": 60, "seconds": 1}
-_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 class Numbers(ticker.Formatter):
@@ -36,7 +36,7 @@ class Numbers(ticker.Formatter):
         last, first = (math.floor(math.log10(value) + 1e-6) for value in (step, size))
         last -= abs(step / 10.0**last - round(step / 10.0**last)) > 0.01
         if (last >= 6 and first >= 9) or first < -4:
-            power = f"×10{str(first).translate(_SUPERSCRIPTS)}"
+            power = f"×10{str(first).translate(SUPERSCRIPTS)}"
             texts = [f"{x / 10.0**first:.{first - last}f}{power}" if abs(x) > step / 2 else "0" for x in values]
         else:
             texts = [f"{x:z,.{max(-last, 0)}f}" for x in values]
