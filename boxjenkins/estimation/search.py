@@ -29,10 +29,12 @@ from boxjenkins.spec import Spec, differenced
 # exact for a short unbroken series without regressors, and only approximate otherwise.
 MARGIN_EXACT, MARGIN_APPROXIMATE = 0.1, 2.0
 MAX_FINALISTS = 4
+SCREEN_WINDOW = 10_000  # the latest values rank a longer series; on more, the approximation's errors buy extra terms
 TOO_MANY = "too many parameters"
 VALUES_PER_TERM = 4  # with fewer, ARMA terms can thread a short series exactly, and no criterion holds them back
 HEAVY = 2e4  # steps × states from which a fit can take a second, and the screen's first choice is taken as it is
-HEAVY_WITH_GAPS = 6e4  # gaps bar the fast recursions, and a second seasonal lag then costs up to eight times as much
+# Steps × states from which a second seasonal lag is not worth its time. Gaps bar SARIMAX's fast recursions.
+SLOW, SLOW_WITH_GAPS = 2e6, 6e4
 
 
 class Search:
@@ -204,8 +206,9 @@ class Search:
             return "a simpler model fits exactly"
         if count + 1 >= data.nobs or spec.n_arma * VALUES_PER_TERM > data.nobs - len(self.problem.design.names):
             return f"{TOO_MANY} for {data.nobs} values"
-        if max(spec.P, spec.Q) > 1 and n * spec.n_states > HEAVY_WITH_GAPS and self.problem.n_observed < n:
-            return "too slow to fit to a long series with gaps"
+        has_gaps = self.problem.n_observed < n
+        if max(spec.P, spec.Q) > 1 and n * spec.n_states > (SLOW_WITH_GAPS if has_gaps else SLOW):
+            return "too slow to fit to so long a series" + " with gaps" * has_gaps
         return ""
 
     def _shift(self, offset: float) -> None:
@@ -215,17 +218,20 @@ class Search:
 
     def _screen(self, specs: Sequence[Spec], lead: float) -> None:
         data = self._data[all(spec.constant for spec in specs)]
-        share, shift = data.nobs / len(data.stationary), 2 * (data.nobs * math.log(data.scale) - self._offset)
+        recent = data.stationary[-SCREEN_WINDOW:]
+        share, shift = data.nobs / len(recent), 2 * (data.nobs * math.log(data.scale) - self._offset)
         penalties = np.array(
             [min(penalty(self.options.criterion, self.rows[s].n_params, data.nobs), 1e6) for s in specs]
         )
         to_beat = min(map(self.score, self.fits), default=math.inf) - lead - shift if share == 1 else math.inf
-        deviances, starts = screen(data.stationary, specs, penalties, to_beat)
+        deviances, starts = screen(recent, specs, penalties, to_beat)
         if self.problem.design.names:
             leader = int(np.argmin(deviances + penalties))
             if (errors := _gls_errors(data, specs[leader], starts[leader])) is not None:
-                deviances, starts = screen(errors, specs, penalties, to_beat)
-        for spec, deviance, start in zip(specs, (deviances * share + shift).tolist(), starts, strict=True):
+                deviances, starts = screen(errors[-SCREEN_WINDOW:], specs, penalties, to_beat)
+        # The level is scaled to the values in the likelihood. The differences are not, or chance would be scaled too.
+        deviances = deviances * min(share, 1.0) + np.nanmin(deviances) * max(share - 1.0, 0.0) + shift
+        for spec, deviance, start in zip(specs, deviances.tolist(), starts, strict=True):
             row, self._starts[spec] = self.rows[spec], start
             self.rows[spec] = Candidate(spec, row.source, -deviance / 2, row.n_params, row.nobs)
             self._doubts[spec] = arma.root_doubt(spec, start, data.nobs)
