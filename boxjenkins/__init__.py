@@ -8,38 +8,38 @@ import warnings as _warnings
 # Importing statsmodels adds to the global warning filters, which belong to the user.
 with _warnings.catch_warnings():
     from boxjenkins import datasets
-    from boxjenkins.auto import auto_fit
-    from boxjenkins.compare import census_models, compare
-    from boxjenkins.decisions import Decision
+    from boxjenkins.auto import auto_fit, estimate
+    from boxjenkins.base.decisions import Decision
+    from boxjenkins.base.hypothesis_test import HypothesisTest
     from boxjenkins.diagnostics.diagnose import Diagnostics
     from boxjenkins.diagnostics.findings import Finding
-    from boxjenkins.diagnostics.residual_tests import ljung_box
     from boxjenkins.errors import BoxJenkinsWarning, InputError
     from boxjenkins.forecasting.backtest import Backtest
     from boxjenkins.forecasting.ensemble import Ensemble
     from boxjenkins.forecasting.forecast import Forecast
-    from boxjenkins.hypothesis_test import HypothesisTest
-    from boxjenkins.identification.boxcox import BoxCoxProfile, boxcox_profile, guerrero_lambda
     from boxjenkins.identification.correlogram import Suggestion
-    from boxjenkins.identification.decomposition import Decomposition, decompose
-    from boxjenkins.identification.differences import difference, undifference
-    from boxjenkins.identification.extended_acf import ExtendedACF, extended_acf
     from boxjenkins.identification.identify import Identification, identify
-    from boxjenkins.identification.unit_roots import adf_test, kpss_test, seasonal_adf_test
-    from boxjenkins.identification.yule_walker import yule_walker
-    from boxjenkins.manual import estimate
     from boxjenkins.many.fit import auto_fit_many
     from boxjenkins.many.result import ManyModels
-    from boxjenkins.model import Model
-    from boxjenkins.nested import likelihood_ratio_test
+    from boxjenkins.model import Model, load
     from boxjenkins.presentation.report import Report
     from boxjenkins.presentation.seasonal import seasonal_plot
-    from boxjenkins.process import Process
-    from boxjenkins.regression import compare_estimators
-    from boxjenkins.series.files import read_series
-    from boxjenkins.series.terms import Fourier, Pulse, SeasonalDummies, Step, Term, Trend
-    from boxjenkins.storage import load
-    from boxjenkins.trend import TrendTest, trend_test
+    from boxjenkins.reading import read_series
+    from boxjenkins.regressors.events import Pulse, Step
+    from boxjenkins.regressors.seasons import Fourier, SeasonalDummies
+    from boxjenkins.regressors.term import Term
+    from boxjenkins.regressors.trend import Trend
+    from boxjenkins.textbook.boxcox_profile import BoxCoxProfile, boxcox_profile, guerrero_lambda
+    from boxjenkins.textbook.compare import census_models, compare
+    from boxjenkins.textbook.decomposition import Decomposition, decompose
+    from boxjenkins.textbook.difference_operator import difference, undifference
+    from boxjenkins.textbook.estimators import compare_estimators
+    from boxjenkins.textbook.extended_acf import ExtendedACF, extended_acf
+    from boxjenkins.textbook.hypothesis_tests import adf_test, kpss_test, ljung_box, seasonal_adf_test
+    from boxjenkins.textbook.likelihood_ratio import likelihood_ratio_test
+    from boxjenkins.textbook.trend import TrendTest, trend_test
+    from boxjenkins.textbook.yule_walker import yule_walker
+    from boxjenkins.theory.process import Process
     from boxjenkins.version import __version__ as __version__
 
 __all__ = [

@@ -14,10 +14,10 @@ from typing import NoReturn, TextIO
 
 import pandas as pd
 
-import boxjenkins as bj
-from boxjenkins import atomic, limits
-from boxjenkins.errors import InputError, whole_number
-from boxjenkins.series.files import read_series
+from boxjenkins.auto import auto_fit
+from boxjenkins.base import atomic, limits
+from boxjenkins.errors import BoxJenkinsWarning, InputError, whole_number
+from boxjenkins.reading import read_series
 
 OK, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -71,22 +71,22 @@ def _version() -> str:
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
     with warnings.catch_warnings():
-        warnings.simplefilter("default", bj.BoxJenkinsWarning)
-        warnings.showwarning = lambda message, *_, **__: _complain("warning", str(message))
+        warnings.simplefilter("default", BoxJenkinsWarning)
+        warnings.showwarning = lambda message, *_, **__: _print_error("warning", str(message))
         try:
             _run(_parser().parse_args(argv))
         except SystemExit:  # --help or --version has been printed
             return OK
         except InputError as error:
-            _complain("error", str(error))
+            _print_error("error", str(error))
             return BAD_INPUT
         except OSError as error:
-            _complain("error", f"Cannot write {error.filename or 'the result'}: {error.strerror or error}.")
+            _print_error("error", f"Cannot write {error.filename or 'the result'}: {error.strerror or error}.")
             return FAILED
         except KeyboardInterrupt:
             return INTERRUPTED
         except Exception as error:
-            _complain("error", f"Failed unexpectedly, with {type(error).__name__}: {error}")
+            _print_error("error", f"Failed unexpectedly, with {type(error).__name__}: {error}")
             return FAILED
     return OK
 
@@ -104,9 +104,9 @@ def _run(args: argparse.Namespace) -> None:
     )
     if str(y.name).lower() == "value":  # a heading that says nothing, where the file's name may
         y = y.rename(Path(args.file).stem)
-    model = bj.auto_fit(y, period=int(args.period) if args.period and args.period.is_integer() else args.period)
+    model = auto_fit(y, period=int(args.period) if args.period and args.period.is_integer() else args.period)
     forecast = model.forecast(args.horizon).to_frame()
-    _say(sys.stdout, f"{model.summary()}\n\n{model.explain()}\n\n{forecast.to_string()}")
+    _print(sys.stdout, f"{model.summary()}\n\n{model.explain()}\n\n{forecast.to_string()}")
     if args.output is not None:
         atomic.write_text(args.output, _csv(forecast))
     if args.report is not None:
@@ -142,15 +142,15 @@ def _csv(forecast: pd.DataFrame) -> str:
     return forecast.to_csv(index_label=label, lineterminator="\n")
 
 
-def _complain(level: str, message: str) -> None:
+def _print_error(level: str, message: str) -> None:
     """One line on stderr, with flags in place of Python's arguments."""
     for argument, flag in _DAYFIRST.items():
         message = message.replace(argument, flag)
     message = _OPTION.sub(lambda match: f"--{match[1].replace('_', '-')} ", message)
-    _say(sys.stderr, f"boxjenkins: {level}: {' '.join(message.split())}")
+    _print(sys.stderr, f"boxjenkins: {level}: {' '.join(message.split())}")
 
 
-def _say(stream: TextIO | None, text: str) -> None:
+def _print(stream: TextIO | None, text: str) -> None:
     """Print whatever the console can show. If the reader has gone, as after `| head`, the work goes on."""
     if stream is None:
         return

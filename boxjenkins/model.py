@@ -12,14 +12,16 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from boxjenkins.cycle import run_cycle
-from boxjenkins.decisions import Decision
+from boxjenkins.base import display
+from boxjenkins.base.atomic import as_path
+from boxjenkins.base.decisions import Decision
+from boxjenkins.base.display import Displayable
+from boxjenkins.base.numerics import numerical
+from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.diagnostics.diagnose import Diagnostics, diagnose
-from boxjenkins.display import Shown
-from boxjenkins.equation import write_equation
 from boxjenkins.errors import one_of, whole_number
-from boxjenkins.estimation import tables
-from boxjenkins.estimation.candidates import Candidate, candidate_table
+from boxjenkins.estimation import export
+from boxjenkins.estimation.candidates import candidate_table
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting.backtest import Backtest, backtest
 from boxjenkins.forecasting.ensemble import Ensemble, ensemble
@@ -27,30 +29,31 @@ from boxjenkins.forecasting.forecast import Forecast, forecast, horizon, request
 from boxjenkins.forecasting.simulation import future_paths
 from boxjenkins.forecasting.update import updated
 from boxjenkins.identification.identify import Identification, difference_and_read
-from boxjenkins.numerics import quietly
-from boxjenkins.options import Options
-from boxjenkins.process import Process
-from boxjenkins.series.terms import Term
+from boxjenkins.regressors.term import Term
+from boxjenkins.storage import files
+from boxjenkins.theory.equation import write_equation
+from boxjenkins.theory.process import Process
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from boxjenkins.presentation.report import Report
+    from boxjenkins.base.display import Report
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Model(Shown):
-    """A fitted seasonal ARIMA model, from `auto_fit`, `estimate` or `load`. It never changes.
+class Model(Displayable):
+    """A fitted seasonal ARIMA model, from `auto_fit`, `estimate` or `load`. It never changes."""
 
-    Attributes:
-        decisions: Every choice that led to it, with the evidence and the reason.
-    """
+    _record: ModelRecord
 
-    _fit: Fit
-    decisions: tuple[Decision, ...]
-    _candidates: tuple[Candidate, ...]
-    _identification: Identification | None = None  # this and the options are None if the user named the orders
-    _options: Options | None = None
+    @property
+    def _fit(self) -> Fit:
+        return self._record.fit
+
+    @property
+    def decisions(self) -> tuple[Decision, ...]:
+        """Every choice that led to the model, with the evidence and the reason."""
+        return self._record.decisions
 
     @property
     def name(self) -> str:
@@ -90,7 +93,7 @@ class Model(Shown):
     @property
     def coefficients(self) -> pd.DataFrame:
         """The estimates, with standard errors from the observed Hessian, z, p-values and 95% limits."""
-        return tables.coefficient_table(self._fit)
+        return export.coefficient_table(self._fit)
 
     @property
     def sigma2(self) -> float:
@@ -142,32 +145,28 @@ class Model(Shown):
     @property
     def candidates(self) -> pd.DataFrame:
         """Every model considered, the chosen one first: its criteria, whether SARIMAX fitted it, and why it lost."""
-        return candidate_table(self._candidates, self._criterion)
+        return candidate_table(self._record.candidates, self._criterion)
 
     @property
     def _criterion(self) -> str:
-        return self._options.criterion if self._options else "aicc"
+        return self._record.options.criterion if self._record.options else "aicc"
 
     @cached_property
-    @quietly
+    @numerical
     def identification(self) -> Identification:
         """The tests and correlograms behind the model; for one from `estimate`, those at its own differencing."""
         spec = self._fit.spec
-        return self._identification or difference_and_read(
+        return self._record.identification or difference_and_read(
             self._fit.problem, spec.m, spec.d, spec.D, mean=spec.constant
         )
 
     def summary(self) -> str:
         """The model, its coefficients and its diagnosis in plain text."""
-        from boxjenkins.presentation import text
-
-        return text.summary(self)
+        return display.text().summary(self)
 
     def explain(self) -> str:
         """The reason for every decision in plain text."""
-        from boxjenkins.presentation import text
-
-        return text.explain(self)
+        return display.text().explain(self)
 
     def equation(self, form: str = "backshift", constant: str = "mean", latex: bool = False, digits: int = 4) -> str:
         """The fitted equation. The arguments are those of `Process.equation`."""
@@ -178,7 +177,7 @@ class Model(Shown):
 
     def code(self) -> str:
         """The line of code that fits this same model to `y`."""
-        return tables.refit_code(self._fit)
+        return export.refit_code(self._fit)
 
     def diagnose(self) -> Diagnostics:
         """Test the residuals and the roots, and say what to do about any fault."""
@@ -209,7 +208,7 @@ class Model(Shown):
         """
         return forecast(self._fit, request(self._fit, h, levels, point, interval), exog, seed)
 
-    @quietly
+    @numerical
     def simulate(
         self, h: int | None = None, paths: int = 1000, *, exog: Any = None, seed: Any = None, bootstrap: bool = False
     ) -> pd.DataFrame:
@@ -221,7 +220,7 @@ class Model(Shown):
 
     def ensemble(self) -> Ensemble:
         """This model and its plausible rivals, averaged. It forecasts better, with intervals that hold their level."""
-        return ensemble(self._fit, self._options)
+        return ensemble(self._fit, self._record.options)
 
     def backtest(
         self,
@@ -248,10 +247,7 @@ class Model(Shown):
         'model'
         """
         return backtest(
-            self._fit,
-            self._options,
-            self.decisions,
-            lambda series, exog, options: run_cycle(series, (), exog, options).fit,
+            self._record,
             h=h,
             origins=origins,
             step=step,
@@ -268,19 +264,15 @@ class Model(Shown):
         says whether the new values were as this model expected.
         """
         fit, decisions = updated(self._fit, new, exog, one_of("refit", refit, (True, False)))
-        return dataclasses.replace(self, _fit=fit, decisions=(*self.decisions, *decisions))
+        return Model(dataclasses.replace(self._record, fit=fit, decisions=(*self.decisions, *decisions)))
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The data with the one-step predictions."""
-        from boxjenkins.presentation import plots
-
-        return plots.fitted(self, ax=ax)
+        return display.plots().fitted(self, ax=ax)
 
     def plot_search(self, ax: Axes | None = None) -> Axes:
         """The leading candidates by their distance from the winner."""
-        from boxjenkins.presentation import plots
-
-        return plots.search(self, ax=ax)
+        return display.plots().search(self, ax=ax)
 
     def report(
         self, path: str | PathLike[str] | None = None, *, h: int | None = None, exog: Any = None, backtest: Any = False
@@ -292,16 +284,26 @@ class Model(Shown):
             exog: The regressors' values on the future dates.
             backtest: True, or the result of `backtest`, adds a section on it.
         """
-        from boxjenkins.presentation.report import report
-
-        return report(self, path, h=h, exog=exog, backtest=backtest)
+        return display.report(self, path, h=h, exog=exog, backtest=backtest)
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write the model, with its data, as JSON that `bj.load` reads."""
-        from boxjenkins.storage import save
-
-        return save(self, path)
+        return files.save(self._record, path)
 
     def to_statsmodels(self) -> Any:
         """A SARIMAXResults with these coefficients, for the transformed series. The constant is its intercept."""
-        return tables.to_statsmodels(self._fit)
+        return export.to_statsmodels(self._fit)
+
+
+def load(path: str | PathLike[str]) -> Model:
+    """Read a model that `Model.save` wrote, in this release or any earlier one. No code in the file is run.
+
+    A file that is cut, altered, of another kind or of a newer format raises InputError.
+
+    >>> import pathlib, tempfile
+    >>> model = bj.estimate(bj.datasets.load("airline"), (0, 1, 1), (0, 1, 1, 12), transform="log")
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     bj.load(model.save(pathlib.Path(folder, "airline.json"))).label
+    'log ARIMA(0,1,1)(0,1,1)[12]'
+    """
+    return Model(files.read(as_path(path))[0])

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from boxjenkins.criteria import CRITERIA
+from boxjenkins.base.limits import MAX_DIFFERENCES, MAX_LAMBDA, MAX_PERIOD
 from boxjenkins.errors import InputError, is_number, one_of, whole_number
-from boxjenkins.limits import MAX_DIFFERENCES, MAX_LAMBDA, MAX_PERIOD
-from boxjenkins.series.terms import Term, as_terms
+from boxjenkins.regressors.term import Term, as_terms
+from boxjenkins.theory.criteria import CRITERIA
 
 
 @dataclass(frozen=True)
-class Bounds:
+class MaxOrders:
     """The largest orders. A bound changed from its default is strict; a default one yields to the correlograms."""
 
     max_p: int | None = None
@@ -51,7 +51,7 @@ class Options:
     constant: str | bool = "auto"
     d: int | None = None
     D: int | None = None
-    bounds: Bounds = Bounds()
+    bounds: MaxOrders = MaxOrders()
     criterion: str = "aicc"
     search: str = "screened"
     outliers: bool = False
@@ -81,7 +81,7 @@ def check_options(
         one_of("constant", constant, (True, False, "auto")),
         None if d is None else whole_number("d", d, 0, MAX_DIFFERENCES),
         None if D is None else whole_number("D", D, 0, MAX_DIFFERENCES),
-        Bounds(**bounds),
+        MaxOrders(**bounds),
         one_of("criterion", criterion, tuple(CRITERIA)),
         one_of("search", search, ("screened", "exhaustive")),
         one_of("outliers", outliers, (True, False)),

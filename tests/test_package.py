@@ -16,19 +16,11 @@ import boxjenkins as bj
 
 TOP = Path(__file__).parents[1]
 PAGES = [TOP / "README.md", TOP / "CONTRIBUTING.md", *sorted((TOP / "docs").glob("*.md"))]
-STEPS = ["series", "identification", "estimation", "diagnostics", "forecasting"]
 
 
 def imports(path):
     """The modules that a file imports at its top level."""
     return {node.module for node in ast.parse(path.read_text("utf-8")).body if isinstance(node, ast.ImportFrom)}
-
-
-@pytest.mark.parametrize("step", STEPS)
-def test_a_step_imports_only_from_the_steps_before_it(step):
-    later = {*STEPS[STEPS.index(step) + 1 :], "cycle", "model", "auto", "manual", "many", "storage", "presentation"}
-    used = {name for path in (TOP / "boxjenkins" / step).rglob("*.py") for name in imports(path)}
-    assert not {name.split(".")[1] for name in used if name.startswith("boxjenkins.")} & later
 
 
 def test_only_the_adapter_touches_sarimax():

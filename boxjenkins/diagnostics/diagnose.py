@@ -10,27 +10,28 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from boxjenkins.base import display
+from boxjenkins.base.display import Displayable
+from boxjenkins.base.hypothesis_test import HypothesisTest, p_text
+from boxjenkins.base.numerics import numerical
 from boxjenkins.diagnostics import residual_tests
 from boxjenkins.diagnostics.findings import (
     Finding,
     autocorrelation_tests,
     estimated_terms,
-    lesser_findings,
-    noise,
+    minor_findings,
     serious_findings,
+    testable_residuals,
 )
-from boxjenkins.display import Shown
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.hypothesis_test import HypothesisTest, p_text
 from boxjenkins.identification.correlogram import Z, autocorrelations, usual_lag_count
-from boxjenkins.numerics import quietly
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Diagnostics(Shown):
+class Diagnostics(Displayable):
     """Whether a model's residuals look like white noise, and its roots sound. A test that cannot be run holds NaN.
 
     Attributes:
@@ -74,13 +75,15 @@ class Diagnostics(Shown):
         return self._fit.residual_series()
 
     @property
-    @quietly
+    @numerical
     def outliers(self) -> pd.Series:
         """The residuals that are too large for a normal sample of this size."""
-        return self._fit.problem.series.to_pandas(self._fit.residuals).iloc[residual_tests.outlying(noise(self._fit))]
+        return self._fit.problem.series.to_pandas(self._fit.residuals).iloc[
+            residual_tests.outlying(testable_residuals(self._fit))
+        ]
 
     @property
-    @quietly
+    @numerical
     def acf(self) -> pd.Series:
         """The residuals' autocorrelations, indexed by lag from 0."""
         fit = self._fit
@@ -94,7 +97,7 @@ class Diagnostics(Shown):
         return Z / self._fit.nobs**0.5
 
     @property
-    @quietly
+    @numerical
     def ljung_box_by_lag(self) -> pd.Series:
         """The Ljung-Box p-value at each lag that has a degree of freedom."""
         fitted, lags = estimated_terms(self._fit), range(1, 0 if self._fit.exact else len(self.acf))
@@ -104,16 +107,17 @@ class Diagnostics(Shown):
 
     def plot(self) -> Figure:
         """The residuals, their ACF, Ljung-Box by lag, histogram and Q-Q plot, and the inverse roots."""
-        from boxjenkins.presentation import plots
-
-        return plots.diagnostics(self)
+        return display.plots().diagnostics(self)
 
 
-@quietly
+@numerical
 def diagnose(fit: Fit) -> Diagnostics:
     overall, seasonal = autocorrelation_tests(fit)
-    normality, variance = residual_tests.normality(noise(fit)), residual_tests.equal_variance(noise(fit))
-    findings = (*serious_findings(fit, overall, seasonal), *lesser_findings(fit, normality, variance))
+    normality, variance = (
+        residual_tests.normality(testable_residuals(fit)),
+        residual_tests.equal_variance(testable_residuals(fit)),
+    )
+    findings = (*serious_findings(fit, overall, seasonal), *minor_findings(fit, normality, variance))
     return Diagnostics(overall, seasonal, normality, variance, findings, fit)
 
 

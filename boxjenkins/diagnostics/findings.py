@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import special
 
+from boxjenkins.base.hypothesis_test import LEVEL, HypothesisTest, p_text
 from boxjenkins.diagnostics import residual_tests
-from boxjenkins.estimation.arma import factor_roots
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.hypothesis_test import LEVEL, HypothesisTest, p_text
 from boxjenkins.identification.correlogram import autocorrelations
+from boxjenkins.theory.arma import factor_roots
 
 # These leave predictable structure in the residuals, or leave the estimates in doubt. The others only cost
 # efficiency or blur the intervals.
@@ -44,7 +44,7 @@ class Finding:
         return f"{self.message} {self.remedy}"
 
 
-def noise(fit: Fit) -> np.ndarray:
+def testable_residuals(fit: Fit) -> np.ndarray:
     """The residuals to test. Those of an exact fit are rounding error, and count as missing."""
     return np.full(len(fit.problem.series), np.nan) if fit.exact else fit.residuals
 
@@ -55,7 +55,7 @@ def estimated_terms(fit: Fit, prefix: str = "") -> int:
 
 def autocorrelation_tests(fit: Fit) -> tuple[HypothesisTest, HypothesisTest | None]:
     """Ljung-Box at all lags, and at the seasonal lags alone, where one large value would be lost among the rest."""
-    residuals, m, fitted = noise(fit), fit.spec.m, estimated_terms(fit)
+    residuals, m, fitted = testable_residuals(fit), fit.spec.m, estimated_terms(fit)
     overall = residual_tests.portmanteau(residuals, range(1, residual_tests.usual_lag(fit.nobs, m, fitted) + 1), fitted)
     if m < 2:
         return overall, None
@@ -94,13 +94,13 @@ def serious_findings(fit: Fit, overall: HypothesisTest, seasonal: HypothesisTest
             message = f"{kind} AR root is {1 / root:.3f}, too near 1 to tell from a unit root."
             yield Finding("under_differenced", message, f"{remedy}, and drop one AR term of that kind.")
             return
-    if overall.rejected and (first := autocorrelations(noise(fit), 1)[1]) > SLOW_DECAY:
+    if overall.rejected and (first := autocorrelations(testable_residuals(fit), 1)[1]) > SLOW_DECAY:
         yield Finding(
             "under_differenced", f"The residual ACF decays slowly, from {first:.2f} at lag 1.", "Raise d by 1."
         )
 
 
-def lesser_findings(fit: Fit, normality: HypothesisTest, variance: HypothesisTest) -> Iterator[Finding]:
+def minor_findings(fit: Fit, normality: HypothesisTest, variance: HypothesisTest) -> Iterator[Finding]:
     spec, (ar, ma, sar, sma) = fit.spec, factor_roots(fit.spec, fit.params)
     for roots, count, n, kind, remedy in (
         (
@@ -146,7 +146,7 @@ def lesser_findings(fit: Fit, normality: HypothesisTest, variance: HypothesisTes
             f"({p_text(variance.p_value)}).",
             "Try another transform, or fit the recent stretch alone.",
         )
-    if len(positions := residual_tests.outlying(noise(fit))):
+    if len(positions := residual_tests.outlying(testable_residuals(fit))):
         dates = ", ".join(map(fit.problem.series.label, positions[:MOST_NAMED]))
         more = f" and {len(positions) - MOST_NAMED} more" * (len(positions) > MOST_NAMED)
         yield Finding(
@@ -156,9 +156,9 @@ def lesser_findings(fit: Fit, normality: HypothesisTest, variance: HypothesisTes
         )
 
 
-def wild_ending(fit: Fit) -> str:
+def last_value_warning(fit: Fit) -> str:
     """A caution if the last value is a gross outlier, since the forecast starts from it; otherwise ""."""
-    residuals, series = noise(fit), fit.problem.series
+    residuals, series = testable_residuals(fit), fit.problem.series
     seen = np.flatnonzero(np.isfinite(residuals))
     if len(seen) < WILD_FROM or not abs(residuals[seen[-1]]) > WILD * residual_tests.robust_scale(residuals):
         return ""

@@ -3,49 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from scipy import special
 from statsmodels.stats.stattools import jarque_bera
 from statsmodels.tsa.stattools import breakvar_heteroskedasticity_test
 
-from boxjenkins.errors import InputError, whole_number
-from boxjenkins.hypothesis_test import LEVELS, HypothesisTest, chi_squared_test
+from boxjenkins.base.hypothesis_test import LEVELS, HypothesisTest, chi_squared_test
+from boxjenkins.base.least_squares import rms, standardised
+from boxjenkins.base.numerics import Floats
 from boxjenkins.identification.correlogram import autocorrelations
-from boxjenkins.identification.least_squares import rms, standardised
-from boxjenkins.identification.periods import seasonal_period
-from boxjenkins.numerics import Floats, quietly
-from boxjenkins.series.timeseries import prepare
 
-SHORTEST = 8  # fewer residuals say nothing about their shape
+MIN_LENGTH = 8  # fewer residuals say nothing about their shape
 OUTLIER_LEVEL = 0.02  # the chance that a sound series has any residual marked
-
-
-@quietly
-def ljung_box(y: Any, *, lags: int | None = None, fitted: int = 0, period: int | None = None) -> HypothesisTest:
-    """The Ljung-Box test. The null is no autocorrelation. For a model's residuals, see `model.diagnose()`.
-
-    Args:
-        lags: By default R's rule: two seasons or 10, at most a fifth of the length, at least `fitted` + 3.
-        fitted: The ARMA coefficients that were estimated to get these residuals; each takes a degree of freedom.
-        period: The season for that rule; by default from the dates.
-
-    >>> bj.ljung_box(bj.datasets.load("lynx")).rejected
-    True
-    """
-    series, fitted = prepare(y)[0], whole_number("fitted", fitted)
-    n = int(np.isfinite(series.values).sum())
-    lags = (
-        usual_lag(n, seasonal_period(series, period), fitted)
-        if lags is None
-        else whole_number("lags", lags, fitted + 1)
-    )
-    if lags >= n:
-        raise InputError(f"Ljung-Box at lag {lags} needs more than {lags} values, and there are {n}. Use fewer lags.")
-    if np.nanmin(series.values) == np.nanmax(series.values):
-        raise InputError("The series is constant, so it has no autocorrelations to test. It needs no test.")
-    return portmanteau(series.values, range(1, lags + 1), fitted)
 
 
 def usual_lag(n: int, m: int, fitted: int) -> int:
@@ -71,7 +41,7 @@ def portmanteau(residuals: Floats, lags: Sequence[int], fitted: int, where: str 
 
 def normality(residuals: Floats) -> HypothesisTest:
     name, null, seen = "Jarque-Bera test", "the residuals are normal", residuals[np.isfinite(residuals)]
-    if len(seen) < SHORTEST or not np.ptp(seen):
+    if len(seen) < MIN_LENGTH or not np.ptp(seen):
         return untested(name, null)
     statistic = float(jarque_bera(standardised(seen))[0])
     return chi_squared_test(name, statistic, 2, null, "the residuals are skewed or heavy-tailed")
@@ -85,7 +55,7 @@ def equal_variance(residuals: Floats) -> HypothesisTest:
         residuals[np.isfinite(residuals)],
     )
     third = round(len(seen) / 3)
-    if len(seen) < SHORTEST or not seen[:third].any():
+    if len(seen) < MIN_LENGTH or not seen[:third].any():
         return untested(name, null)
     ratio, p_value = breakvar_heteroskedasticity_test(seen / rms(seen), third)
     critical = {key: float(special.fdtri(third, third, 1 - level / 2)) for key, level in LEVELS.items()}
@@ -107,7 +77,7 @@ def robust_scale(residuals: Floats) -> float:
 def outlying(residuals: Floats) -> np.ndarray:
     """The positions of the residuals that are too large for a normal sample of this size."""
     n = int(np.isfinite(residuals).sum())
-    if n < SHORTEST:
+    if n < MIN_LENGTH:
         return np.zeros(0, dtype=int)
     bound = special.stdtrit(n - 2, 1 - OUTLIER_LEVEL / (2 * n))
     return np.flatnonzero(np.abs(residuals) > bound * robust_scale(residuals))

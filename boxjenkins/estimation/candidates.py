@@ -7,9 +7,9 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from boxjenkins.criteria import penalty
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.spec import Spec
+from boxjenkins.theory.criteria import penalty
+from boxjenkins.theory.spec import Spec
 
 
 @dataclass(frozen=True)

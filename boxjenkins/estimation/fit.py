@@ -11,18 +11,19 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from boxjenkins.criteria import penalty
+from boxjenkins.base.numerics import TWO_PI_E, Floats, numerical
 from boxjenkins.errors import InputError
-from boxjenkins.estimation import arma, sarimax
+from boxjenkins.estimation import sarimax
 from boxjenkins.estimation.scaling import Scaled, baseline, counted_rows, rescale
 from boxjenkins.estimation.screen import screen
-from boxjenkins.identification.problem import Problem
-from boxjenkins.identification.transform import transform_label
-from boxjenkins.numerics import TWO_PI_E, Floats, quietly
-from boxjenkins.process import Process
-from boxjenkins.spec import Spec
+from boxjenkins.regressors.problem import Problem
+from boxjenkins.series.transform import transform_label
+from boxjenkins.theory import arma
+from boxjenkins.theory.criteria import penalty
+from boxjenkins.theory.process import Process
+from boxjenkins.theory.spec import Spec
 
-LAST_RESORTS = (0.0, 0.3, -0.3)  # every coefficient starts here, in turn, when no better start converged
+FALLBACK_STARTS = (0.0, 0.3, -0.3)  # every coefficient starts here, in turn, when no better start converged
 
 
 class Prediction(NamedTuple):
@@ -69,7 +70,7 @@ class Fit:
         return prefix + self.spec.label + regressors * (count > 0)
 
     @property
-    def doubt(self) -> str:
+    def convergence_warning(self) -> str:
         """What to tell the user if it did not converge."""
         return f"{self.label} did not converge from any start, so its estimates are in doubt. Lower the orders."
 
@@ -112,7 +113,7 @@ class Fit:
     def criterion(self, name: str) -> float:
         return -2 * self.loglik + penalty(name, self.n_params, self.nobs)
 
-    @quietly
+    @numerical
     def predict(self, future: Floats | None = None, *, slopes: bool = False) -> Prediction:
         """Run SARIMAX through the series, and on through the rows of future regressors."""
         spec, n_arma = self.spec, self.spec.n_arma
@@ -153,7 +154,7 @@ class Fit:
         return self.problem.series.to_pandas(self.residuals[self.spec.n_lost :], self.spec.n_lost)
 
     @cached_property
-    @quietly
+    @numerical
     def covariance(self) -> Floats:
         """Of the parameters, from the observed Hessian; zero for fixed ones."""
         spec, n_arma, free = self.spec, self.spec.n_arma, self.free
@@ -174,7 +175,7 @@ class Fit:
         variances = np.diag(self.covariance)
         return np.sqrt(np.where(variances > 0, variances, np.nan))
 
-    @quietly
+    @numerical
     def applied_to(self, problem: Problem) -> Fit:
         """The same parameters on other data, with the likelihood that they have there."""
         moved = dataclasses.replace(self, problem=problem)
@@ -204,7 +205,7 @@ def _scaled(problem: Problem, spec: Spec, params: Floats, free: np.ndarray) -> S
     return rescale(spec, problem.values - columns[:, ~moving] @ params[spec.n_arma :][~moving], columns[:, moving])
 
 
-def check_length(problem: Problem, spec: Spec, n_fixed: int = 0) -> None:
+def check_sample_size(problem: Problem, spec: Spec, n_fixed: int = 0) -> None:
     count = len(coefficient_names(problem, spec)) - n_fixed
     needed = spec.n_lost + count + 1 + (spec.n_arma > 0)
     if problem.n_observed < needed:
@@ -215,7 +216,7 @@ def check_length(problem: Problem, spec: Spec, n_fixed: int = 0) -> None:
         )
 
 
-@quietly
+@numerical
 def fit_model(
     problem: Problem,
     spec: Spec,
@@ -231,7 +232,7 @@ def fit_model(
     since ARMA likelihoods often have several peaks.
     """
     fixed = fixed or {}
-    check_length(problem, spec, len(fixed))
+    check_sample_size(problem, spec, len(fixed))
     names, n_arma = coefficient_names(problem, spec), spec.n_arma
     free = np.array([name not in fixed for name in names], dtype=bool)
     params = np.array([fixed.get(name, 0.0) for name in names], dtype=float)
@@ -273,7 +274,7 @@ def _best_solution(
     if solutions and solutions[0].converged:
         return solutions[0]
     screened = screen(likelihood.scaled.stationary, [spec], np.zeros(1))[1]
-    solution = best_of(screened + likelihood.own_starts(), *solutions)
+    solution = best_of(screened + likelihood.default_starts(), *solutions)
     if solution.converged:
         return solution
-    return best_of([np.full(len(free), value) for value in LAST_RESORTS], solution)
+    return best_of([np.full(len(free), value) for value in FALLBACK_STARTS], solution)

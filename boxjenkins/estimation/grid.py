@@ -6,12 +6,12 @@ import itertools
 from collections.abc import Sequence
 from math import inf
 
+from boxjenkins.base.limits import MAX_CANDIDATES, MAX_STATES
 from boxjenkins.errors import InputError
 from boxjenkins.identification.correlogram import Suggestion
 from boxjenkins.identification.periods import CYCLES_FOR_TERMS
-from boxjenkins.limits import MAX_CANDIDATES, MAX_STATES
-from boxjenkins.options import Bounds
-from boxjenkins.spec import Spec
+from boxjenkins.options import MaxOrders
+from boxjenkins.theory.spec import Spec
 
 DEFAULT_ORDER = 2  # the default bound on p and q; the correlograms add higher orders where they show them
 # The US Census Bureau's five usual models: (p, d, q) and λ, each with the seasonal part (0, 1, 1).
@@ -19,7 +19,12 @@ CENSUS_MODELS = (((0, 1, 1), 0.0), ((0, 1, 2), 0.0), ((2, 1, 0), 0.0), ((0, 2, 2
 
 
 def grid(
-    base: Spec, constants: Sequence[bool], bounds: Bounds, n: int, suggestions: Sequence[Suggestion], most: float = inf
+    base: Spec,
+    constants: Sequence[bool],
+    bounds: MaxOrders,
+    n: int,
+    suggestions: Sequence[Suggestion],
+    most: float = inf,
 ) -> dict[Spec, str]:
     """Every candidate with the differencing of `base`, and where it came from, for a series of n values.
 

@@ -15,10 +15,10 @@ from statsmodels.tsa.statespace import kalman_filter
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 from statsmodels.tsa.statespace.tools import constrain_stationary_univariate, unconstrain_stationary_univariate
 
-from boxjenkins.estimation import arma
+from boxjenkins.base.numerics import TWO_PI_E, Floats
 from boxjenkins.estimation.scaling import Scaled
-from boxjenkins.numerics import TWO_PI_E, Floats
-from boxjenkins.spec import Spec
+from boxjenkins.theory import arma
+from boxjenkins.theory.spec import Spec
 
 # The optimiser measures in standard errors, so these hold for any model and any data.
 TOLERANCE = 0.0005  # the slope at which it stops, and about its distance from the top
@@ -134,7 +134,7 @@ class Likelihood(SARIMAX):
         spread = np.sqrt(variance * profile(errors, variance)[1])
         return errors / spread, (data.basis - predicted)[data.counted] / spread[:, None]
 
-    def own_starts(self) -> list[Floats]:
+    def default_starts(self) -> list[Floats]:
         """SARIMAX's own starting values for the ARMA coefficients, unless the series is too short for them."""
         try:
             start = np.asarray(self.start_params)[self.k : self.k + self.form.n_arma]

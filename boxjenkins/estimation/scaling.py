@@ -11,9 +11,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import linalg, signal
 
-from boxjenkins.identification.least_squares import EPSILON, filled, rms, rounding_error
-from boxjenkins.numerics import Floats
-from boxjenkins.spec import Spec, difference_polynomial, differenced
+from boxjenkins.base.least_squares import EPSILON, interpolated, rms, rounding_error
+from boxjenkins.base.numerics import Floats
+from boxjenkins.theory.spec import Spec, difference_polynomial, differenced
 
 SMALLEST_SCALE = 1e-300  # stands in for the rounding error of a series of zeros
 
@@ -56,7 +56,7 @@ def rescale(spec: Spec, values: Floats, columns: Floats) -> Scaled:
     if spec.n_lost and not seen.all():
         # Bridge the gaps of series and regressors alike, so that the bridge cannot bias their relation.
         holes = np.where(np.isfinite(values), 0.0, np.nan)
-        both = np.column_stack([filled(column + holes, m) for column in (values, *columns.T)])
+        both = np.column_stack([interpolated(column + holes, m) for column in (values, *columns.T)])
         bridged = differenced(both, d, D, m)
         k = W.shape[1]
         enough = seen.sum() > k + 2 and (not k or np.linalg.matrix_rank(_unit_columns(W[seen])[0]) == k)
@@ -64,7 +64,7 @@ def rescale(spec: Spec, values: Floats, columns: Floats) -> Scaled:
     else:
         ols, whitening = _least_squares(w[seen], W[seen])
     errors = values - columns @ ols
-    stationary = differenced(filled(errors, m), d, D, m)
+    stationary = differenced(interpolated(errors, m), d, D, m)
     floor = max(EPSILON * float(np.nanmax(np.abs(values))), SMALLEST_SCALE)
     scale = max(rms(stationary), floor)
     is_differenced = bool(seen.all()) or not spec.n_lost
@@ -108,7 +108,7 @@ def baseline(spec: Spec, values: Floats) -> Floats:
     """The path through the first d + mD values that differencing turns into zeros, column by column."""
     head = values[: spec.n_lost]
     if not np.isfinite(head).all():
-        head = filled(values, spec.m)[: spec.n_lost]
+        head = interpolated(values, spec.m)[: spec.n_lost]
     polynomial = difference_polynomial(spec.d, spec.D, spec.m)
     shocks = np.zeros_like(values)
     if not head.size:

@@ -12,9 +12,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy import fft, linalg, signal
 
-from boxjenkins.estimation.arma import HANDICAP, root_doubt
-from boxjenkins.numerics import TWO_PI_E, Floats
-from boxjenkins.spec import Spec
+from boxjenkins.base.numerics import TWO_PI_E, Floats
+from boxjenkins.theory.arma import HANDICAP, root_warning
+from boxjenkins.theory.spec import Spec
 
 EXACT_UP_TO = 600  # the exact likelihood costs n² a candidate; beyond this Whittle's is close enough to rank by
 MAX_ROUNDS = 20
@@ -44,7 +44,7 @@ def screen(w: Floats, specs: Sequence[Spec], penalties: Floats, to_beat: float =
     for first in range(0, len(specs), rows):
         part = slice(first, first + rows)
         spectra = _Spectra(specs[part], size)
-        deviances[part], found = _climb(spectra, likelihood, n, penalties[part], to_beat)
+        deviances[part], found = _maximise(spectra, likelihood, n, penalties[part], to_beat)
         starts += [row[mask] for row, mask in zip(found * spectra.signs, spectra.free, strict=True)]
     return deviances, starts
 
@@ -78,13 +78,13 @@ class _Spectra:
             parts.append((real / power, imaginary / power))
         return f, parts
 
-    def pace(self, scores: Floats, coefficients: Floats, n: int, best: float) -> float:
+    def best_score(self, scores: Floats, coefficients: Floats, n: int, best: float) -> float:
         """The best score, once doubtful roots have had their handicap."""
         for row in np.argsort(scores):
             if not scores[row] < best:
                 break
-            doubt = root_doubt(self.specs[row], (coefficients[row] * self.signs)[self.free[row]], n)
-            best = min(best, scores[row] + HANDICAP * bool(doubt))
+            warning = root_warning(self.specs[row], (coefficients[row] * self.signs)[self.free[row]], n)
+            best = min(best, scores[row] + HANDICAP * bool(warning))
         return best
 
     def gradient(self, parts: list[tuple[Floats, Floats]], by_frequency: Floats) -> Floats:
@@ -108,7 +108,7 @@ class _Spectra:
         return slopes @ slopes.transpose(0, 2, 1) / slopes.shape[2]
 
 
-def _climb(
+def _maximise(
     spectra: _Spectra, likelihood: Likelihood, n: int, penalties: Floats, to_beat: float
 ) -> tuple[Floats, Floats]:
     free = spectra.free
@@ -134,7 +134,9 @@ def _climb(
         # One that was left behind comes back if the leaders run into doubtful roots.
         score = deviance + penalties
         hope = OPTIMISM * promised + np.take(SLACK, taken, mode="clip")
-        active = np.flatnonzero((promised > SETTLED) & (score - hope < spectra.pace(score, coefficients, n, to_beat)))
+        active = np.flatnonzero(
+            (promised > SETTLED) & (score - hope < spectra.best_score(score, coefficients, n, to_beat))
+        )
         if not len(active):
             break
         step = steps[active]

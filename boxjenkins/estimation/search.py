@@ -8,22 +8,23 @@ from dataclasses import replace
 
 import numpy as np
 
-from boxjenkins.criteria import CRITERIA, penalty
-from boxjenkins.decisions import Decision
+from boxjenkins.base.decisions import Decision
+from boxjenkins.base.least_squares import interpolated
+from boxjenkins.base.numerics import Floats
+from boxjenkins.base.progress import with_progress
 from boxjenkins.errors import InputError
-from boxjenkins.estimation import arma, sarimax
+from boxjenkins.estimation import sarimax
 from boxjenkins.estimation.candidates import Candidate, candidate_of
-from boxjenkins.estimation.fit import Fit, check_length, fit_model, regression_columns
+from boxjenkins.estimation.fit import Fit, check_sample_size, fit_model, regression_columns
 from boxjenkins.estimation.grid import grid
 from boxjenkins.estimation.scaling import Scaled, rescale
 from boxjenkins.estimation.screen import EXACT_UP_TO, screen
 from boxjenkins.identification.correlogram import Suggestion
-from boxjenkins.identification.least_squares import filled
-from boxjenkins.identification.problem import Problem
-from boxjenkins.numerics import Floats
-from boxjenkins.options import Bounds, Options
-from boxjenkins.progress import counted
-from boxjenkins.spec import Spec, differenced
+from boxjenkins.options import MaxOrders, Options
+from boxjenkins.regressors.problem import Problem
+from boxjenkins.theory import arma
+from boxjenkins.theory.criteria import CRITERIA, penalty
+from boxjenkins.theory.spec import Spec, differenced
 
 # A candidate is fitted while the screen puts it within this of the best fit so far. The screen's likelihood is
 # exact for a short unbroken series without regressors, and only approximate otherwise.
@@ -50,16 +51,16 @@ class Search:
         self.rows: dict[Spec, Candidate] = {}
         self.fits: dict[Spec, Fit] = {}
         self._starts: dict[Spec, Floats] = {}
-        self._doubts: dict[Spec, str] = {}
+        self._root_warnings: dict[Spec, str] = {}
         self._offset = 0.0
         plain = [base._replace(constant=constant) for constant in self.constants]
-        check_length(problem, plain[0])
+        check_sample_size(problem, plain[0])
         self._data = {s.constant: rescale(s, problem.values, regression_columns(problem, s)) for s in plain}
         # The last resort, which is never rejected.
         self._simplest = next((spec for spec in plain if self._data[spec.constant].exact), plain[0])
         self.add(options.bounds, suggestions)
 
-    def add(self, bounds: Bounds, suggestions: Sequence[Suggestion] = (), lead: float = 0.0) -> list[Spec]:
+    def add(self, bounds: MaxOrders, suggestions: Sequence[Suggestion] = (), lead: float = 0.0) -> list[Spec]:
         """Screen the candidates within these bounds that are not yet listed, and return them.
 
         They are of interest only if they beat the best fit so far by `lead`.
@@ -72,7 +73,7 @@ class Search:
             if spec in self.rows:
                 continue
             count = spec.n_arma + spec.constant + k + 1
-            rejected = "" if spec == self._simplest else self._unfit(spec, count, data)
+            rejected = "" if spec == self._simplest else self._rejection(spec, count, data)
             self.rows[spec] = Candidate(
                 spec, "wider grid" if lead else source, math.nan, count, data.nobs, False, rejected
             )
@@ -86,7 +87,7 @@ class Search:
     def score(self, spec: Spec) -> float:
         """The criterion, plus the handicap of doubtful roots."""
         value = self.rows[spec].criterion(self.options.criterion)
-        return value + arma.HANDICAP * bool(self._doubts.get(spec)) if math.isfinite(value) else math.inf
+        return value + arma.HANDICAP * bool(self._root_warnings.get(spec)) if math.isfinite(value) else math.inf
 
     def is_heavy(self, spec: Spec) -> bool:
         return len(self.problem.series) * spec.n_states > HEAVY
@@ -110,7 +111,7 @@ class Search:
                     raise
                 self.reject(spec, "SARIMAX found no likelihood")
                 return None
-            self._doubts[spec] = arma.root_doubt(spec, fit.arma, fit.nobs)
+            self._root_warnings[spec] = arma.root_warning(spec, fit.arma, fit.nobs)
             failed = not fit.converged and spec != self._simplest
             self.rows[spec] = candidate_of(fit, row.source, "did not converge" * failed)
         return None if self.rows[spec].rejected else self.fits[spec]
@@ -118,7 +119,9 @@ class Search:
     def best(self, progress: bool | str = False) -> Fit:
         """Fit down the screen's ranking while a candidate could still win and finalists are left; or fit all."""
         if self.options.search == "exhaustive":
-            for spec in counted([s for s in self.ranked() if s not in self.fits], "Fitting every candidate", progress):
+            for spec in with_progress(
+                [s for s in self.ranked() if s not in self.fits], "Fitting every candidate", progress
+            ):
                 self.fit(spec, thorough=True)
         problem = self.problem
         is_exact = problem.n_observed == len(problem.series) <= EXACT_UP_TO and not problem.design.names
@@ -126,12 +129,12 @@ class Search:
         for spec in self.ranked():
             if finalists and (self.score(spec) > best + margin or finalists >= MAX_FINALISTS or self.is_heavy(spec)):
                 break
-            screened, doubted = self.rows[spec], self._doubts.get(spec)
+            screened, warned = self.rows[spec], self._root_warnings.get(spec)
             if fit := self.fit(spec):
                 if not is_exact and len(self.fits) == 1 and math.isfinite(screened.loglik):
                     self._shift(fit.loglik - screened.loglik)
                 best = min(best, self.score(spec))
-                finalists += 1 if doubted or not self._doubts[spec] else 0.5  # new doubts leave the race open
+                finalists += 1 if warned or not self._root_warnings[spec] else 0.5  # new doubts leave the race open
         return self.fits[next(spec for spec in self.ranked() if spec in self.fits)]
 
     def reject(self, spec: Spec, reason: str) -> None:
@@ -146,8 +149,8 @@ class Search:
             if spec != chosen and not row.rejected:
                 gap = row.criterion(criterion) - least
                 reason = f"{CRITERIA[criterion]} {gap:+.2f}" + ("" if row.fitted else " on the screen")
-                if doubt := self._doubts.get(spec):
-                    reason = f"{doubt}; {reason}"
+                if warning := self._root_warnings.get(spec):
+                    reason = f"{warning}; {reason}"
                 elif gap < 0:
                     why = "no clear cure for the diagnosis" if row.source == "wider grid" else "not a finalist"
                     reason = f"{why}; {reason}"
@@ -165,7 +168,7 @@ class Search:
         name, value = CRITERIA[criterion], fit.criterion(criterion)
         evidence = {"candidates": len(self.rows), "fitted by SARIMAX": len(self.fits), name: value}
         short = any(row.rejected.startswith(TOO_MANY) for row in self.rows.values())
-        sound = [spec for spec in rivals if not self._doubts.get(spec)]
+        sound = [spec for spec in rivals if not self._root_warnings.get(spec)]
         if fit.exact:
             reason = "It reproduces the series exactly, so there is nothing left for AR or MA terms to explain."
         elif not sound:
@@ -175,8 +178,8 @@ class Search:
                 f"It has the best {name} ({value:.2f}) of {len(self.rows)} candidates; the next is {sound[0].label}, "
                 f"{self.rows[sound[0]].criterion(criterion) - value:+.2f}."
             )
-            if doubt := self._doubts.get(fit.spec):
-                reason += f" That lead outweighs a doubt: {doubt}."
+            if warning := self._root_warnings.get(fit.spec):
+                reason += f" That lead outweighs a doubt: {warning}."
             if aside := sum(self.rows[spec].criterion(criterion) < value for spec in rivals if spec not in sound):
                 reason += f" Set aside for roots at the unit circle: {aside} with a lower {name}."
             reason += " The series is too short for the larger ones." * short
@@ -196,10 +199,10 @@ class Search:
         criterion, side = self.options.criterion, "without" if spec.constant else "with"
         gap = self.rows[others[0]].criterion(criterion) - self.rows[spec].criterion(criterion)
         reason = f"The best model {side} a drift has {CRITERIA[criterion]} {gap:+.2f}"
-        reason += f", and a doubt: {self._doubts[others[0]]}." if self._doubts.get(others[0]) else "."
+        reason += f", and a doubt: {self._root_warnings[others[0]]}." if self._root_warnings.get(others[0]) else "."
         return Decision("constant", choice, reason, {f"{CRITERIA[criterion]} difference": gap})
 
-    def _unfit(self, spec: Spec, count: int, data: Scaled) -> str:
+    def _rejection(self, spec: Spec, count: int, data: Scaled) -> str:
         """Why a candidate with so many parameters is not worth screening, or ""."""
         n = len(self.problem.series)
         if data.exact:
@@ -234,7 +237,7 @@ class Search:
         for spec, deviance, start in zip(specs, deviances.tolist(), starts, strict=True):
             row, self._starts[spec] = self.rows[spec], start
             self.rows[spec] = Candidate(spec, row.source, -deviance / 2, row.n_params, row.nobs)
-            self._doubts[spec] = arma.root_doubt(spec, start, data.nobs)
+            self._root_warnings[spec] = arma.root_warning(spec, start, data.nobs)
 
 
 def _gls_errors(data: Scaled, spec: Spec, start: Floats) -> Floats | None:
@@ -247,7 +250,7 @@ def _gls_errors(data: Scaled, spec: Spec, start: Floats) -> Floats | None:
     if np.sum((regressors @ b) ** 2) < MARGIN_APPROXIMATE:
         return None
     form = data.form(spec)
-    return differenced(filled(data.series - data.basis @ b, spec.m), form.d, form.D, spec.m)
+    return differenced(interpolated(data.series - data.basis @ b, spec.m), form.d, form.D, spec.m)
 
 
 def _constants(problem: Problem, base: Spec, constant: bool | str) -> list[bool]:

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from boxjenkins.identification.least_squares import rms
-from boxjenkins.numerics import Floats
+from boxjenkins.base.least_squares import rms
+from boxjenkins.base.numerics import Floats
 
 ROUNDING = 1e-12  # relative: an exact forecast's interval has no width, and still holds its value
 

@@ -3,29 +3,33 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from boxjenkins.decisions import Decision
-from boxjenkins.display import Shown
+from boxjenkins.base import display
+from boxjenkins.base.decisions import Decision
+from boxjenkins.base.display import Displayable
+from boxjenkins.base.numerics import numerical
+from boxjenkins.base.progress import with_progress
+from boxjenkins.cycle.method import run_cycle
+from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.errors import BoxJenkinsWarning, InputError, one_of, warn
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting import accuracy
 from boxjenkins.forecasting.forecast import Request, column_names, forecast_rows, horizon, request
 from boxjenkins.forecasting.origins import carried_to, estimated_at, exog_at, windows
 from boxjenkins.identification.periods import seasonal_period
-from boxjenkins.identification.problem import Problem
-from boxjenkins.identification.transform import GIVEN
-from boxjenkins.numerics import quietly
 from boxjenkins.options import Options
-from boxjenkins.progress import counted
-from boxjenkins.series.regressors import Design
-from boxjenkins.series.terms import Pulse, Step, Term
+from boxjenkins.regressors.design import Design
+from boxjenkins.regressors.events import Pulse, Step
+from boxjenkins.regressors.problem import Problem
+from boxjenkins.regressors.term import Term
 from boxjenkins.series.timeseries import TimeSeries
+from boxjenkins.series.transform import GIVEN
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +38,7 @@ HELD_OUT = 0.25  # the largest share of a series that the default horizon takes
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Backtest(Shown):
+class Backtest(Displayable):
     """How a model would have forecast from earlier origins, beside the naive and seasonal naive forecasts.
 
     Attributes:
@@ -96,17 +100,12 @@ class Backtest(Shown):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The error at each horizon, beside that of the naive forecasts."""
-        from boxjenkins.presentation import plots
-
-        return plots.backtest(self, ax=ax)
+        return display.plots().backtest(self, ax=ax)
 
 
-@quietly
+@numerical
 def backtest(
-    fit: Fit,
-    options: Options | None,
-    decisions: Sequence[Decision],
-    cycle: Callable[[TimeSeries, Any, Options], Fit],
+    record: ModelRecord,
     *,
     h: Any,
     origins: Any,
@@ -116,7 +115,7 @@ def backtest(
     levels: Any,
     progress: bool | str,
 ) -> Backtest:
-    """`options` are None if the user named the orders. `cycle` chooses and fits a model for a series and its exog."""
+    fit, options, decisions = record.fit, record.options, record.decisions
     whole, refit = fit.problem, one_of("refit", refit, (True, False, "auto"))
     if h is None:
         h = max(min(horizon(fit, None), int(HELD_OUT * len(whole.series))), 1)
@@ -127,7 +126,7 @@ def backtest(
 
     def fit_at(rows: range) -> Fit:
         if refit == "auto":
-            return cycle(whole.series.window(rows.start, rows.stop), exog_at(whole, rows), rerun)
+            return run_cycle(whole.series.window(rows.start, rows.stop), (), exog_at(whole, rows), rerun).fit
         if refit or first is None:
             return estimated_at(fit, rows)
         start = first.problem.series.first_step - whole.series.first_step
@@ -138,7 +137,7 @@ def backtest(
     tables, failures, converged, columns = [], [], [], []
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", BoxJenkinsWarning)  # _troubles says it once for all the origins
-        for rows in counted(spans, "origins", progress):
+        for rows in with_progress(spans, "origins", progress):
             try:
                 early = fit_at(rows)
             except InputError as error:
@@ -150,11 +149,15 @@ def backtest(
             first = first or early
     if first is None:
         raise InputError(f"No model could be fitted at any origin. {failures[-1]}")
-    troubles = _troubles(converged, failures)
+    troubles = _failure_notes(converged, failures)
     if troubles:
         warn(" ".join(troubles))
     table = pd.concat(tables).sort_values("method", kind="stable", ignore_index=True)
-    notes = (*_hindsight(fit, options, decisions, refit), *_unmet(fit, options, columns), *troubles)
+    notes = (
+        *_look_ahead_notes(fit, options, decisions, refit),
+        *_unused_regressor_notes(fit, options, columns),
+        *troubles,
+    )
     if table["scale"].isna().any():
         notes += ("MASE leaves out the origins before which the naive forecast made no error to scale it by.",)
     length = None if window is None else int(window)
@@ -198,7 +201,7 @@ def _found_terms(fit: Fit, options: Options | None) -> tuple[Term, ...]:
     return problem.design.terms[len(given.terms) :]
 
 
-def _hindsight(fit: Fit, options: Options | None, decisions: Sequence[Decision], refit: bool | str) -> list[str]:
+def _look_ahead_notes(fit: Fit, options: Options | None, decisions: Sequence[Decision], refit: bool | str) -> list[str]:
     """What the forecasts knew that a forecaster at the origin would not have."""
     notes, found = [], _found_terms(fit, options)
     chosen = {
@@ -226,7 +229,7 @@ def _hindsight(fit: Fit, options: Options | None, decisions: Sequence[Decision],
     return notes
 
 
-def _unmet(fit: Fit, options: Options | None, columns: list[tuple[str, ...]]) -> list[str]:
+def _unused_regressor_notes(fit: Fit, options: Options | None, columns: list[tuple[str, ...]]) -> list[str]:
     """The regressors that had no effect at some origins."""
     found = Design().with_terms(fit.problem.series, _found_terms(fit, options)).names
     names = [name for name in fit.problem.design.names if name not in found]
@@ -240,7 +243,7 @@ def _unmet(fit: Fit, options: Options | None, columns: list[tuple[str, ...]]) ->
     ]
 
 
-def _troubles(converged: list[bool], failures: list[str]) -> list[str]:
+def _failure_notes(converged: list[bool], failures: list[str]) -> list[str]:
     notes, total = [], len(converged) + len(failures)
     if failures:
         notes.append(f"No model could be fitted at {len(failures)} of the {total} origins, which are left out.")

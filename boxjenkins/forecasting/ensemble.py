@@ -10,14 +10,15 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from boxjenkins.display import Shown
+from boxjenkins.base import display
+from boxjenkins.base.display import Displayable
+from boxjenkins.base.numerics import Floats, numerical
+from boxjenkins.cycle.rivals import members
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting.forecast import Forecast, assemble, forecast_rows, request
-from boxjenkins.forecasting.notes import cautions
-from boxjenkins.forecasting.rivals import members
-from boxjenkins.identification.transform import BoxCox
-from boxjenkins.numerics import Floats, quietly
+from boxjenkins.forecasting.notes import warning_notes
 from boxjenkins.options import Options
+from boxjenkins.series.transform import BoxCox
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,7 +27,7 @@ WIDEST = 2.0  # a member's half-width counts up to this multiple of the median o
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Ensemble(Shown):
+class Ensemble(Displayable):
     """ARIMA models with weights, each fitted by SARIMAX. The first is the model that was chosen."""
 
     _fits: tuple[Fit, ...]
@@ -58,7 +59,7 @@ class Ensemble(Shown):
         columns = ["model", "weight", "boxcox_lambda", "d", "D", "aicc", "reason"]
         return pd.DataFrame(rows, columns=columns).astype({"boxcox_lambda": float})
 
-    @quietly
+    @numerical
     def forecast(
         self,
         h: int | None = None,
@@ -78,13 +79,13 @@ class Ensemble(Shown):
         shared = all(fit.problem.transform.lam == chosen.problem.transform.lam for fit in self._fits)
         scale = chosen.problem.transform if shared else BoxCox()
         rows = scale.forward(rows if scale.lam is None else np.maximum(rows, np.finfo(float).tiny))
-        yardsticks = (rows[:, -1] - rows[:, -2]) / 2
-        combined = scale.inverse(combine(rows[:, :-2], self._weights, yardsticks, asked.probabilities))
+        half_widths = (rows[:, -1] - rows[:, -2]) / 2
+        combined = scale.inverse(combine(rows[:, :-2], self._weights, half_widths, asked.probabilities))
         if chosen.problem.transform.lam is not None:  # the chosen model holds that the series is positive
             combined = np.maximum(combined, 0.0)
-        return assemble(self.label, series, asked, combined, cautions(chosen, combined[0]))
+        return assemble(self.label, series, asked, combined, warning_notes(chosen, combined[0]))
 
-    @quietly
+    @numerical
     def member_forecasts(self, h: int | None = None, *, exog: Any = None) -> pd.DataFrame:
         """Each member's point forecast, a column each, in the order of `members`."""
         asked, series = request(self._fits[0], h, (), "median", "textbook"), self._fits[0].problem.series
@@ -93,9 +94,7 @@ class Ensemble(Shown):
 
     def plot(self, h: int | None = None, ax: Axes | None = None, *, exog: Any = None) -> Axes:
         """The ensemble's fan chart, with each member's forecast as a thin line."""
-        from boxjenkins.presentation import plots
-
-        return plots.ensemble(self, h, ax=ax, exog=exog)
+        return display.plots().ensemble(self, h, ax=ax, exog=exog)
 
     def _futures(self, h: int, exog: Any) -> list[tuple[Fit, Floats]]:
         """Each member with its future regressors, which are among the chosen model's."""
@@ -104,20 +103,20 @@ class Ensemble(Shown):
         return [(fit, future[:, [design.names.index(name) for name in fit.problem.design.names]]) for fit in self._fits]
 
 
-@quietly
+@numerical
 def ensemble(chosen: Fit, options: Options | None) -> Ensemble:
     fits, weights, reasons = zip(*members(chosen, options), strict=True)
     return Ensemble(fits, np.array(weights), reasons)
 
 
-def combine(rows: Floats, weights: Floats, yardsticks: Floats, probabilities: Sequence[float]) -> Floats:
+def combine(rows: Floats, weights: Floats, half_widths: Floats, probabilities: Sequence[float]) -> Floats:
     """One forecast from the members' (members × rows × steps). `yardsticks` are their 95% half-widths.
 
     The point is the weighted mean, and each limit adds the variance between the members to their mean half-width.
     Both are winsorised about the weighted median, so that one explosive member cannot run away with them.
     """
     points, widths = rows[:, 0], np.abs(rows[:, 1:] - rows[:, :1])
-    centre, reach = _median(points, weights), _median(yardsticks, weights)
+    centre, reach = _median(points, weights), _median(half_widths, weights)
     points = np.clip(points, centre - reach, centre + reach)
     point = weights @ points
     unit = np.where(reach > 0, reach, 1.0)

@@ -9,14 +9,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from boxjenkins.display import Shown
+from boxjenkins.base import display
+from boxjenkins.base.display import Displayable
+from boxjenkins.base.limits import MAX_HORIZON, MAX_SIMULATED
+from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.errors import InputError, is_number, one_of, whole_number
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.forecasting.intervals import outlook
-from boxjenkins.forecasting.notes import cautions, flatness
+from boxjenkins.forecasting.notes import flat_notes, warning_notes
+from boxjenkins.forecasting.predictive import predictive
 from boxjenkins.forecasting.simulation import future_paths
-from boxjenkins.limits import MAX_HORIZON, MAX_SIMULATED
-from boxjenkins.numerics import Floats, quietly
 from boxjenkins.series.timeseries import TimeSeries
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ PLAIN_HORIZON = 10
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Forecast(Shown):
+class Forecast(Displayable):
     """Point forecasts and intervals on the future dates, on the data's scale.
 
     Attributes:
@@ -66,9 +67,7 @@ class Forecast(Shown):
 
     def plot(self, ax: Axes | None = None, *, actual: Any = None, history: int | None = None) -> Axes:
         """A fan chart joined to the last `history` steps of the data, with any `actual` values laid over it."""
-        from boxjenkins.presentation import plots
-
-        return plots.forecast(self, ax=ax, actual=actual, history=history)
+        return display.plots().forecast(self, ax=ax, actual=actual, history=history)
 
 
 class Request(NamedTuple):
@@ -112,7 +111,7 @@ def request(fit: Fit, h: Any, levels: Any, point: str, interval: str) -> Request
 
 def forecast_rows(fit: Fit, future: Floats, asked: Request, seed: Any = 0) -> Floats:
     """The point forecast, then the lower and the upper limit of each level."""
-    ahead = outlook(fit, future, adjusted=asked.interval == "adjusted")
+    ahead = predictive(fit, future, adjusted=asked.interval == "adjusted")
     if asked.interval == "bootstrap":
         paths = future_paths(fit, future, min(BOOTSTRAP_PATHS, MAX_SIMULATED // (4 * asked.h)), seed, resample=True)
         limits = np.quantile(paths, asked.probabilities, axis=1).reshape(-1, asked.h)
@@ -130,8 +129,8 @@ def assemble(label: str, series: TimeSeries, asked: Request, rows: Floats, notes
     )
 
 
-@quietly
+@numerical
 def forecast(fit: Fit, asked: Request, exog: Any, seed: Any = 0) -> Forecast:
     series = fit.problem.series
     rows = forecast_rows(fit, fit.problem.design.future(series, asked.h, exog), asked, seed)
-    return assemble(fit.label, series, asked, rows, cautions(fit, rows[0]) + flatness(fit, rows))
+    return assemble(fit.label, series, asked, rows, warning_notes(fit, rows[0]) + flat_notes(fit, rows))

@@ -4,23 +4,23 @@ from __future__ import annotations
 
 import numpy as np
 
-from boxjenkins.diagnostics.findings import wild_ending
+from boxjenkins.base.numerics import Floats
+from boxjenkins.diagnostics.findings import last_value_warning
 from boxjenkins.errors import warn
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.forecasting.intervals import unseen_seasons
-from boxjenkins.numerics import Floats
+from boxjenkins.forecasting.predictive import unseen_seasons
 
 FLAT = 0.02  # a forecast looks flat when it moves by less than this share of its last interval
 EXPLOSIVE = 10.0  # times the largest value seen; growth seldom lasts that long
 
 
-def flatness(fit: Fit, rows: Floats) -> list[str]:
+def flat_notes(fit: Fit, rows: Floats) -> list[str]:
     late = rows[:, rows.shape[1] // 2 :]
     is_flat = late.shape[1] > 1 and np.ptp(late[0]) <= FLAT * np.ptp(late[:, -1])
-    return [why_flat(fit)] if is_flat and why_flat(fit) else []
+    return [flat_reason(fit)] if is_flat and flat_reason(fit) else []
 
 
-def cautions(fit: Fit, point: Floats) -> list[str]:
+def warning_notes(fit: Fit, point: Floats) -> list[str]:
     """Reasons to distrust these point forecasts. The grave ones are warned of too."""
     series, grave, mild = fit.problem.series, [], []
     if fit.exact:
@@ -31,7 +31,7 @@ def cautions(fit: Fit, point: Floats) -> list[str]:
             "season that was never observed. Their forecasts are interpolated, and their intervals say nothing. "
             "Ignore those steps, or if no data meant zero, fill the gaps with zeros."
         )
-    if ending := wild_ending(fit):
+    if ending := last_value_warning(fit):
         grave.append(ending)
     growth = point.max() / np.nanmax(series.values) if fit.problem.transform.lam is not None else 0.0
     if growth > EXPLOSIVE:
@@ -46,7 +46,7 @@ def cautions(fit: Fit, point: Floats) -> list[str]:
     return grave + mild
 
 
-def why_flat(fit: Fit) -> str:
+def flat_reason(fit: Fit) -> str:
     """Why this model's forecast levels off, or "" if it does not."""
     spec = fit.spec
     if fit.problem.design.names or spec.D or spec.d > 1 or (spec.d and spec.constant):

@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from boxjenkins.base.numerics import Floats
 from boxjenkins.errors import InputError, whole_number
 from boxjenkins.estimation.fit import Fit, fit_model
-from boxjenkins.identification.problem import Problem
-from boxjenkins.identification.transform import BoxCox
-from boxjenkins.numerics import Floats
-from boxjenkins.series.exog import Variable
-from boxjenkins.series.regressors import Design
+from boxjenkins.regressors.design import Design
+from boxjenkins.regressors.exog import Variable
+from boxjenkins.regressors.problem import Problem
+from boxjenkins.series.transform import BoxCox
 
 USUAL_ORIGINS = 12  # each month of the year gets a turn, and the refits take seconds
 SPARE = 2  # values beyond one for each parameter: with fewer, the variance rests on nothing

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy import signal
 
+from boxjenkins.base.least_squares import standardised
+from boxjenkins.base.limits import MAX_SIMULATED
+from boxjenkins.base.numerics import Floats
 from boxjenkins.errors import InputError, whole_number
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.forecasting.intervals import outlook
-from boxjenkins.identification.least_squares import standardised
-from boxjenkins.limits import MAX_SIMULATED
-from boxjenkins.numerics import Floats
-from boxjenkins.spec import difference_polynomial
+from boxjenkins.forecasting.predictive import predictive
+from boxjenkins.theory.spec import difference_polynomial
 
 FEWEST_RESIDUALS = 10  # fewer have no tails to resample
 
@@ -43,7 +43,7 @@ def future_paths(fit: Fit, future: Floats, count: int, seed: Any, *, resample: b
     ar = np.convolve(ar, difference_polynomial(spec.d, spec.D, spec.m))
     psi = signal.lfilter(ma, ar, signal.unit_impulse(h + unseen))
     # The ψ weights suppose the past shocks known. SARIMAX's spread also holds what a finite sample leaves unsure.
-    ahead = outlook(fit, future, adjusted=False)
+    ahead = predictive(fit, future, adjusted=False)
     stretch = ahead.spread / np.sqrt(np.cumsum(psi**2))[unseen:]
     errors = signal.lfilter(ma, ar, shocks, axis=0)[unseen:] * stretch[:, None]
     return fit.problem.transform.inverse(ahead.centre[:, None] + errors)

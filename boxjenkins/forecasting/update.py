@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from boxjenkins.decisions import Decision
+from boxjenkins.base.decisions import Decision
+from boxjenkins.base.least_squares import rms
+from boxjenkins.base.numerics import numerical
+from boxjenkins.dates.instants import DAY
 from boxjenkins.errors import BoxJenkinsWarning, InputError, warn
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.forecasting.intervals import outlook
-from boxjenkins.identification.least_squares import rms
-from boxjenkins.identification.problem import Problem
-from boxjenkins.identification.transform import check_domain
-from boxjenkins.numerics import quietly
-from boxjenkins.series.stamps import DAY
+from boxjenkins.forecasting.predictive import predictive
+from boxjenkins.regressors.problem import Problem
 from boxjenkins.series.timeseries import TimeSeries
+from boxjenkins.series.transform import check_domain
 
 # Every value outside its 95% interval is recorded. A warning needs more, or a monthly job would raise one for
 # every twentieth series: data that a right model meets in at most this share of updates, however many values.
@@ -29,14 +29,14 @@ USUAL_STEPS, USUAL_BREAK = 3, 14 * DAY
 MOST_NAMED = 5
 
 
-@quietly
+@numerical
 def updated(fit: Fit, new: Any, exog: Any, refit: bool) -> tuple[Fit, list[Decision]]:
     old = fit.problem
     series = _extended(old.series, new)
     check_domain(series, old.transform.lam)
     problem, n = Problem(series, old.design.append(series, exog), old.transform), len(old.series)
     result, how = fit.applied_to(problem), "kept"
-    surprise = _surprise(fit, result)
+    surprise = _compare_with_forecast(fit, result)
     if refit:
         result, how = fit.refitted(problem), "estimated again, starting from the old ones"
     elif fit.exact and surprise and surprise[0].choice != "as expected":
@@ -70,13 +70,13 @@ def _extended(old: TimeSeries, new: Any) -> TimeSeries:
     return series
 
 
-def _surprise(old: Fit, carried: Fit) -> list[Decision]:
+def _compare_with_forecast(old: Fit, carried: Fit) -> list[Decision]:
     """Set each new value against the old model's forecast, and against its prediction from the value before.
 
     The first shows a slow departure. The second shows a wild value far ahead, where the forecast has grown wide.
     """
     n, problem = len(old.problem.series), carried.problem
-    series, ahead = problem.series, outlook(old, problem.regressors[n:], adjusted=True)
+    series, ahead = problem.series, predictive(old, problem.regressors[n:], adjusted=True)
     widening = np.fmax(ahead.spread / ahead.textbook_spread, 1)  # a series of zeros has no spread to widen
     spreads = [ahead.spread, old.sigma * carried.one_step.spread[n:] * widening]
     errors = problem.values[n:] - np.array([ahead.centre, carried.one_step.mean[n:]])

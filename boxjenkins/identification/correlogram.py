@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from statsmodels.tsa.stattools import acf, levinson_durbin
 
-from boxjenkins.identification.least_squares import standardised
-from boxjenkins.numerics import Floats
+from boxjenkins.base.least_squares import standardised
+from boxjenkins.base.numerics import Floats
 
 Z = 1.959964  # the bands hold 95% of the sample values where the true value is zero
 LONE_SPIKE = 1.6  # one lag in 20 crosses its band by chance, so a spike on its own must be this many bands high

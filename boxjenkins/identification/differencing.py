@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from boxjenkins.decisions import Decision, Evidence
-from boxjenkins.hypothesis_test import LEVEL, HypothesisTest, p_text
+from boxjenkins.base.decisions import Decision, Evidence
+from boxjenkins.base.hypothesis_test import LEVEL, HypothesisTest, p_text
+from boxjenkins.base.least_squares import detrended, rms
+from boxjenkins.base.numerics import Floats
 from boxjenkins.identification import unit_roots
 from boxjenkins.identification.correlogram import autocorrelations
-from boxjenkins.identification.decomposition import seasonal_strength
-from boxjenkins.identification.least_squares import detrended, rms
-from boxjenkins.numerics import Floats
-from boxjenkins.spec import differenced
+from boxjenkins.identification.strength import seasonal_strength
+from boxjenkins.theory.spec import differenced
 
 # Seasonal strength is the share of the detrended variation that STL's season explains.
 STRONG_SEASON = 0.64  # the bound of R's auto.arima; the seasonal test is known to miss a strong, steady season
@@ -87,7 +87,7 @@ def choose_differences(
     def examine(d: int) -> tuple[HypothesisTest, HypothesisTest, float]:
         w, of = differenced(values, d), " after the seasonal difference" if D and not d else _OF[d]
         adf = unit_roots.adf(w, of=of) if d else unit_roots.adf(w, None, regression, of=of, integrated=integrated)
-        kpss, ratio = unit_roots.stationarity(w, of=of), (_spread(np.diff(w)) / _spread(w)) ** 2
+        kpss, ratio = unit_roots.kpss(w, of=of), (_spread(np.diff(w)) / _spread(w)) ** 2
         tests.extend((adf, kpss))
         figures = {"ADF": adf.statistic, "ADF p-value": adf.p_value, "KPSS": kpss.statistic, "variance ratio": ratio}
         evidence.update({name + _OF[d]: value for name, value in figures.items()})
@@ -97,7 +97,7 @@ def choose_differences(
         return choice(0, "What is left is constant, so there is nothing to difference.")
     if len(values) > 2 and _spread(np.diff(values)) <= 4 * rounding:
         return choice(1, "What is left is an exact line, which one difference makes constant.")
-    if len(values) < unit_roots.SHORTEST + 2:
+    if len(values) < unit_roots.MIN_LENGTH + 2:
         d = int(len(values) > 2 and rms(np.diff(values)) < 2**0.5 * np.std(values, ddof=1) and not D)
         side = "the last value predicts the next better than the mean does" if d else "nothing calls for a difference"
         return choice(d, f"The series is too short for the ADF test ({len(values)} values); {side}.")
@@ -147,7 +147,7 @@ def _adf_stands(values: Floats, adf: HypothesisTest, D: int) -> bool:
     if n < LONG_ENOUGH or (D and adf.p_value > DECISIVE**2):
         return False
     schwert = min(int(12 * (n / 100) ** 0.25), unit_roots.MOST_LAGS)
-    kpss = unit_roots.stationarity(values, max(schwert, int(n**0.5)))
+    kpss = unit_roots.kpss(values, max(schwert, int(n**0.5)))
     return kpss.p_value > DECISIVE and unit_roots.adf(values, schwert // 2 + 1).p_value < 2 * LEVEL
 
 
@@ -160,8 +160,8 @@ def differencing_table(values: Floats, m: int, rounding: float) -> pd.DataFrame:
             if len(w) < 3:
                 continue
             row = {"D": D, "d": d, "n": len(w), "variance": _spread(w) ** 2 * len(w) / (len(w) - 1)}
-            if len(w) >= unit_roots.SHORTEST and _spread(w) > 8 * rounding:
-                adf, kpss = unit_roots.adf(w), unit_roots.stationarity(w)
+            if len(w) >= unit_roots.MIN_LENGTH and _spread(w) > 8 * rounding:
+                adf, kpss = unit_roots.adf(w), unit_roots.kpss(w)
                 row |= {"acf1": autocorrelations(w, 1)[1], "adf": adf.statistic, "adf_p": adf.p_value}
                 row |= {"kpss": kpss.statistic, "kpss_p": kpss.p_value}
             rows.append(row)

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from boxjenkins.identification.least_squares import residuals, rms
+from boxjenkins.base.least_squares import residuals, rms
+from boxjenkins.base.limits import MAX_STATES
+from boxjenkins.base.numerics import Floats
 from boxjenkins.identification.periods import LONGEST_SEASON
-from boxjenkins.limits import MAX_STATES
-from boxjenkins.numerics import Floats
-from boxjenkins.series.terms import Fourier, SeasonalDummies, Term, Trend
+from boxjenkins.regressors.seasons import Fourier, SeasonalDummies
+from boxjenkins.regressors.term import Term
+from boxjenkins.regressors.trend import Trend
 
 REPEATS = 3  # steps that must recur before a repeat is more than a coincidence
 FAINT = 1e-4

@@ -6,11 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from boxjenkins.criteria import penalty
-from boxjenkins.decisions import Decision
-from boxjenkins.identification.least_squares import filled, lagged, nested_deviances, standardised, usual_lags
-from boxjenkins.numerics import Floats
-from boxjenkins.series.terms import Fourier, Term
+from boxjenkins.base.decisions import Decision
+from boxjenkins.base.least_squares import interpolated, lagged, nested_deviances, standardised, usual_lags
+from boxjenkins.base.numerics import Floats
+from boxjenkins.regressors.seasons import Fourier
+from boxjenkins.regressors.term import Term
+from boxjenkins.theory.criteria import penalty
 
 MAX_HARMONICS = 20
 VALUES_PER_HARMONIC = 10
@@ -55,7 +56,7 @@ def choose_harmonics(
     if not cycles:
         return [], []
     recent = slice(-max(WINDOW, int(WINDOW_CYCLES * max(cycles))), None)
-    values, n = filled(values, m)[recent], len(values[recent])
+    values, n = interpolated(values, m)[recent], len(values[recent])
     known = np.column_stack([regressors[recent], waves(n, m, MAX_HARMONICS)])
     terms: list[Term] = []
     decisions = []

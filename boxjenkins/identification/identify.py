@@ -10,35 +10,37 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from boxjenkins.decisions import Decision
-from boxjenkins.display import Shown
+from boxjenkins.base import display
+from boxjenkins.base.decisions import Decision
+from boxjenkins.base.display import Displayable
+from boxjenkins.base.hypothesis_test import HypothesisTest
+from boxjenkins.base.least_squares import interpolated, residuals, rms, rounding_error
+from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.errors import InputError
-from boxjenkins.hypothesis_test import HypothesisTest
 from boxjenkins.identification import differencing
-from boxjenkins.identification.boxcox import choose_transform
 from boxjenkins.identification.correlogram import Correlogram, Suggestion, correlogram, suggest
 from boxjenkins.identification.exact import Pattern, exact_pattern
 from boxjenkins.identification.harmonics import choose_harmonics
-from boxjenkins.identification.least_squares import filled, residuals, rms, rounding_error
 from boxjenkins.identification.periods import Periods, choose_periods, seasonal_period
-from boxjenkins.identification.problem import Problem
-from boxjenkins.identification.transform import boxcox_for, given_transform
-from boxjenkins.numerics import Floats, quietly
+from boxjenkins.identification.transform_selection import choose_transform
 from boxjenkins.options import Options, check_options
-from boxjenkins.series.regressors import Design, make_design
-from boxjenkins.series.terms import Term, Trend
+from boxjenkins.regressors.design import Design, make_design
+from boxjenkins.regressors.problem import Problem
+from boxjenkins.regressors.term import Term
+from boxjenkins.regressors.trend import Trend
 from boxjenkins.series.timeseries import TimeSeries, prepare
-from boxjenkins.spec import Spec, check_size, differenced
+from boxjenkins.series.transform import boxcox_for, given_transform
+from boxjenkins.theory.spec import Spec, check_size, differenced
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-SHORTEST = 3  # a level and a variance, and one value to spare
+MIN_LENGTH = 3  # a level and a variance, and one value to spare
 MOST_INTEGRATED = 6  # where MacKinnon's tables end
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Identification(Shown):
+class Identification(Displayable):
     """What a series needs before ARMA terms can describe it, and which terms its correlograms point to.
 
     Attributes:
@@ -86,7 +88,7 @@ class Identification(Shown):
     @property
     def differenced(self) -> pd.Series:
         """What the correlograms describe: transformed, differenced, and with any regressors taken out."""
-        values = _stationary(self._problem, self.d, self.D, self.period)
+        values = _differenced_errors(self._problem, self.d, self.D, self.period)
         return self._problem.series.to_pandas(values, self.d + self.D * self.period)
 
     @property
@@ -109,7 +111,7 @@ class Identification(Shown):
         """Half the width of the PACF's 95% band, 1.96/√n."""
         return self._by_lag("pacf_band")
 
-    @quietly
+    @numerical
     def differencing_table(self) -> pd.DataFrame:
         """The variance, the lag-1 autocorrelation, ADF and KPSS at each D and d.
 
@@ -120,12 +122,10 @@ class Identification(Shown):
 
     def plot(self) -> Figure:
         """The series, transformed and differenced, with its ACF and PACF."""
-        from boxjenkins.presentation import plots
-
-        return plots.identification(self)
+        return display.plots().identification(self)
 
     @cached_property
-    @quietly
+    @numerical
     def _correlogram(self) -> Correlogram:
         return _correlogram(self._problem, self.d, self.D, self.period)
 
@@ -134,7 +134,7 @@ class Identification(Shown):
         return pd.Series(values, index=pd.RangeIndex(len(values), name="lag"), name=name, copy=True)
 
 
-@quietly
+@numerical
 def identify(
     y: Any,
     *,
@@ -158,8 +158,10 @@ def identify_series(series: TimeSeries, repairs: tuple[Decision, ...], exog: Any
     """Decide whatever the options leave open."""
     period, d, D, mean = options.period, options.d, options.D, options.constant is not False
     count = int(np.isfinite(series.values).sum())
-    if count < SHORTEST:
-        raise InputError(f"The series has {count} observed values, and a model needs at least {SHORTEST}. Bring more.")
+    if count < MIN_LENGTH:
+        raise InputError(
+            f"The series has {count} observed values, and a model needs at least {MIN_LENGTH}. Bring more."
+        )
     periods = choose_periods(series, period, fourier=options.auto_terms, keep_season=bool(D))
     check_size(Spec(d=d or 0, D=D or 0, m=periods.season))
     design, read = make_design(
@@ -169,7 +171,7 @@ def identify_series(series: TimeSeries, repairs: tuple[Decision, ...], exog: Any
         seasonal_period(series) if period is None and periods.season == 1 else periods.season,
     )
     design, dropped = design.independent(series, 0, 0, 1, mean)
-    if len(design.names) + SHORTEST > count:
+    if len(design.names) + MIN_LENGTH > count:
         raise InputError(
             f"{len(design.names)} regressors are too many for {count} values. Use fewer, or bring more data."
         )
@@ -208,7 +210,7 @@ def _choose_scale(
     if pattern := pattern_under(None):
         return pattern, None, Decision("transform", "no transform", f"The series is {pattern.description}{after}.")
     grows = 0 < 1.001 * np.nanmin(series.values) < np.nanmax(series.values)
-    if grows and len(series) > 2 * SHORTEST and (pattern := pattern_under(0.0)):
+    if grows and len(series) > 2 * MIN_LENGTH and (pattern := pattern_under(0.0)):
         return pattern, 0.0, Decision("transform", "log", f"The log of the series is {pattern.description}{after}.")
     return None, *choose_transform(series, regressors, m)
 
@@ -226,7 +228,7 @@ def difference_and_read(
     design, columns = problem.design, problem.regressors
     rounding = rounding_error(problem.values)
     tests: tuple[HypothesisTest, ...] = ()
-    if m > 1 and D is None and problem.n_observed < m + SHORTEST + (d or 0):
+    if m > 1 and D is None and problem.n_observed < m + MIN_LENGTH + (d or 0):
         decisions += (Decision("D", "D = 0", "Too few values are observed for a seasonal difference."),)
     elif m > 1 and D is None:
         # A long cycle's harmonics can fall on the season's. They must not hide the season from its test.
@@ -278,11 +280,11 @@ def _check_room(problem: Problem, d: int, D: int, m: int) -> None:
 def _errors(problem: Problem, columns: Floats, m: int, D: int = 0) -> Floats:
     """The regression's residuals after D seasonal differences, unbroken, up to the last observed value."""
     end = int(np.flatnonzero(np.isfinite(problem.values))[-1]) + 1
-    values = differenced(filled(residuals(problem.values, columns)[:end], m), 0, D, m)
+    values = differenced(interpolated(residuals(problem.values, columns)[:end], m), 0, D, m)
     return residuals(values, differenced(columns[:end], 0, D, m)) if D and len(values) else values
 
 
-def _stationary(problem: Problem, d: int, D: int, m: int) -> Floats:
+def _differenced_errors(problem: Problem, d: int, D: int, m: int) -> Floats:
     values = differenced(problem.values + problem.transform.offset * (not d + D), d, D, m)
     if not problem.design.names or not np.isfinite(values).any():
         return values
@@ -290,7 +292,7 @@ def _stationary(problem: Problem, d: int, D: int, m: int) -> Floats:
 
 
 def _correlogram(problem: Problem, d: int, D: int, m: int) -> Correlogram:
-    values = _stationary(problem, d, D, m)
+    values = _differenced_errors(problem, d, D, m)
     seen = values[np.isfinite(values)]
     if len(seen) < 2 or rms(seen - seen.mean()) <= 4 * rounding_error(problem.values):
         values = np.zeros(len(values))  # the correlations of rounding error mean nothing

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import signal
 
-from boxjenkins.decisions import Decision
+from boxjenkins.base.decisions import Decision
+from boxjenkins.base.least_squares import detrended, interpolated, residuals, rms, standardised
+from boxjenkins.base.limits import MAX_PERIOD
+from boxjenkins.base.numerics import Floats
 from boxjenkins.errors import InputError, whole_number
 from boxjenkins.identification.correlogram import autocorrelations
 from boxjenkins.identification.harmonics import waves, weigh_harmonics
-from boxjenkins.identification.least_squares import detrended, filled, residuals, rms, standardised
-from boxjenkins.limits import MAX_PERIOD
-from boxjenkins.numerics import Floats
 from boxjenkins.series.timeseries import TimeSeries
 
 LONGEST_SEASON = 24  # seasonal ARIMA terms cost the cube of the period, so longer cycles go to Fourier terms
@@ -97,7 +97,7 @@ def _rounded(cycle: float) -> float:
 
 def detect_periods(values: Floats) -> tuple[float, ...]:
     """A clear short period, a clear long one, both or neither."""
-    values = filled(values)[-DETECTION_WINDOW:]
+    values = interpolated(values)[-DETECTION_WINDOW:]
     n, longest = len(values), len(values) // CYCLES_TO_DETECT
     values = standardised(np.log(values) if values.min() > 0 and values.max() > 3 * values.min() else values)
     if n < SHORTEST_TO_DETECT or rms(detrended(values)) < STRAIGHT:

@@ -2,104 +2,27 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import numpy as np
 from scipy import special
 from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
-from statsmodels.tsa.stattools import adfuller, kpss
+from statsmodels.tsa.stattools import adfuller
+from statsmodels.tsa.stattools import kpss as statsmodels_kpss
 
-from boxjenkins.errors import InputError, one_of, whole_number
-from boxjenkins.hypothesis_test import LEVELS, HypothesisTest
-from boxjenkins.identification.least_squares import (
-    detrended,
-    filled,
+from boxjenkins.base.hypothesis_test import LEVELS, HypothesisTest
+from boxjenkins.base.least_squares import (
     lagged,
     nested_deviances,
     rms,
     rounding_error,
     standardised,
 )
-from boxjenkins.identification.periods import seasonal_period
-from boxjenkins.numerics import Floats, quietly
-from boxjenkins.series.timeseries import prepare
-from boxjenkins.spec import differenced
+from boxjenkins.base.numerics import Floats
+from boxjenkins.theory.spec import differenced
 
-SHORTEST = 6  # the Dickey-Fuller regression has two coefficients and loses a value
+MIN_LENGTH = 6  # the Dickey-Fuller regression has two coefficients and loses a value
 MOST_LAGS = 24  # ∛n keeps growing, but further lags only cost time and memory
 SEASONAL_LAGS = 3
-_AROUND = {"n": "around zero", "c": "around a constant", "ct": "around a linear trend"}
-_GAPS = "Gaps were bridged by interpolation for this test."
-
-
-@quietly
-def adf_test(y: Any, *, lags: int | None = None, regression: str = "c") -> HypothesisTest:
-    """The augmented Dickey-Fuller test. The null is a unit root; the p-value is MacKinnon's.
-
-    Args:
-        lags: Lagged differences in the regression. By default BIC chooses, up to the cube root of the length.
-        regression: "c" for a constant, "ct" for a constant and a trend, "n" for neither.
-
-    >>> bj.adf_test(bj.datasets.load("lynx")).rejected
-    True
-    """
-    one_of("regression", regression, tuple(_AROUND))
-    lags = None if lags is None else whole_number("lags", lags)
-    values, note = _testable(y, "ADF", SHORTEST + 2 * (lags or 0) + 2 * (regression == "ct"), regression == "ct")
-    return adf(values, lags, regression, note=note)
-
-
-@quietly
-def kpss_test(y: Any, *, lags: int | None = None, regression: str = "c") -> HypothesisTest:
-    """The KPSS test. The null is stationarity; the table gives p-values from 0.01 to 0.10 only.
-
-    Args:
-        lags: Lags in the long-run variance. By default ⌊3√n/13⌋, as in R's forecast package.
-        regression: "c" for stationarity around a constant, "ct" around a trend.
-
-    >>> bj.kpss_test(bj.datasets.load("airline")).rejected
-    True
-    """
-    one_of("regression", regression, ("c", "ct"))
-    lags = None if lags is None else whole_number("lags", lags)
-    values, note = _testable(y, "KPSS", max(SHORTEST, (lags or 0) + 1), regression == "ct")
-    return stationarity(values, lags, regression, note=note)
-
-
-@quietly
-def seasonal_adf_test(y: Any, period: int | None = None, *, lags: int | None = None) -> HypothesisTest:
-    """The seasonal Dickey-Fuller test of Osborn, Chui, Smith and Birchenhall. The null is a seasonal unit root.
-
-    Args:
-        period: The steps in a cycle; by default from the dates.
-        lags: Lagged values of the doubly differenced series. By default BIC chooses, up to 3.
-
-    >>> bj.seasonal_adf_test(np.log(bj.datasets.load("uk_gas"))).null
-    'the series has a seasonal unit root'
-    """
-    m = seasonal_period(prepare(y)[0], period)
-    if m < 2:
-        raise InputError("The seasonal test needs a period of 2 or more. Give one, e.g. period=12 for monthly data.")
-    lags = None if lags is None else whole_number("lags", lags)
-    values, note = _testable(y, "seasonal ADF", seasonal_shortest(m) + 2 * (lags or 0), False, m)
-    if rms(differenced(values, 1, 1, m)) <= rounding_error(values):
-        raise InputError("The season repeats exactly, so there is nothing to test. Take one seasonal difference.")
-    return seasonal_adf(values, m, lags, note=note)
-
-
-def _testable(y: Any, test: str, needed: int, trend: bool, m: int = 1) -> tuple[Floats, str]:
-    values = prepare(y)[0].values
-    seen = np.flatnonzero(np.isfinite(values))
-    if len(seen) < needed:
-        raise InputError(
-            f"The {test} test needs at least {needed} values here, and the series has {len(seen)}. "
-            "Use fewer lags or a longer series."
-        )
-    values = filled(values[: seen[-1] + 1], m)
-    if rms(detrended(values) if trend else values - values.mean()) <= rounding_error(values):
-        shape = "an exact line" if trend else "constant"
-        raise InputError(f"The series is {shape}, so the {test} test has nothing to measure. It needs no test.")
-    return values, _GAPS * (len(seen) < len(values))
+AROUND = {"n": "around zero", "c": "around a constant", "ct": "around a linear trend"}
 
 
 def adf(
@@ -127,24 +50,24 @@ def adf(
         float(mackinnonp(statistic, regression, integrated)),
         dict(zip(LEVELS, map(float, critical[::-1]), strict=True)),
         "the series has a unit root",
-        f"the series is stationary {_AROUND[regression]}",
+        f"the series is stationary {AROUND[regression]}",
         lags,
         note=note,
     )
 
 
-def stationarity(
+def kpss(
     values: Floats, lags: int | None = None, regression: str = "c", *, of: str = "", note: str = ""
 ) -> HypothesisTest:
     lags = int(3 * len(values) ** 0.5 / 13) if lags is None else lags
-    statistic, p_value, _, critical = kpss(standardised(values), regression, lags)
+    statistic, p_value, _, critical = statsmodels_kpss(standardised(values), regression, lags)
     bound = {0.01: "The p-value is 0.01 or less.", 0.1: "The p-value is 0.10 or more."}.get(float(p_value), "")
     return HypothesisTest(
         f"KPSS test{of}",
         float(statistic),
         float(p_value),
         {level: critical[level] for level in LEVELS},
-        f"the series is stationary {_AROUND[regression]}",
+        f"the series is stationary {AROUND[regression]}",
         "the series wanders, or is very persistent",
         lags,
         note=f"{bound} {note}".strip(),

@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from boxjenkins import version
-from boxjenkins.atomic import as_path
+from boxjenkins.base.atomic import as_path
 from boxjenkins.errors import InputError
 from boxjenkins.many.frames import Data
 from boxjenkins.many.result import Review
 from boxjenkins.model import Model
 from boxjenkins.options import Options
-from boxjenkins.series import tables
+from boxjenkins.series import containers
 from boxjenkins.storage import files
 from boxjenkins.storage.schema import FIGURE, checked, figure
 
@@ -48,23 +48,23 @@ def file_name(data: Data, options: Options) -> str:
 def to_text(name: str, model: Model, review: Review) -> str:
     """A saved model that also knows its own name and its row of the summary."""
     row = {field: figure(getattr(review, field)) for field in _REVIEW}
-    return files.to_text(model, checkpoint={"name": name, "review": row})
+    return files.to_text(model._record, checkpoint={"name": name, "review": row})
 
 
-def recall(path: Path) -> tuple[Model, Review] | None:
+def read_model(path: Path) -> tuple[Model, Review] | None:
     """What was kept there. None if the file is absent, damaged or another series'."""
     try:
-        model, document = files.read(path)
+        record, document = files.read(path)
         kept = checked(document.get("checkpoint"), {"name": (path.name,), "review": _REVIEW}, "checkpoint")
     except (ValueError, OSError):
         return None
-    return model, Review(**kept["review"])
+    return Model(record), Review(**kept["review"])
 
 
 def _parts(data: Any) -> Iterator[Any]:
     if data is None:
         return
-    table = tables.to_table(data, "the data")
+    table = containers.to_columns(data, "the data")
     yield type(data).__name__, table.names
     for column in table.columns:
         yield from _column_parts(column)

@@ -9,18 +9,18 @@ from collections.abc import Hashable
 from os import PathLike
 from typing import Any
 
-from boxjenkins.atomic import write_text
 from boxjenkins.auto import auto_fit
-from boxjenkins.diagnostics.findings import wild_ending
+from boxjenkins.base.atomic import write_text
+from boxjenkins.base.numerics import numerical
+from boxjenkins.base.progress import check_progress, with_progress
+from boxjenkins.diagnostics.findings import last_value_warning
 from boxjenkins.errors import InputError, warn
 from boxjenkins.many import checkpoint as checkpoints
 from boxjenkins.many import workers
 from boxjenkins.many.frames import Data, split
 from boxjenkins.many.result import ManyModels, Review, listed, reason
 from boxjenkins.model import Model
-from boxjenkins.numerics import quietly
 from boxjenkins.options import Options, check_options
-from boxjenkins.progress import check_progress, counted
 
 OPTIONS = [name for name in inspect.signature(auto_fit).parameters if name not in ("y", "exog", "progress")]
 
@@ -64,10 +64,10 @@ def auto_fit_many(
     paths = {}
     if checkpoint is not None:
         folder = checkpoints.open_folder(checkpoint)
-        for key, data in counted(series.items(), "Reading the checkpoint", progress and "auto", len(series)):
+        for key, data in with_progress(series.items(), "Reading the checkpoint", progress and "auto", len(series)):
             with contextlib.suppress(Exception):  # data that cannot be read fail again in their fit, with the reason
                 paths[key] = folder / checkpoints.file_name(data, checked)
-                if kept := checkpoints.recall(paths[key]):
+                if kept := checkpoints.read_model(paths[key]):
                     models[key], reviews[key] = kept
 
     jobs = {
@@ -77,7 +77,7 @@ def auto_fit_many(
     }
     failures: dict[Hashable, Exception] = {}
     unsaved: dict[Hashable, str] = {}
-    for key, outcome in counted(workers.run(jobs, n_jobs), "Fitting", progress, len(jobs)):
+    for key, outcome in with_progress(workers.run(jobs, n_jobs), "Fitting", progress, len(jobs)):
         if outcome.error is not None:
             failures[key], reviews[key] = outcome.error, Review(warnings=outcome.warnings)
             continue
@@ -89,7 +89,7 @@ def auto_fit_many(
                 unsaved[key] = reason(error)
 
     models, failures, reviews = (_in_order(part, series) for part in (models, failures, reviews))
-    _tell(failures, reviews, unsaved)
+    _warn_once(failures, reviews, unsaved)
     return ManyModels(models, failures, reviews, layout, n_jobs)
 
 
@@ -107,7 +107,7 @@ def _fit(data: Data, options: dict[str, Any], name: str | None) -> tuple[Model, 
     found = model.diagnose()
     codes = list(dict.fromkeys(finding.code for finding in found.findings))
     advice = [str(finding) for finding in found.findings if finding.serious]
-    if ending := quietly(wild_ending)(model._fit):
+    if ending := numerical(last_value_warning)(model._fit):
         advice.append(ending)
     review = Review(found.ljung_box.p_value, found.ok, codes, advice, workers.warned())
     try:
@@ -120,7 +120,9 @@ def _in_order(part: dict[Hashable, Any], series: dict[Hashable, Data]) -> dict[H
     return {key: part[key] for key in series if key in part}
 
 
-def _tell(failures: dict[Hashable, Exception], reviews: dict[Hashable, Review], unsaved: dict[Hashable, str]) -> None:
+def _warn_once(
+    failures: dict[Hashable, Exception], reviews: dict[Hashable, Review], unsaved: dict[Hashable, str]
+) -> None:
     """One warning of each kind for the whole call."""
     if failures:
         reasons = listed({key: reason(error) for key, error in failures.items()})

@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from boxjenkins.dates.patterns import is_date_name
 from boxjenkins.errors import InputError
-from boxjenkins.series import tables
+from boxjenkins.series import containers
 
 
 class Layout(NamedTuple):
@@ -56,7 +57,7 @@ def regressors(exog: Any, layout: Layout, keys: Collection[Hashable]) -> Callabl
         frame = _with_columns(frame, layout.ids, "id", "exog")
         groups, frame = _groups(frame, list(layout.ids)), frame.drop(columns=list(layout.ids))
         time = layout.time if layout.time is not None and _has(frame, layout.time) else None
-        frame, dated = _by_date(frame, time, [name for name in frame if not tables.holds_dates(frame[name].array)])
+        frame, dated = _by_date(frame, time, [name for name in frame if not containers.holds_dates(frame[name].array)])
         own: Mapping[Hashable, Any] = {key: _rows(frame, rows, dated) for key, rows in groups.items()}
     elif isinstance(exog, Mapping) and any(key in keys for key in exog):
         own = exog
@@ -110,7 +111,7 @@ def _as_frame(data: Any) -> pd.DataFrame:
     if isinstance(data, pd.DataFrame | pd.Series):
         frame = pd.DataFrame(data)
     else:
-        table = tables.to_table(data, "frame")
+        table = containers.to_columns(data, "frame")
         frame = pd.DataFrame(dict(enumerate(table.columns)), index=table.index)
         frame.columns = [j if name is None else name for j, name in enumerate(table.names)]
     if not frame.columns.is_unique:
@@ -124,9 +125,9 @@ def _by_date(frame: pd.DataFrame, time: Any, taken: list[Any]) -> tuple[pd.DataF
     index = frame.index
     if time is None and not isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
         free = [name for name in frame.columns if name not in taken]
-        found = [name for name in free if tables.holds_dates(frame[name].array)]
+        found = [name for name in free if containers.holds_dates(frame[name].array)]
         if not found and index.name is None and index.dtype.kind == "i":
-            found = [name for name in free if isinstance(name, str) and tables.is_date_name(name)]
+            found = [name for name in free if isinstance(name, str) and is_date_name(name)]
         if len(found) > 1:
             raise InputError(f"Each of {_names(found)} could hold the dates. Say which with time=.")
         time = found[0] if found else None

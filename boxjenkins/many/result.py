@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from boxjenkins.display import Shown
+from boxjenkins.base.display import Displayable
+from boxjenkins.base.progress import check_progress, with_progress
 from boxjenkins.errors import InputError, one_of, warn
 from boxjenkins.forecasting.forecast import assemble, request
 from boxjenkins.many import workers
 from boxjenkins.many.frames import Layout, regressors
 from boxjenkins.model import Model
-from boxjenkins.progress import check_progress, counted
 
 MOST_NAMED = 3
 _SUMMARY = {
@@ -45,7 +45,7 @@ class Review(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class ManyModels(Shown, Mapping[Hashable, Model]):
+class ManyModels(Displayable, Mapping[Hashable, Model]):
     """A read-only mapping from each series' key to its Model, in the frame's order. Failed series are not in it."""
 
     _models: dict[Hashable, Model]
@@ -130,7 +130,7 @@ class ManyModels(Shown, Mapping[Hashable, Model]):
             own = exog_of(key) if model._fit.problem.design.exog_names else None
             jobs[key] = functools.partial(_forecast, model, ensemble, own, seed=seed, **asked[key]._asdict())
 
-        outcomes = dict(counted(workers.run(jobs, n_jobs), "Forecasting", progress, len(jobs)))
+        outcomes = dict(with_progress(workers.run(jobs, n_jobs), "Forecasting", progress, len(jobs)))
         failures = {key: reason(error) for key in jobs if (error := outcomes[key].error) is not None}
         if len(failures) == len(jobs):
             raise InputError(f"No series could be forecast. {listed(failures)}")

@@ -12,8 +12,8 @@ from collections.abc import Callable, Hashable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
 from typing import Any, NamedTuple
 
+from boxjenkins.base.numerics import numerical
 from boxjenkins.errors import BoxJenkinsWarning, InputError
-from boxjenkins.numerics import quietly
 
 Job = Callable[[], Any]
 
@@ -108,7 +108,7 @@ def _numbered(number: int, job: Job) -> tuple[int, Outcome]:
     return number, _attempt(job)
 
 
-@quietly
+@numerical
 def _attempt(job: Job) -> Outcome:
     """Run a job here. Warning filters belong to the process; the lock of `quietly` lets threads take turns."""
     _current.warnings = []

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from boxjenkins.decisions import Decision
+from boxjenkins.base.decisions import Decision
 
 
 @dataclass(frozen=True)
-class Words:
+class Paragraph:
     """A paragraph. Its tone is "plain", "lead", "aside", "note", "good" or "bad"."""
 
     text: str
@@ -28,7 +28,7 @@ class Code:
 
 
 @dataclass(frozen=True)
-class Facts:
+class Statistics:
     """A few named figures on one line."""
 
     pairs: Sequence[tuple[str, str]]
@@ -78,7 +78,7 @@ class Section:
     continues: bool = False
 
 
-Block = Words | Equation | Code | Facts | Table | Reasons | Picture | Section
+Block = Paragraph | Equation | Code | Statistics | Table | Reasons | Picture | Section
 
 
 @dataclass(frozen=True)

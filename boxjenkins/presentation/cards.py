@@ -7,24 +7,24 @@ from functools import singledispatch
 
 import pandas as pd
 
+from boxjenkins.base.hypothesis_test import HypothesisTest
 from boxjenkins.diagnostics.diagnose import Diagnostics
 from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.forecasting.ensemble import Ensemble
 from boxjenkins.forecasting.forecast import Forecast
-from boxjenkins.hypothesis_test import HypothesisTest
-from boxjenkins.identification.boxcox import BoxCoxProfile
-from boxjenkins.identification.decomposition import Decomposition
-from boxjenkins.identification.extended_acf import ExtendedACF
 from boxjenkins.identification.identify import Identification
-from boxjenkins.identification.transform import transform_label
 from boxjenkins.many.result import ManyModels
 from boxjenkins.model import Model
-from boxjenkins.presentation import passages, tables
-from boxjenkins.presentation.blocks import Block, Card, Code, Equation, Facts, Reasons, Section, Table, Words
-from boxjenkins.presentation.formats import cell, counted, extent, fixed, number, percent
+from boxjenkins.presentation import sections, tables
+from boxjenkins.presentation.blocks import Block, Card, Code, Equation, Paragraph, Reasons, Section, Statistics, Table
+from boxjenkins.presentation.formats import cell, extent, fixed, number, percent, plural
 from boxjenkins.presentation.report import Report
-from boxjenkins.process import Process
-from boxjenkins.trend import TrendTest
+from boxjenkins.series.transform import transform_label
+from boxjenkins.textbook.boxcox_profile import BoxCoxProfile
+from boxjenkins.textbook.decomposition import Decomposition
+from boxjenkins.textbook.extended_acf import ExtendedACF
+from boxjenkins.textbook.trend import TrendTest
+from boxjenkins.theory.process import Process
 
 LISTED = 6  # of many series or models, those shown before the rest fold away
 
@@ -37,13 +37,13 @@ def card(result: object) -> Card:
 @card.register
 def _model(model: Model) -> Card:
     choices = [decision for decision in model.decisions if decision.step != "diagnosis"]  # the verdict leads
-    blocks = [*passages.overview(model), Section("Why this model", [Reasons(choices, evidence=False)])]
+    blocks = [*sections.overview(model), Section("Why this model", [Reasons(choices, evidence=False)])]
     if any(decision.evidence for decision in model.decisions):
         blocks.append(Section("The evidence for each decision", [Reasons(model.decisions)], folded=True))
-    if len(model._candidates) > 1:
-        blocks.append(passages.candidates(model))
+    if len(model._record.candidates) > 1:
+        blocks.append(sections.candidates(model))
     blocks.append(Section("The code that refits it", [Code(model.code())], folded=True))
-    return Card(model.label, passages.subject(model), blocks)
+    return Card(model.label, sections.subject(model), blocks)
 
 
 @card.register
@@ -53,7 +53,7 @@ def _identification(found: Identification) -> Card:
         "transform": transform_label(found.boxcox_lambda).replace("no transform", "none"),
     }
     chosen |= {"d": str(found.d), "D": str(found.D)}
-    blocks: list[Block] = [Facts(list(chosen.items()))]
+    blocks: list[Block] = [Statistics(list(chosen.items()))]
     blocks.append(Reasons(found.decisions))
     if found.tests:
         blocks.append(Section("The unit-root tests", [tables.tests(found.tests)], folded=True))
@@ -62,28 +62,28 @@ def _identification(found: Identification) -> Card:
 
 @card.register
 def _diagnostics(diagnosis: Diagnostics) -> Card:
-    blocks = [passages.verdict(diagnosis), tables.tests(diagnosis.tests), *passages.findings(diagnosis)]
+    blocks = [sections.verdict(diagnosis), tables.tests(diagnosis.tests), *sections.findings(diagnosis)]
     if len(roots := diagnosis.roots):
         nearest = roots.groupby("part", sort=False)["modulus"].min()
-        facts = Facts([(str(part), number(modulus)) for part, modulus in nearest.items()])
-        legend = Words("The smallest modulus in each polynomial. Sound roots lie above 1.", "aside")
+        facts = Statistics([(str(part), number(modulus)) for part, modulus in nearest.items()])
+        legend = Paragraph("The smallest modulus in each polynomial. Sound roots lie above 1.", "aside")
         blocks.append(Section("The roots", [facts, legend], folded=True))
     return Card("Diagnosis", f"{diagnosis._fit.problem.series.name}: {diagnosis._fit.label}", blocks)
 
 
 @card.register
 def _forecast(forecast: Forecast) -> Card:
-    blocks = [*(Words(note, "note") for note in forecast.notes), *passages.forecast_table(forecast)]
-    return Card(f"Forecast, {counted(len(forecast), 'step')} ahead", f"{forecast.name}: {forecast.label}", blocks)
+    blocks = [*(Paragraph(note, "note") for note in forecast.notes), *sections.forecast_table(forecast)]
+    return Card(f"Forecast, {plural(len(forecast), 'step')} ahead", f"{forecast.name}: {forecast.label}", blocks)
 
 
 @card.register
 def _test(test: HypothesisTest) -> Card:
     figures = [("statistic", number(test.statistic)), ("p-value", tables.test_p_value(test))]
     figures += [(name, cell(value)) for name, value in (("lags", test.lags), ("df", test.df)) if value is not None]
-    blocks: list[Block] = [Words(test.conclusion), Facts(figures)]
+    blocks: list[Block] = [Paragraph(test.conclusion), Statistics(figures)]
     if test.critical_values:
-        blocks.append(Facts([(f"critical at {level}", number(x)) for level, x in test.critical_values.items()]))
+        blocks.append(Statistics([(f"critical at {level}", number(x)) for level, x in test.critical_values.items()]))
     if test.note not in test.conclusion:
         blocks += tables.test_notes([test])
     return Card(test.name, f"Null hypothesis: {test.null}", blocks)
@@ -94,15 +94,15 @@ def _profile(profile: BoxCoxProfile) -> Card:
     low, high = profile.interval
     name = transform_label(None if profile.suggested == 1 else profile.suggested)
     figures = [("best λ", f"{profile.best:g}"), ("95% interval", f"{low:g} to {high:g}")]
-    blocks: list[Block] = [Words(f"Suggested: λ = {profile.suggested:g}{f', {name}' * ('λ' not in name)}.")]
-    return Card("Box-Cox profile", f"{profile.name}, under an AR({profile.ar_order})", [*blocks, Facts(figures)])
+    blocks: list[Block] = [Paragraph(f"Suggested: λ = {profile.suggested:g}{f', {name}' * ('λ' not in name)}.")]
+    return Card("Box-Cox profile", f"{profile.name}, under an AR({profile.ar_order})", [*blocks, Statistics(figures)])
 
 
 @card.register
 def _process(process: Process) -> Card:
     figures = {"stationary": process.is_stationary, "invertible": process.is_invertible}
     figures["reducible"] = process.is_reducible
-    facts = Facts([*((name, cell(value)) for name, value in figures.items()), ("σ²", cell(process.sigma2))])
+    facts = Statistics([*((name, cell(value)) for name, value in figures.items()), ("σ²", cell(process.sigma2))])
     return Card(f"Process: {process.name}", "", [Equation(process.equation()), facts])
 
 
@@ -112,7 +112,7 @@ def _decomposition(parts: Decomposition) -> Card:
     figures.append(("seasonal strength", fixed(parts.seasonal_strength)))
     sign = " × " if parts.model == "multiplicative" else " + "
     legend = f"observed = {sign.join(('trend', 'season', 'remainder'))}. A strength runs from 0 for none to 1."
-    return Card(passages.decomposition_title(parts), parts.name, [Facts(figures), Words(legend, "aside")])
+    return Card(sections.decomposition_title(parts), parts.name, [Statistics(figures), Paragraph(legend, "aside")])
 
 
 @card.register
@@ -125,8 +125,8 @@ def _extended_acf(result: ExtendedACF) -> Card:
     table = Table(header, [[str(p), *row] for p, row in symbols.iterrows()], "l" + "c" * symbols.shape[1], marked)
     values = [[str(p), *map(fixed, row)] for p, row in result.values.iterrows()]
     numbers = dataclasses.replace(table, rows=values, align=table.align.replace("c", "r"))
-    legend = Words("An x is an autocorrelation beyond its band; an o is one within it.", "aside")
-    blocks: list[Block] = [Words(result.sentence), table, legend, Section("The values", [numbers], folded=True)]
+    legend = Paragraph("An x is an autocorrelation beyond its band; an o is one within it.", "aside")
+    blocks: list[Block] = [Paragraph(result.sentence), table, legend, Section("The values", [numbers], folded=True)]
     return Card("Extended ACF", result.name, blocks)
 
 
@@ -144,20 +144,20 @@ def _backtest(result: Backtest) -> Card:
     folded = Section(
         "The model at each horizon", tables.folding(by_horizon, ".by_horizon", total=result.h), folded=True
     )
-    return Card("Backtest", f"{result.name}: {result.label}", [*passages.backtest_scores(result), folded])
+    return Card("Backtest", f"{result.name}: {result.label}", [*sections.backtest_scores(result), folded])
 
 
 @card.register
 def _report(report: Report) -> Card:
     """For its repr; a notebook shows the whole page."""
     where = "Write it to a file with .save(path)." if report.path is None else f"Written to {report.path}"
-    return Card(f"Report: {report._card.title}", report._card.subtitle, [Words(where)])
+    return Card(f"Report: {report._card.title}", report._card.subtitle, [Paragraph(where)])
 
 
 @card.register
 def _trend(test: TrendTest) -> Card:
     tests = tables.tests(test.tests, common=f" for a trend in {test.name}")
-    blocks: list[Block] = [Words(test.conclusion), tables.coefficients(test.coefficients), tests]
+    blocks: list[Block] = [Paragraph(test.conclusion), tables.coefficients(test.coefficients), tests]
     return Card("Test for a trend", f"{test.name}, against {test.label}", [*blocks, *tables.test_notes(test.tests)])
 
 
@@ -167,7 +167,9 @@ def _many(many: ManyModels) -> Card:
     table = many.summary()
     failed, doubtful = table[table["error"] != ""], table[table["needs_review"] & (table["error"] == "")]
     counts = {"fitted": len(many), "pass diagnosis": table["ok"].sum(), "need review": len(doubtful)}
-    blocks: list[Block] = [Facts([(name, f"{count:,}") for name, count in (counts | {"failed": len(failed)}).items()])]
+    blocks: list[Block] = [
+        Statistics([(name, f"{count:,}") for name, count in (counts | {"failed": len(failed)}).items()])
+    ]
     if len(failed):
         blocks.append(Section("Failed", _series_table(failed, {"why": failed["error"]}, ".failures")))
     if len(doubtful):

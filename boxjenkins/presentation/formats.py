@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from boxjenkins.criteria import CRITERIA
-from boxjenkins.decisions import Decision
+from boxjenkins.base.decisions import Decision
 from boxjenkins.series.timeseries import TimeSeries
+from boxjenkins.theory.criteria import CRITERIA
 
 MISSING = "–"
 SMALLEST_PLAIN, LARGEST_PLAIN = 1e-4, 1e9  # outside these, a number's digits are too many to count by eye
@@ -113,7 +113,7 @@ def choice(decision: Decision) -> str:
     return "" if decision.step == "suggestions" else decision.choice
 
 
-def counted(count: int, noun: str) -> str:
+def plural(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
@@ -125,7 +125,7 @@ def extent(series: TimeSeries) -> str:
     """Such as "144 monthly values, 1949-01 to 1960-12"."""
     missing, kind = int(np.isnan(series.values).sum()), series.calendar.description
     count = len(series) - missing
-    values = counted(count, f"{kind} value") if kind.endswith("ly") else counted(count, "value")
+    values = plural(count, f"{kind} value") if kind.endswith("ly") else plural(count, "value")
     parts = [values, kind * (kind != "undated" and not kind.endswith("ly"))]
     parts += [f"{series.label(0)} to {series.label(len(series) - 1)}" * (kind != "undated")]
     return ", ".join(filter(None, [*parts, f"{missing:,} missing" * bool(missing)]))

@@ -7,8 +7,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from boxjenkins import atomic
-from boxjenkins.display import Shown
+from boxjenkins.base import atomic
+from boxjenkins.base.display import Displayable
 
 if TYPE_CHECKING:
     from boxjenkins.model import Model
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Report(Shown):
+class Report(Displayable):
     """A model's conclusion, forecast and evidence, from `Model.report`. It shows itself in a notebook.
 
     Attributes:
@@ -49,10 +49,10 @@ class Report(Shown):
 def report(
     model: Model, path: str | PathLike[str] | None, *, h: int | None = None, exog: Any = None, backtest: Any = False
 ) -> Report:
-    from boxjenkins.presentation.chapters import whole_analysis
+    from boxjenkins.presentation.report_content import report_card
 
     target = None if path is None else atomic.check_target(path)
-    result = Report(target, whole_analysis(model, h, exog, backtest))
+    result = Report(target, report_card(model, h, exog, backtest))
     if target is not None:
         result.save(target)
     return result

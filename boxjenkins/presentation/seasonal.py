@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from boxjenkins.identification.by_hand import require_length, season_length
-from boxjenkins.numerics import Floats
-from boxjenkins.series.stamps import DAY, MINUTE
+from boxjenkins.base.numerics import Floats
+from boxjenkins.dates.instants import DAY, MINUTE
 from boxjenkins.series.timeseries import TimeSeries, prepare
+from boxjenkins.textbook.checks import require_length, season_length
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

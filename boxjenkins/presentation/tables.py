@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from boxjenkins.criteria import CRITERIA
-from boxjenkins.presentation.blocks import Block, Section, Table, Words
-from boxjenkins.presentation.formats import counted, fixed, number, p_value, percent, resolved
+from boxjenkins.presentation.blocks import Block, Paragraph, Section, Table
+from boxjenkins.presentation.formats import fixed, number, p_value, percent, plural, resolved
+from boxjenkins.theory.criteria import CRITERIA
 
 if TYPE_CHECKING:
+    from boxjenkins.base.hypothesis_test import HypothesisTest
     from boxjenkins.forecasting.forecast import Forecast
-    from boxjenkins.hypothesis_test import HypothesisTest
     from boxjenkins.model import Model
 
 ROUNDING = 1e-13  # of the level: a spread below this is rounding error
@@ -34,8 +34,8 @@ def folding(table: Table, source: str, shown: int = SHORT, total: int | None = N
     marked = frozenset((row - shown, column) for row, column in table.marked)
     rest: list[Block] = [dataclasses.replace(table, rows=table.rows[shown:LONGEST], marked=marked)]
     if total > LONGEST:
-        rest.append(Words(f"The last {counted(total - LONGEST, 'row')} are left out here.", "aside"))
-    title = f"{counted(total - shown, 'more row')} in {source}"
+        rest.append(Paragraph(f"The last {plural(total - LONGEST, 'row')} are left out here.", "aside"))
+    title = f"{plural(total - shown, 'more row')} in {source}"
     return [dataclasses.replace(table, rows=table.rows[:shown]), Section(title, rest, folded=True, continues=True)]
 
 
@@ -109,7 +109,7 @@ def test_p_value(test: HypothesisTest) -> str:
 def test_notes(results: Sequence[HypothesisTest]) -> list[Block]:
     """What the notes add to the p-values as shown."""
     notes = dict.fromkeys(_BOUND.sub("", test.note).strip() for test in results)
-    return [Words(note, "aside") for note in notes if note]
+    return [Paragraph(note, "aside") for note in notes if note]
 
 
 def _outcome(test: HypothesisTest) -> str:

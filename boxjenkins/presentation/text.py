@@ -8,8 +8,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from boxjenkins.presentation import cards, passages
-from boxjenkins.presentation.blocks import Block, Card, Code, Equation, Facts, Reasons, Section, Table, Words
+from boxjenkins.presentation import cards, sections
+from boxjenkins.presentation.blocks import Block, Card, Code, Equation, Paragraph, Reasons, Section, Statistics, Table
 from boxjenkins.presentation.formats import choice, evidence, printable, step_name
 
 if TYPE_CHECKING:
@@ -31,11 +31,11 @@ def render(result: object) -> str:
 
 
 def summary(model: Model) -> str:
-    return Text(_card(Card(model.label, passages.subject(model), passages.overview(model, shown=sys.maxsize))))
+    return Text(_card(Card(model.label, sections.subject(model), sections.overview(model, shown=sys.maxsize))))
 
 
 def explain(model: Model) -> str:
-    blocks: list[Block] = [Reasons(model.decisions), *passages.surprises(model)]
+    blocks: list[Block] = [Reasons(model.decisions), *sections.model_notes(model)]
     return Text(_card(Card(f"Why {model.label} for {model.name}", "", blocks)))
 
 
@@ -57,11 +57,11 @@ def _blocks(blocks: Sequence[Block]) -> str:
 
 def _block(block: Block) -> str:
     match block:
-        case Words(text, _, label):
+        case Paragraph(text, _, label):
             return _wrap(f"{label}: {text}" if label else text)
         case Equation(text) | Code(text):
             return "\n".join(INDENT + printable(line) for line in text.split("\n"))
-        case Facts(pairs):
+        case Statistics(pairs):
             return _flow(f"{name} {value}" for name, value in pairs)
         case Table():
             return _table(block)

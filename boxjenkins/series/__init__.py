@@ -1,1 +1,1 @@
-"""Users' input, checked once: values, dates, regressors and files."""
+"""Users' values, checked once and laid on their calendar, and their transform."""

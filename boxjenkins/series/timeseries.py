@@ -11,12 +11,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from boxjenkins.decisions import Decision
+from boxjenkins.base.decisions import Decision
+from boxjenkins.base.limits import check_steps
+from boxjenkins.base.numerics import Floats
+from boxjenkins.dates import alignment
+from boxjenkins.dates.calendar import Calendar
+from boxjenkins.dates.instants import Ints, date_text
+from boxjenkins.dates.patterns import is_date_name
 from boxjenkins.errors import InputError
-from boxjenkins.numerics import Floats
-from boxjenkins.series import dates, tables
-from boxjenkins.series.stamps import Ints, stamp_text
-from boxjenkins.series.steps import Calendar
+from boxjenkins.series import containers
 from boxjenkins.series.values import as_number, holds_text, to_floats
 
 
@@ -68,9 +71,9 @@ class TimeSeries:
 
     def position(self, date: Any) -> int:
         """The position of a date, which may lie before the start or past the end."""
-        steps, found = self.calendar.locate(dates.read_date(date, self.calendar))
+        steps, found = self.calendar.locate(alignment.read_date(date, self.calendar))
         if not found[0]:
-            raise InputError(self._off_calendar(stamp_text(date)))
+            raise InputError(self._off_calendar(date_text(date)))
         return int(steps[0]) - self.first_step
 
     def label(self, i: int) -> str:
@@ -87,17 +90,17 @@ class TimeSeries:
         scalar = new is None or (isinstance(new, np.ndarray) and not new.ndim) or pd.api.types.is_scalar(new)
         given = _read([np.asarray(new).item()] if scalar else new, "the new data")
         index, n = given.dates, len(self)
-        if index is None or (self.calendar.form != "count" and tables.is_default(index)):
+        if index is None or (self.calendar.form != "count" and containers.is_default(index)):
             index, positions = None, np.arange(n, n + len(given.values))
         else:
-            dates.put_in_order(index, given.values.__getitem__)
+            alignment.put_in_order(index, given.values.__getitem__)
             positions = self._new_positions(index)
         length = int(positions.max()) + 1
-        tables.check_length(length, "With the new data, the series")
+        check_steps(length, "With the new data, the series")
         values = np.concatenate((self.values, np.full(length - n, np.nan)))
         values[positions] = given.values
         if len(positions) < length - n:
-            dates.report_skipped(self.calendar, np.setdiff1d(np.arange(n, length), positions) + self.first_step)
+            alignment.report_skipped(self.calendar, np.setdiff1d(np.arange(n, length), positions) + self.first_step)
         known = [(np.arange(n), self.index)]
         if index is not None and index.dtype == self.index.dtype:
             known.append((positions, index))
@@ -108,12 +111,12 @@ class TimeSeries:
         steps, found = self.calendar.locate(index)
         positions, expected = steps - self.first_step, self.label(len(self))
         if not found.all():
-            date = stamp_text(index[int(found.argmin())])
+            date = date_text(index[int(found.argmin())])
             raise InputError(f"{self._off_calendar(date)} The new data should begin at {expected}.")
         if positions.min() < len(self):
             undated = "" if self.calendar.dated else " If they are new, drop their index with .to_numpy()."
             raise InputError(
-                f"The new data overlap the old: they hold {stamp_text(index[int(positions.argmin())])}, and the series "
+                f"The new data overlap the old: they hold {date_text(index[int(positions.argmin())])}, and the series "
                 f"already runs to {self.label(len(self) - 1)}. Give only the values from {expected} on.{undated}"
             )
         shared = pd.Index(positions).duplicated()
@@ -125,7 +128,7 @@ class TimeSeries:
         return positions
 
     def _off_calendar(self, date: str) -> str:
-        last = ", ".join(stamp_text(stamp) for stamp in self.index[-3:])
+        last = ", ".join(date_text(stamp) for stamp in self.index[-3:])
         return f"{date} is not one step of the series, which is {self.calendar.description} and ends with {last}."
 
 
@@ -166,19 +169,19 @@ def _read(data: Any, what: str) -> _Given:
     """The one column of values and its dates, in the order given."""
     if isinstance(data, Mapping) and data and all(np.isscalar(item) or item is None for item in data.values()):
         data = pd.Series(data)
-    table = tables.to_table(data, what)
+    table = containers.to_columns(data, what)
     if not table.columns or not len(table.columns[0]):
         raise InputError(f"There are no values in {what}: it is empty. Check the filter or the file that it came from.")
-    tables.check_length(len(table.columns[0]), what)
+    check_steps(len(table.columns[0]), what)
     index, decisions = table.index, []
     if len(table.columns) > 1:
         j = _date_column(table, what)
         index = pd.Index(table.columns[j], name=table.names[j])
         table = table.without(j)
     if index is not None:
-        index = dates.read_index(index, what)
+        index = alignment.read_index(index, what)
     column = table.columns[0]
-    values = to_floats(column, what, lambda row: f"position {row}" if index is None else stamp_text(index[row]))
+    values = to_floats(column, what, lambda row: f"position {row}" if index is None else date_text(index[row]))
     if column.dtype.kind == "b":
         decisions.append(Decision("data", "true and false as numbers", "True counts as 1 and False as 0."))
     elif holds_text(column):
@@ -186,12 +189,12 @@ def _read(data: Any, what: str) -> _Given:
     return _Given(values, index, table.index, table.names[0] or "y", decisions)
 
 
-def _date_column(table: tables.Table, what: str) -> int:
+def _date_column(table: containers.Columns, what: str) -> int:
     """Which of two columns holds the dates."""
     if len(table.columns) == 2:
-        clues = [[tables.holds_dates(column) for column in table.columns]]
+        clues = [[containers.holds_dates(column) for column in table.columns]]
         if not isinstance(table.index, pd.DatetimeIndex | pd.PeriodIndex):
-            clues.append([tables.is_date_name(name) for name in table.names])
+            clues.append([is_date_name(name) for name in table.names])
             clues.append([holds_text(column[:1]) and as_number(column[0]) is None for column in table.columns])
         for clue in clues:
             if sum(clue) == 1:
@@ -200,8 +203,8 @@ def _date_column(table: tables.Table, what: str) -> int:
     if not names:
         shape = len(table.columns[0]), len(table.columns)
         raise InputError(f"The shape of {what} is {shape}. Give one column of values, with one row a date.")
-    value = next((name for name in names if not tables.is_date_name(name)), names[-1])
-    date = next((name for name in names if tables.is_date_name(name)), None)
+    value = next((name for name in names if not is_date_name(name)), names[-1])
+    date = next((name for name in names if is_date_name(name)), None)
     raise InputError(
         f"There are {len(names)} columns in {what} ({', '.join(names[:8])}{', …' if len(names) > 8 else ''}). Give one "
         f"column of values and its dates, e.g. frame[{[date, value] if date else value!r}]. Regressors go in exog; "
@@ -211,9 +214,9 @@ def _date_column(table: tables.Table, what: str) -> int:
 
 def _on_calendar(values: Floats, index: pd.Index, decisions: list[Decision]) -> tuple[Floats, pd.Index, Calendar, Ints]:
     """One value and one date for each step, and the position of each row. Adds to the decisions."""
-    order, sorting = dates.put_in_order(index, values.__getitem__)
+    order, sorting = alignment.put_in_order(index, values.__getitem__)
     index = index.copy(deep=True) if order is None else index[order]
-    (calendar, steps, _), reading = dates.find_calendar(index)
+    (calendar, steps, _), reading = alignment.find_calendar(index)
     decisions += sorting + reading
     offsets = steps - steps[0]
     positions = offsets if order is None else offsets[np.argsort(order)]
@@ -222,7 +225,7 @@ def _on_calendar(values: Floats, index: pd.Index, decisions: list[Decision]) -> 
     if len(spread) > len(values):
         present = np.zeros(len(spread), dtype=bool)
         present[offsets] = True
-        decisions.append(dates.report_skipped(calendar, np.flatnonzero(~present) + steps[0]))
+        decisions.append(alignment.report_skipped(calendar, np.flatnonzero(~present) + steps[0]))
         index = _filled_index(calendar, int(steps[0]), len(spread), [(offsets, index)])
     return spread, index, calendar, positions
 
@@ -249,7 +252,7 @@ def _gap_decisions(series: TimeSeries, lead: int, given: Ints) -> list[Decision]
         decisions.append(Decision("data", "leading gaps left out", reason, {"missing": lead}))
     if len(inside):
         reason = (
-            f"There is no value at {dates.list_steps(series.calendar, inside + series.first_step)}. "
+            f"There is no value at {alignment.list_steps(series.calendar, inside + series.first_step)}. "
             "The likelihood steps over gaps; nothing is filled in."
         )
         decisions.append(Decision("data", "gaps kept", reason, {"missing": len(inside)}))

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from boxjenkins.base.numerics import Floats
 from boxjenkins.errors import InputError
-from boxjenkins.numerics import Floats
 
 MAX_MAGNITUDE = 1e150  # the square of anything much larger overflows
 MISSING_TEXT = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>"})

@@ -1,4 +1,4 @@
-"""From a Model to the plain data of `schema.MODEL`."""
+"""From a model to the plain data of `schema.MODEL`."""
 
 from __future__ import annotations
 
@@ -6,24 +6,24 @@ import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from boxjenkins.decisions import Decision
+from boxjenkins.base.decisions import Decision
+from boxjenkins.base.hypothesis_test import HypothesisTest
+from boxjenkins.base.numerics import Floats
+from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.candidates import Candidate
-from boxjenkins.hypothesis_test import HypothesisTest
 from boxjenkins.identification.identify import Identification
-from boxjenkins.identification.problem import Problem
-from boxjenkins.model import Model
-from boxjenkins.numerics import Floats
 from boxjenkins.options import Options
-from boxjenkins.series import terms
+from boxjenkins.regressors.problem import Problem
+from boxjenkins.regressors.term import TERM_KINDS, Term
 from boxjenkins.series.timeseries import TimeSeries
-from boxjenkins.spec import Spec
 from boxjenkins.storage.index import describe_dates
 from boxjenkins.storage.schema import BOUNDS, TERMS, TEST, figure
+from boxjenkins.theory.spec import Spec
 
 
-def describe(model: Model) -> dict[str, Any]:
-    fit = model._fit
+def describe(model: ModelRecord) -> dict[str, Any]:
+    fit = model.fit
     series, design = fit.problem.series, fit.problem.design
     return {
         "series": {"name": series.name, "values": _with_gaps(series.values), **describe_dates(series)},
@@ -44,9 +44,9 @@ def describe(model: Model) -> dict[str, Any]:
             "estimated_on": int(fit.estimated_on),
         },
         "decisions": _decisions(model.decisions),
-        "candidates": [_candidate(row) for row in model._candidates],
-        "identification": model._identification and _identification(model._identification),
-        "options": model._options and _options(model._options, series),
+        "candidates": [_candidate(row) for row in model.candidates],
+        "identification": model.identification and _identification(model.identification),
+        "options": model.options and _options(model.options, series),
     }
 
 
@@ -70,11 +70,11 @@ def _design_and_transform(problem: Problem) -> dict[str, Any]:
     }
 
 
-def _terms(given: Iterable[terms.Term], series: TimeSeries) -> list[dict[str, Any]]:
+def _terms(given: Iterable[Term], series: TimeSeries) -> list[dict[str, Any]]:
     described = []
     for term in given:
         kind = type(term).__name__
-        if kind not in TERMS or type(term) is not getattr(terms, kind):
+        if kind not in TERMS or type(term) is not TERM_KINDS[kind]:
             raise InputError(f"A file cannot hold the term {kind}, only {', '.join(TERMS)}. Give its columns as exog.")
         term = term._settled(series, 1) if "date" in TERMS[kind] else term  # any kind of date becomes text
         described.append({"kind": kind, **{name: getattr(term, name) for name in TERMS[kind]}})

@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from boxjenkins import version
-from boxjenkins.atomic import as_path, write_text
+from boxjenkins.base.atomic import write_text
+from boxjenkins.base.limits import MAX_FILE_BYTES
+from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.errors import InputError
-from boxjenkins.limits import MAX_FILE_BYTES
-from boxjenkins.model import Model
 from boxjenkins.storage.describe import describe
 from boxjenkins.storage.restore import restore
 
@@ -28,26 +28,12 @@ _OPENING_BYTES = 200
 _REMEDY = "Restore it from a copy, or fit and save the model again."
 
 
-def save(model: Model, path: str | PathLike[str]) -> Path:
+def save(model: ModelRecord, path: str | PathLike[str]) -> Path:
     """Write the model whole or not at all."""
     return write_text(path, to_text(model))
 
 
-def load(path: str | PathLike[str]) -> Model:
-    """Read a model that `Model.save` wrote, in this release or any earlier one. No code in the file is run.
-
-    A file that is cut, altered, of another kind or of a newer format raises InputError.
-
-    >>> import pathlib, tempfile
-    >>> model = bj.estimate(bj.datasets.load("airline"), (0, 1, 1), (0, 1, 1, 12), transform="log")
-    >>> with tempfile.TemporaryDirectory() as folder:
-    ...     bj.load(model.save(pathlib.Path(folder, "airline.json"))).label
-    'log ARIMA(0,1,1)(0,1,1)[12]'
-    """
-    return read(as_path(path))[0]
-
-
-def to_text(model: Model, **more: Any) -> str:
+def to_text(model: ModelRecord, **more: Any) -> str:
     """The file's text, with any further members beside the model."""
     document = {"format": FORMAT, "version": VERSION, "written_by": version.__version__, "model": describe(model)}
     document |= more
@@ -61,7 +47,7 @@ def to_text(model: Model, **more: Any) -> str:
     return text
 
 
-def read(path: Path) -> tuple[Model, dict[str, Any]]:
+def read(path: Path) -> tuple[ModelRecord, dict[str, Any]]:
     """The model in a file, and all the file's members."""
     data = _bytes(path)
     try:

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from boxjenkins.series.stamps import DAY
-from boxjenkins.series.steps import Calendar
+from boxjenkins.dates.calendar import Calendar
+from boxjenkins.dates.instants import DAY
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.storage.schema import CALENDAR, figure
 

@@ -1,4 +1,4 @@
-"""From the plain data of `schema.MODEL` to a Model. Parts that contradict each other raise ValueError."""
+"""From the plain data of `schema.MODEL` to a model. Parts that contradict each other raise ValueError."""
 
 from __future__ import annotations
 
@@ -6,33 +6,33 @@ from typing import Any
 
 import numpy as np
 
-from boxjenkins.decisions import Decision
+from boxjenkins.base.decisions import Decision
+from boxjenkins.base.hypothesis_test import HypothesisTest
+from boxjenkins.base.limits import MAX_LAMBDA, MAX_LENGTH, MAX_REGRESSORS
+from boxjenkins.base.numerics import Floats, numerical
+from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.estimation.candidates import Candidate
 from boxjenkins.estimation.fit import Fit, coefficient_names
-from boxjenkins.hypothesis_test import HypothesisTest
 from boxjenkins.identification.correlogram import Suggestion
 from boxjenkins.identification.identify import Identification
-from boxjenkins.identification.problem import Problem
-from boxjenkins.identification.transform import BoxCox, check_domain
-from boxjenkins.limits import MAX_LAMBDA, MAX_LENGTH, MAX_REGRESSORS
-from boxjenkins.model import Model
-from boxjenkins.numerics import Floats, quietly
 from boxjenkins.options import Options, check_options
-from boxjenkins.series import terms
-from boxjenkins.series.exog import Variable
-from boxjenkins.series.regressors import Design
+from boxjenkins.regressors.design import Design
+from boxjenkins.regressors.exog import Variable
+from boxjenkins.regressors.problem import Problem
+from boxjenkins.regressors.term import TERM_KINDS, Term
 from boxjenkins.series.timeseries import TimeSeries
+from boxjenkins.series.transform import BoxCox, check_domain
 from boxjenkins.series.values import to_floats
-from boxjenkins.spec import Spec, check_size, radius
 from boxjenkins.storage.index import restore_dates
 from boxjenkins.storage.schema import MODEL, TERMS, checked
+from boxjenkins.theory.spec import Spec, check_size, radius
 
 MOST_COLUMNS = 2 * MAX_REGRESSORS  # with those that were dropped, which make room for others
 ROOT_SLACK = 1e-4  # the error of a computed root that is repeated, and nearly on the unit circle
 
 
-@quietly
-def restore(content: Any) -> Model:
+@numerical
+def restore(content: Any) -> ModelRecord:
     saved = checked(content, MODEL, "model")
     series = _series(saved["series"])
     variables, values = _exog(saved["exog"], len(series))
@@ -40,12 +40,12 @@ def restore(content: Any) -> Model:
     candidates = tuple(_candidate(row) for row in saved["candidates"])
     _need(len(candidates) > 0, "there are no candidates")
     found, options = saved["identification"], saved["options"]
-    return Model(
-        _fit=fit,
+    return ModelRecord(
+        fit=fit,
         decisions=_decisions(saved["decisions"]),
-        _candidates=candidates,
-        _identification=found and _identification(found, fit.problem),
-        _options=options and _options(options, series),
+        candidates=candidates,
+        identification=found and _identification(found, fit.problem),
+        options=options and _options(options, series),
     )
 
 
@@ -75,13 +75,13 @@ def _exog(saved: list[dict[str, Any]], length: int) -> tuple[tuple[Variable, ...
     return variables, np.column_stack(columns) if columns else np.empty((0, 0))
 
 
-def _terms(saved: list[dict[str, Any]], series: TimeSeries) -> tuple[terms.Term, ...]:
+def _terms(saved: list[dict[str, Any]], series: TimeSeries) -> tuple[Term, ...]:
     _need(len(saved) <= MOST_COLUMNS, "there are too many terms")
     found = []
     for each in saved:
         kind = each.get("kind")
         _need(kind in TERMS and each.keys() >= set(TERMS[kind]), f"the term {kind!r:.60} is unknown or incomplete")
-        found.append(getattr(terms, str(kind))(**{name: each[name] for name in TERMS[str(kind)]}))
+        found.append(TERM_KINDS[str(kind)](**{name: each[name] for name in TERMS[str(kind)]}))
         if "date" in each:
             series.position(each["date"])
     return tuple(found)

@@ -5,10 +5,10 @@ from hypothesis import strategies as st
 from scipy import linalg
 
 import boxjenkins as bj
-from boxjenkins.estimation import arma
+from boxjenkins.base.numerics import numerical
 from boxjenkins.estimation.screen import screen
-from boxjenkins.numerics import quietly
-from boxjenkins.spec import Spec
+from boxjenkins.theory import arma
+from boxjenkins.theory.spec import Spec
 
 
 def dense_deviance(w, spec, params):
@@ -27,13 +27,13 @@ def dense_deviance(w, spec, params):
 def test_the_screen_gives_the_exact_gaussian_likelihood(seed, constant, orders):
     p, q, P, Q = orders
     w, spec = bj.Process(ar=[0.4]).simulate(60, seed), Spec(p, 0, q, P, 0, Q, 4, constant)
-    (deviance,), (params,) = quietly(screen)(w, [spec], np.zeros(1))
+    (deviance,), (params,) = numerical(screen)(w, [spec], np.zeros(1))
     assert deviance == pytest.approx(dense_deviance(w, spec, params), abs=1e-5)
 
 
 def test_the_screen_finds_the_coefficients_of_a_long_series():
     w = bj.Process(ar=[0.7], ma=[0.4], seasonal_ma=[-0.5], period=12).simulate(20_000, seed=0)
-    params = quietly(screen)(w / w.std(), [Spec(1, 0, 1, 0, 0, 1, 12)], np.zeros(1))[1][0]
+    params = numerical(screen)(w / w.std(), [Spec(1, 0, 1, 0, 0, 1, 12)], np.zeros(1))[1][0]
     assert params == pytest.approx([0.7, 0.4, -0.5], abs=0.025)
 
 
@@ -80,8 +80,8 @@ def test_the_criterion_decides_the_ranking():
 
 
 def test_a_root_at_the_unit_circle_wins_only_by_a_decisive_lead():
-    assert "MA root" in arma.root_doubt(Spec(0, 1, 1), np.array([-1.0]), 100)
-    assert arma.root_doubt(Spec(1, 0, 1), np.array([0.9, -0.5]), 100) == ""
+    assert "MA root" in arma.root_warning(Spec(0, 1, 1), np.array([-1.0]), 100)
+    assert arma.root_warning(Spec(1, 0, 1), np.array([0.9, -0.5]), 100) == ""
     overdifferenced = bj.auto_fit(bj.Process().simulate(300, seed=0), period=1, d=1, constant=False)
     assert overdifferenced.order == (0, 1, 1)
     assert "outweighs a doubt" in next(each.reason for each in overdifferenced.decisions if each.step == "orders")

@@ -14,14 +14,14 @@ def normal_members(*pairs):
 
 
 def test_the_interval_adds_the_variance_between_the_members():
-    rows, yardsticks = normal_members((9, 2), (11, 2))
-    combined = combine(rows, np.array([0.5, 0.5]), yardsticks, [0.025, 0.975])
+    rows, half_widths = normal_members((9, 2), (11, 2))
+    combined = combine(rows, np.array([0.5, 0.5]), half_widths, [0.025, 0.975])
     assert combined[:, 0] == pytest.approx([10, 10 - Z * 5**0.5, 10 + Z * 5**0.5])
 
 
 def test_one_explosive_member_cannot_run_away_with_the_forecast():
-    rows, yardsticks = normal_members((10, 1), (10, 1), (1e9, 1e12))
-    combined = combine(rows, np.array([0.4, 0.4, 0.2]), yardsticks, [0.025, 0.975])
+    rows, half_widths = normal_members((10, 1), (10, 1), (1e9, 1e12))
+    combined = combine(rows, np.array([0.4, 0.4, 0.2]), half_widths, [0.025, 0.975])
     assert combined[0, 0] == pytest.approx(10 + 0.2 * Z) and combined[2, 0] < 14
 
 

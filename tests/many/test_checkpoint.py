@@ -49,10 +49,10 @@ def test_a_killed_run_resumes_to_the_same_results(tmp_path, fitted):
     assert subprocess.run([sys.executable, "-c", KILLED_AT_D, tmp_path / "wide.pickle", tmp_path / "run"]).returncode
     resumed = bj.auto_fit_many(WIDE, checkpoint=tmp_path / "run", **QUICK)
     assert fitted == ["d", "e", "f"]
-    unbroken = bj.auto_fit_many(WIDE, **QUICK)
-    assert_frame_equal(resumed.summary(), unbroken.summary(), check_exact=True)
-    assert_frame_equal(resumed.forecast(3), unbroken.forecast(3), check_exact=True)
-    assert [model.explain() for model in resumed.values()] == [model.explain() for model in unbroken.values()]
+    require_no_gaps = bj.auto_fit_many(WIDE, **QUICK)
+    assert_frame_equal(resumed.summary(), require_no_gaps.summary(), check_exact=True)
+    assert_frame_equal(resumed.forecast(3), require_no_gaps.forecast(3), check_exact=True)
+    assert [model.explain() for model in resumed.values()] == [model.explain() for model in require_no_gaps.values()]
 
 
 @pytest.mark.parametrize(

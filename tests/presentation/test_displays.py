@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import boxjenkins as bj
-from boxjenkins.display import Shown
+from boxjenkins.base.display import Displayable
 
 OUR_TAGS = {"div", "span", "style", "b", "i", "sub", "sup", "bdi", "details", "summary", "img"}
 OUR_TAGS |= {"table", "thead", "tbody", "tr", "th", "td"}
@@ -31,7 +31,7 @@ def words(text):
 
 def test_every_kind_of_result_has_text_and_html(named, airline, parse):
     results = [*named, airline.process, airline.diagnose().ljung_box]
-    assert {type(result) for result in results} == set(Shown.__subclasses__())
+    assert {type(result) for result in results} == set(Displayable.__subclasses__())
     for result in results:
         title = repr(result).splitlines()[0].removeprefix("Report: ")
         assert title in parse(result._repr_html_()).text

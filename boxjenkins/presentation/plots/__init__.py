@@ -2,8 +2,8 @@
 
 from boxjenkins.presentation.plots.diagnosis import diagnostics
 from boxjenkins.presentation.plots.estimation import fitted, search
+from boxjenkins.presentation.plots.exploration import boxcox_profile, decomposition, identification, process, seasonal
 from boxjenkins.presentation.plots.forecasts import backtest, ensemble, forecast
-from boxjenkins.presentation.plots.identifying import boxcox_profile, decomposition, identification, process, seasonal
 
 __all__ = [
     "backtest",

@@ -9,10 +9,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from scipy import special
 
-from boxjenkins.hypothesis_test import LEVEL
-from boxjenkins.numerics import Floats
-from boxjenkins.presentation.plots import lettering, marks, scales
-from boxjenkins.presentation.plots.canvas import BLUE, GREY, INK, PALE, SMALL, VERMILION, panels, sheet
+from boxjenkins.base.hypothesis_test import LEVEL
+from boxjenkins.base.numerics import Floats
+from boxjenkins.presentation.plots import labels, marks, scales
+from boxjenkins.presentation.plots.figures import BLUE, GREY, INK, PALE, SMALL, VERMILION, new_figure, panels
 
 if TYPE_CHECKING:
     from boxjenkins.diagnostics.diagnose import Diagnostics
@@ -26,7 +26,7 @@ def diagnostics(diagnosis: Diagnostics) -> Figure:
     """Residuals that do not vary have no ACF and no distribution, so they are drawn alone."""
     fit, seen = diagnosis._fit, diagnosis.residuals.dropna().to_numpy()
     varies = not fit.exact and np.ptp(seen) > 0
-    with sheet(7.4 if varies else 2.8) as figure:
+    with new_figure(7.4 if varies else 2.8) as figure:
         if varies:
             axes = panels(figure, "aaaaaa", "bbbccc", "ddeeff", heights=[1, 1, 1.15])
             marks.correlogram(axes[1], "ACF, with 95% band", diagnosis.acf, diagnosis.acf_band, fit.spec.m)
@@ -37,7 +37,7 @@ def diagnostics(diagnosis: Diagnostics) -> Figure:
             axes = panels(figure, "aab")
         _over_time(axes[0], diagnosis)
         _roots(axes[-1], diagnosis)
-        lettering.heading(figure, fit.problem.series.name, f"diagnosis of {fit.label}")
+        labels.heading(figure, fit.problem.series.name, f"diagnosis of {fit.label}")
     return figure
 
 
@@ -76,7 +76,7 @@ def _ljung_box(ax: Axes, diagnosis: Diagnostics) -> None:
     ax.set_title("Ljung-Box p-values")
     p_values = diagnosis.ljung_box_by_lag.dropna()
     if p_values.empty:
-        return lettering.remark(ax, "Too few values")
+        return labels.remark(ax, "Too few values")
     for chosen, color, marker in ((p_values >= LEVEL, BLUE, "o"), (p_values < LEVEL, VERMILION, "v")):
         ax.plot(p_values[chosen], marker, color=color, markersize=3.5 if len(p_values) <= marks.CROWDED else 2)
     ax.axhline(LEVEL, color=VERMILION, linewidth=0.8, linestyle="--")
@@ -112,7 +112,7 @@ def _roots(ax: Axes, diagnosis: Diagnostics) -> None:
     roots, turn = diagnosis.roots, np.exp(2j * np.pi * np.linspace(0, 1, 200))
     ax.set_title("Inverse roots")
     if roots.empty:
-        return lettering.remark(ax, "No AR or MA terms")
+        return labels.remark(ax, "No AR or MA terms")
     ax.plot(turn.real, turn.imag, color=GREY, linewidth=0.9)
     marks.baseline(ax)
     ax.axvline(0, color=PALE, linewidth=0.8, zorder=1)

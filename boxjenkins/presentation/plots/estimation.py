@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from boxjenkins.presentation.formats import counted
-from boxjenkins.presentation.plots import lettering, marks, scales
-from boxjenkins.presentation.plots.canvas import BLUE, GREY, PALE, SMALL, VERMILION, panel
+from boxjenkins.presentation.formats import plural
+from boxjenkins.presentation.plots import labels, marks, scales
+from boxjenkins.presentation.plots.figures import BLUE, GREY, PALE, SMALL, VERMILION, panel
 from boxjenkins.presentation.tables import criterion_of
 
 if TYPE_CHECKING:
@@ -24,9 +24,9 @@ def fitted(model: Model, ax: Axes | None = None) -> Axes:
     with panel(ax) as ax:
         x = marks.series_line(ax, model.series, label="data")
         marks.line(ax, x, model.fitted, color=VERMILION, alpha=0.85, label="one-step prediction")
-        lettering.name_axis(ax, model.name)
-        lettering.legend(ax)
-        lettering.title(ax, model.name, f"fit of {model.label}")
+        labels.name_axis(ax, model.name)
+        labels.legend(ax)
+        labels.title(ax, model.name, f"fit of {model.label}")
     return ax
 
 
@@ -68,9 +68,9 @@ def search(model: Model, ax: Axes | None = None) -> Axes:
         if engine := whole.get_layout_engine():
             engine.execute(whole)  # the models' names take much of the room that the key and the title count on
         low, high = min(delta.min(), 0), max(delta.max(), CLOSE)
-        room = (high - low) * FIGURE_ROOM / max(lettering.size_of(ax)[0] - 2 * FIGURE_ROOM, FIGURE_ROOM)
+        room = (high - low) * FIGURE_ROOM / max(labels.size_of(ax)[0] - 2 * FIGURE_ROOM, FIGURE_ROOM)
         scales.include(ax, "x", low - room * bool(low), high + room)
-        lettering.legend(ax)
+        labels.legend(ax)
         some = f"the best {len(shown)} of " * (len(shown) < len(table))
-        lettering.title(ax, model.name, f"{some}{counted(len(table), 'candidate')}")
+        labels.title(ax, model.name, f"{some}{plural(len(table), 'candidate')}")
     return ax

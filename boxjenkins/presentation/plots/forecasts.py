@@ -9,11 +9,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
+from boxjenkins.base.numerics import Floats
 from boxjenkins.errors import InputError, whole_number
-from boxjenkins.numerics import Floats
-from boxjenkins.presentation.formats import counted
-from boxjenkins.presentation.plots import lettering, marks, scales
-from boxjenkins.presentation.plots.canvas import BLUE, GREEN, GREY, VERMILION, panel
+from boxjenkins.presentation.formats import plural
+from boxjenkins.presentation.plots import labels, marks, scales
+from boxjenkins.presentation.plots.figures import BLUE, GREEN, GREY, VERMILION, panel
 
 if TYPE_CHECKING:
     from boxjenkins.forecasting.backtest import Backtest
@@ -101,9 +101,9 @@ def _fan(ax: Axes, result: Forecast, steps: int) -> Any:
 
 def _finish(ax: Axes, result: Forecast) -> None:
     scales.value_axis(ax)
-    lettering.name_axis(ax, result.name)
-    lettering.legend(ax)
-    lettering.title(ax, result.name, f"forecast by {'an ' * result.label.startswith('ensemble')}{result.label}")
+    labels.name_axis(ax, result.name)
+    labels.legend(ax)
+    labels.title(ax, result.name, f"forecast by {'an ' * result.label.startswith('ensemble')}{result.label}")
 
 
 def backtest(result: Backtest, ax: Axes | None = None) -> Axes:
@@ -119,6 +119,6 @@ def backtest(result: Backtest, ax: Axes | None = None) -> Axes:
         scales.include(ax, "y", 0, 0 if scores[measure].max() > 0 else 1)
         scales.whole_numbers(ax.xaxis, 12)
         scales.numbers(ax.yaxis)
-        lettering.legend(ax)
-        lettering.title(ax, result.name, f"backtest of {result.label}, {counted(len(result.origins), 'origin')}")
+        labels.legend(ax)
+        labels.title(ax, result.name, f"backtest of {result.label}, {plural(len(result.origins), 'origin')}")
     return ax

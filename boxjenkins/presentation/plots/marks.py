@@ -9,10 +9,10 @@ import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
 
-from boxjenkins.numerics import Floats
+from boxjenkins.base.numerics import Floats
 from boxjenkins.presentation.plots import scales
-from boxjenkins.presentation.plots.canvas import BLUE, PALE, SMALL, VERMILION, ink
-from boxjenkins.presentation.plots.lettering import remark
+from boxjenkins.presentation.plots.figures import BLUE, PALE, SMALL, VERMILION, ink
+from boxjenkins.presentation.plots.labels import remark
 
 BUCKETS = 1500  # about one for each pixel across a printed plot
 DOTTED = 30  # a series this short shows each value as a dot

@@ -12,8 +12,8 @@ from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 
-from boxjenkins.equation import SUPERSCRIPTS
-from boxjenkins.presentation.plots.lettering import size_of
+from boxjenkins.presentation.plots.labels import size_of
+from boxjenkins.theory.equation import SUPERSCRIPTS
 
 DRAWABLE_YEARS = (1678, 2261)  # periods outside these are past pandas' nanosecond timestamps
 FEW_DATES = 8  # so few are each given a tick, since a tick between two months would name a day

@@ -1,0 +1,90 @@
+"""Quick regressions that rank alternatives. Nothing here is a coefficient of a fitted model."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from boxjenkins.base.numerics import Floats
+
+EPSILON = float(np.finfo(float).eps)
+ROUNDING_ULPS = 8  # a few operations' worth of rounding at the series' level
+ROUNDING_OF_RANGE = 1e-9  # rounding that has built up, as in a long running sum or the sine of a large angle
+
+
+def rms(values: Floats) -> float:
+    """The root mean square, safe from overflow and underflow."""
+    largest = float(np.abs(values).max(initial=0.0))
+    return largest * float(np.sqrt(np.mean((values / largest) ** 2))) if largest else 0.0
+
+
+def rounding_error(values: Floats) -> float:
+    """The size below which variation in this series is arithmetic, and not data."""
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    return max(ROUNDING_ULPS * EPSILON * max(-low, high), ROUNDING_OF_RANGE * (high - low))
+
+
+def standardised(values: Floats) -> Floats:
+    """With mean 0 and variance 1, so that what follows cannot depend on the units."""
+    centred = values - np.nanmean(values)
+    return centred / (rms(centred[np.isfinite(centred)]) or 1.0)
+
+
+def residuals(values: Floats, columns: Floats) -> Floats:
+    """What is left after least squares on a constant and the columns. Gaps stay gaps."""
+    seen = np.isfinite(values)
+    centred = values - values[seen].mean()
+    if not columns.shape[1]:
+        return centred
+    columns = columns - columns[seen].mean(axis=0)
+    size = np.abs(columns[seen]).max(axis=0)
+    columns = columns / np.where(size > 0, size, 1.0)
+    return centred - columns @ np.linalg.lstsq(columns[seen], centred[seen], rcond=None)[0]
+
+
+def detrended(values: Floats) -> Floats:
+    return residuals(values, np.arange(len(values), dtype=float)[:, None])
+
+
+def lagged(values: Floats, lags: Sequence[int], start: int) -> Floats:
+    """A column for each lag, for the rows from `start` on."""
+    return values[np.arange(start, len(values))[:, None] - np.asarray(lags, dtype=int)]
+
+
+def usual_lags(n: int, m: int, ordinary: int = 2) -> list[int]:
+    """The lags of an autoregression that absorbs most of a series' memory, unit roots included."""
+    lags = set(range(1, min(ordinary, max(n // 6, 1)) + 1))
+    return sorted(lags | {m, m + 1} if m > 1 and n >= 3 * m + 4 else lags)
+
+
+def nested_deviances(target: Floats, base: Floats, extra: Floats, *, constant: bool = True) -> Floats:
+    """n·log(RSS) on a constant and `base`, and then after each further column of `extra`."""
+    columns = np.column_stack([np.ones((len(target), int(constant))), base, extra])
+    # A faint ridge keeps a column that repeats earlier ones from explaining anything.
+    ridge = np.diag(np.append(1e-9 * np.linalg.norm(columns, axis=0) + 1e-100, 0.0))
+    stacked = np.vstack([np.column_stack([columns, target]), ridge])
+    squares = np.asarray(np.linalg.qr(stacked, mode="r"))[:, -1] ** 2
+    remaining = np.cumsum(squares[::-1])[::-1][constant + base.shape[1] :]
+    return len(target) * np.log(np.maximum(remaining, 1e-300))
+
+
+def interpolated(values: Floats, m: int = 1) -> Floats:
+    """Gaps bridged by straight lines, with the seasonal pattern laid over them.
+
+    Tests and rankings need an unbroken series. SARIMAX is given the gaps themselves.
+    """
+    seen = np.isfinite(values)
+    if seen.all():
+        return values
+    steps = np.arange(len(values))
+    pattern = np.zeros(len(values))
+    bridged = np.interp(steps, steps[seen], values[seen])
+    if m > 1 and seen.sum() >= 2 * m:
+        season, counts = steps % m, np.maximum(np.bincount(steps[seen] % m, minlength=m), 1)
+        for _ in range(3):  # the trend and the pattern each improve the other's estimate
+            padded = np.pad(bridged, (m // 2, m - 1 - m // 2), mode="edge")
+            swing = values - np.convolve(padded, np.full(m, 1 / m), mode="valid")
+            pattern = (np.bincount(season[seen], swing[seen], minlength=m) / counts)[season]
+            bridged = np.interp(steps, steps[seen], (values - pattern)[seen])
+    return np.where(seen, values, bridged + pattern)

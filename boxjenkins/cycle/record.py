@@ -1,0 +1,22 @@
+"""All that is known of a model. The cycle returns it, a file stores it, and `Model` presents it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from boxjenkins.base.decisions import Decision
+from boxjenkins.estimation.candidates import Candidate
+from boxjenkins.estimation.fit import Fit
+from boxjenkins.identification.identify import Identification
+from boxjenkins.options import Options
+
+
+@dataclass(frozen=True, eq=False)
+class ModelRecord:
+    """`identification` and `options` are None if the user named the orders."""
+
+    fit: Fit
+    decisions: tuple[Decision, ...]
+    candidates: tuple[Candidate, ...]
+    identification: Identification | None = None
+    options: Options | None = None

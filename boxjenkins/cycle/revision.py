@@ -1,0 +1,123 @@
+"""When the winner fails diagnosis: the steps back, each tried once.
+
+Ljung-Box fails one sound model in twenty, and a model picked only because it passes forecasts worse on M3. So a
+near rival is never taken for that reason, and a model from the wider grid needs a decisive lead as well.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from boxjenkins.base.decisions import Decision
+from boxjenkins.base.hypothesis_test import HypothesisTest
+from boxjenkins.diagnostics.diagnose import verdict
+from boxjenkins.diagnostics.findings import Finding, autocorrelation_tests, serious_findings
+from boxjenkins.estimation.fit import Fit
+from boxjenkins.estimation.search import Search
+from boxjenkins.identification.identify import Identification, difference_and_read
+from boxjenkins.options import Options
+from boxjenkins.theory.criteria import CRITERIA
+from boxjenkins.theory.spec import Spec
+
+DECISIVE_LEAD = 10.0  # a model this far behind in the criterion has no support (Burnham and Anderson)
+WIDER = 4  # the bound on p and q at the second attempt
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """One turn of the cycle."""
+
+    found: Identification
+    search: Search
+    fit: Fit
+
+    @cached_property
+    def tests(self) -> tuple[HypothesisTest, HypothesisTest | None]:
+        return autocorrelation_tests(self.fit)
+
+    @cached_property
+    def faults(self) -> tuple[Finding, ...]:
+        return tuple(serious_findings(self.fit, *self.tests))
+
+
+def attempt(found: Identification, options: Options, progress: bool | str) -> Attempt:
+    search = Search(found._problem, Spec(d=found.d, D=found.D, m=found.period), options, found.suggestions)
+    return Attempt(found, search, search.best(progress))
+
+
+def revise(first: Attempt, options: Options, progress: bool | str) -> tuple[Attempt, list[Decision]]:
+    """The first model to pass diagnosis, or else the winner as it was, and a record of each round."""
+    rounds: list[Decision] = []
+    if not first.faults:
+        return first, rounds
+    failed = f"{first.fit.spec.label} fails diagnosis ({', '.join(fault.code for fault in first.faults)})"
+    if first.search.is_heavy(first.fit.spec):
+        reason = f"{failed}, but so long a series shows even trifling faults, and another round would be slow."
+        return first, [Decision("revision", "no step back", reason)]
+    for step, tries in (
+        ("a wider grid", _wider_grid(first, options, progress)),
+        ("other differencing", _other_differencing(first, options, progress)),
+    ):
+        tried = 0
+        for tried, other in enumerate(tries, 1):
+            if not other.faults:
+                name = CRITERIA[options.criterion]
+                evidence = {name: other.fit.criterion(options.criterion), "Ljung-Box p-value": other.tests[0].p_value}
+                reason = f"{failed}, so the cycle went back to {step}, and this model passes."
+                return other, [*rounds, Decision("revision", other.fit.spec.label, reason, evidence | {"tried": tried})]
+        if tried:
+            rounds.append(
+                Decision(
+                    "revision",
+                    f"tried {step}",
+                    f"{failed}; {step} gives no clearly better model that passes.",
+                    {"tried": tried},
+                )
+            )
+    return first, rounds
+
+
+def conclusion(final: Attempt) -> Decision:
+    test = final.tests[0]
+    reason = verdict(final.fit, test, final.faults)
+    if final.faults:
+        reason += " No model that was tried passes, so the first winner is kept."
+    evidence = (
+        {"Ljung-Box": test.statistic, "lag": test.lags, "df": test.df, "p-value": test.p_value} if test.df else {}
+    )
+    return Decision("diagnosis", "fails" if final.faults else "passes" if test.df else "not tested", reason, evidence)
+
+
+def _wider_grid(first: Attempt, options: Options, progress: bool | str) -> Iterator[Attempt]:
+    search, wider = first.search, {name: WIDER for name in ("max_p", "max_q") if getattr(options.bounds, name) is None}
+    added = search.add(dataclasses.replace(options.bounds, **wider), lead=DECISIVE_LEAD)
+    if added:
+        decisive = min(map(search.score, added)) < search.score(first.fit.spec) - DECISIVE_LEAD
+        yield Attempt(first.found, search, search.best(progress)) if decisive else first
+
+
+def _other_differencing(first: Attempt, options: Options, progress: bool | str) -> Iterator[Attempt]:
+    found, codes = first.found, {fault.code for fault in first.faults}
+    choices = []
+    if options.D is None and found.period > 1 and not found.D and found.d < 2 and "seasonal_autocorrelation" in codes:
+        choices.append((found.d, 1))
+    if options.d is None and not found.d and "under_differenced" in codes:
+        choices.append((1, found.D))
+    for d, D in choices:
+        other = redifferenced(found, d, D)
+        before, after = found._problem.design, other._problem.design
+        # Differences that would cost the user a regressor, or the constant asked for, are no cure.
+        intact = (after.exog_names, after.terms) == (before.exog_names, before.terms)
+        if intact and (d + D < 2 or options.constant is not True):
+            yield attempt(other, options, progress)
+
+
+def redifferenced(found: Identification, d: int, D: int) -> Identification:
+    """The identification with other differences: the same tests and reasons, but new correlograms."""
+    other = difference_and_read(found._problem, found.period, d, D)
+    kept = tuple(each for each in found.decisions if each.step != "suggestions")
+    moved = Decision("revision", f"d = {d}, D = {D}", "The model with the tests' differencing failed diagnosis.")
+    return dataclasses.replace(other, tests=found.tests, decisions=(*kept, moved, other.decisions[-1]))

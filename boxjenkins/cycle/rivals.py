@@ -1,0 +1,112 @@
+"""The plausible rivals of a model, and their weights.
+
+The tests cannot settle the differencing or the transform for certain, and criteria cannot compare across them.
+So each plausible (λ, d, D) is a group with a fixed share, and Akaike weights divide that share among its orders.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from boxjenkins.errors import InputError
+from boxjenkins.estimation.fit import Fit
+from boxjenkins.estimation.search import Search
+from boxjenkins.identification.correlogram import Suggestion
+from boxjenkins.identification.periods import CYCLES_FOR_TERMS
+from boxjenkins.identification.transform_selection import transform_gains
+from boxjenkins.options import Options
+from boxjenkins.series.transform import transform_label
+from boxjenkins.theory.spec import Spec
+
+# Shares of the rival differencings, against 1 for the chosen one. One difference is the commonest truth and the
+# mildest mistake, so it is a strong rival to none and to two, and they are weak rivals to it.
+SHARE_ONE_DIFFERENCE, SHARE_SEASONAL, SHARE_STATIONARY = 2 / 3, 1 / 3, 1 / 6
+SHARE_TRANSFORM = 1 / 3  # of each differencing, for the log against none or the reverse
+SETTLED = 40.0  # a lead in 2·loglik from which the chosen transform has no plausible rival
+ORDERS = 3  # members in a group
+MOST_TERMS = 3  # in a rival, but for the chosen orders and the Census Bureau's; averaging replaces larger models
+LIGHTEST = 0.08  # a group's second and third members need this share, against 1 for the chosen differencing
+SHORTEST_FOR_LOGS = 10  # with fewer values, Student's tails explode when exponentiated
+
+
+class Member(NamedTuple):
+    fit: Fit
+    weight: float
+    reason: str
+
+
+def members(chosen: Fit, options: Options | None) -> list[Member]:
+    """The chosen model, then its rivals by weight. Without options the user named it, and only its orders vary."""
+    spec, own_lam = chosen.spec, chosen.problem.transform.lam
+    if chosen.exact or chosen.fixed:  # an exact fit has no rival, and no rival has the fixed coefficients
+        return [Member(chosen, 1.0, "the chosen model")]
+    options = options or Options(transform=own_lam, constant=spec.constant, d=spec.d, D=spec.D)
+    options, found = replace(options, search="screened"), []
+    transforms = _transforms(chosen, options)
+    for (d, D), share in _differencings(chosen, options).items():
+        for lam, part in transforms.items():
+            changes = (f"d = {d}" * (d != spec.d), f"D = {D}" * (D != spec.D), transform_label(lam) * (lam != own_lam))
+            for fit, weight in _group(chosen, Spec(d=d, D=D, m=spec.m), lam, options, share * part):
+                reason = "the chosen model" if fit is chosen else ", ".join(filter(None, changes)) or "other orders"
+                found.append(Member(fit, share * part * weight, reason))
+    total = sum(member.weight for member in found)
+    found.sort(key=lambda member: (member.fit is not chosen, -member.weight))
+    return [member._replace(weight=member.weight / total) for member in found]
+
+
+def _differencings(chosen: Fit, options: Options) -> dict[tuple[int, int], float]:
+    """The chosen (d, D) and its neighbours, each with its share."""
+    d, D, m = chosen.spec.d, chosen.spec.D, chosen.spec.m
+    rivals = {}
+    if options.d is None and d == 1:
+        rivals[0, D] = SHARE_SEASONAL if D else SHARE_STATIONARY
+    elif options.d is None:
+        rivals[1, D] = SHARE_ONE_DIFFERENCE
+    if options.D is None and m > 1 and chosen.problem.n_observed >= CYCLES_FOR_TERMS * m:
+        rivals[d if options.d is not None else 1 if D else min(d, 1), int(not D)] = SHARE_SEASONAL
+    # A constant that was asked for needs room, and a stationary rival without one would forecast zero.
+    totals = {True: (0, 1), False: (1, 2), "auto": (0, 1, 2)}[options.constant]
+    return {(d, D): 1.0} | {pair: share for pair, share in rivals.items() if sum(pair) in totals}
+
+
+def _transforms(chosen: Fit, options: Options) -> dict[float | None, float]:
+    problem, lam = chosen.problem, chosen.problem.transform.lam
+    if options.transform != "auto" or np.nanmin(problem.series.values) <= 0 or problem.n_observed < SHORTEST_FOR_LOGS:
+        return {lam: 1.0}
+    gain = transform_gains(problem.series, problem.regressors, chosen.spec.m, [lam or 0.0])[lam or 0.0]
+    if (-gain if lam is None else gain) > SETTLED:
+        return {lam: 1.0}
+    return {lam: 1 - SHARE_TRANSFORM, (0.0 if lam is None else None): SHARE_TRANSFORM}
+
+
+def _group(chosen: Fit, base: Spec, lam: float | None, options: Options, share: float) -> list[tuple[Fit, float]]:
+    """The best few orders for one transform and differencing, with their Akaike weights."""
+    problem = chosen.problem
+    is_own = (base.d, base.D, lam) == (chosen.spec.d, chosen.spec.D, problem.transform.lam)
+    if not is_own:
+        if lam is not None and base.d > 1:
+            return []  # a second difference of logs compounds the latest growth rate for ever
+        design = problem.design.independent(problem.series, base.d, base.D, base.m, not base.n_lost, quiet=True)[0]
+        problem = replace(problem, design=design).under(lam)
+    p, _, q, P, _, Q, *_ = chosen.spec
+    same_orders = [Suggestion(p, q, False, ""), Suggestion(P, Q, True, "")]
+    try:
+        search = Search(problem, base, options, same_orders, MOST_TERMS)
+    except InputError:  # the series is too short for these differences
+        return [(chosen, 1.0)] * is_own
+    leaders = search.ranked()
+    leaders = leaders[: 1 if search.is_heavy(leaders[0]) else ORDERS]
+    # A rival is fitted only if the screen promises it a weight worth having.
+    reach = search.score(leaders[0]) + max(2 * np.log(share / LIGHTEST), 0.0)
+    scores = {}
+    for spec in [spec for spec in leaders if search.score(spec) <= reach]:
+        if fit := (chosen if is_own and spec == chosen.spec else search.fit(spec, rough=True)):
+            scores[fit] = min(search.score(spec), 1e300)
+    best = min(scores.values(), default=0.0)
+    if is_own and (chosen not in scores or scores[chosen] > best):
+        scores[chosen] = best  # the search or the user preferred it, which makes it at least the best one's equal
+    weights = np.exp((best - np.array(list(scores.values()))) / 2)
+    return list(zip(scores, (weights / weights.sum()).tolist(), strict=True))

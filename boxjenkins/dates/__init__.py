@@ -1,0 +1,1 @@
+"""Dates: parsed from text, matched to a calendar, and numbered by step."""

@@ -1,0 +1,64 @@
+"""A fit in the forms that users take away: a table of coefficients, a line of code, a statsmodels result."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from boxjenkins.base.numerics import numerical
+from boxjenkins.estimation import sarimax
+from boxjenkins.estimation.fit import Fit
+from boxjenkins.identification.correlogram import Z
+
+
+@numerical
+def coefficient_table(fit: Fit) -> pd.DataFrame:
+    estimates, errors = fit.estimates, fit.std_errors
+    z = estimates / errors
+    columns = {"estimate": estimates, "std_error": errors, "z": z, "p_value": 2 * special.ndtr(-np.abs(z))}
+    return pd.DataFrame(columns | {"lower": estimates - Z * errors, "upper": estimates + Z * errors}, index=fit.names)
+
+
+def refit_code(fit: Fit) -> str:
+    """The call to `estimate` that fits this model to `y`, and to `exog` if it has regressors."""
+    spec, design, lam = fit.spec, fit.problem.design, fit.problem.transform.lam
+    arguments = ["y", str(spec.order)] + [str(spec.seasonal_order)] * spec.is_seasonal
+    if design.exog_names:
+        arguments.append("exog=exog")
+    if design.terms:
+        arguments.append(f"terms=[{', '.join(f'bj.{term!r}' for term in design.terms)}]")
+    if spec.constant != (spec.d + spec.D == 0):
+        arguments.append(f"constant={spec.constant}")
+    if lam is not None:
+        arguments.append(f"transform={lam or 'log'!r}")
+    if fit.fixed:
+        arguments.append(f"fixed={fit.held!r}")
+    return f"bj.estimate({', '.join(arguments)})"
+
+
+@numerical
+def to_statsmodels(fit: Fit) -> Any:
+    """The constant becomes SARIMAX's intercept, c = μ·φ(1)·Φ(1), so that forecasting needs no column for it."""
+    spec, problem, n_arma = fit.spec, fit.problem, fit.spec.n_arma
+    params, slopes = fit.estimates, np.eye(len(fit.params))
+    if spec.constant:
+        ar, _, sar, _ = spec.split(params)
+        ordinary, seasonal, steps = 1 - ar.sum(), 1 - sar.sum(), spec.m**spec.D
+        by_factor = np.repeat([-seasonal, 0.0, -ordinary, 0.0], [spec.p, spec.q, spec.P, spec.Q])
+        slopes[n_arma, : n_arma + 1] = steps * np.append(params[n_arma] * by_factor, ordinary * seasonal)
+        params[n_arma] *= steps * ordinary * seasonal
+    order = np.roll(np.arange(len(params)), -n_arma)
+    index = problem.series.index
+    if isinstance(index, pd.DatetimeIndex) and len(index) > 2 and index.inferred_freq:
+        index = pd.DatetimeIndex(index, freq="infer")
+    elif pd.api.types.is_integer_dtype(index) and len(index) > 1:
+        index = pd.RangeIndex(index[0], index[-1] + 1, index[1] - index[0], name=index.name)
+    elif not isinstance(index, pd.PeriodIndex):  # statsmodels cannot continue dates that pandas has no name for
+        index = pd.RangeIndex(len(index))
+    values = pd.Series(problem.values + problem.transform.offset, index=index, name=problem.series.name)
+    exog = pd.DataFrame(problem.regressors, index=index, columns=list(problem.design.names), copy=True)
+    covariance = slopes[order] @ fit.covariance @ slopes[order].T
+    return sarimax.results(spec, values, exog, params[order], covariance, fit.sigma**2)

@@ -1,0 +1,118 @@
+"""The passages that the displays, the summary and the report share."""
+
+from __future__ import annotations
+
+from boxjenkins.diagnostics.diagnose import Diagnostics
+from boxjenkins.forecasting.backtest import Backtest
+from boxjenkins.forecasting.forecast import Forecast
+from boxjenkins.forecasting.notes import flat_reason
+from boxjenkins.model import Model
+from boxjenkins.presentation import tables
+from boxjenkins.presentation.blocks import Block, Equation, Paragraph, Section, Statistics
+from boxjenkins.presentation.formats import extent, fixed, number, plural
+from boxjenkins.regressors.seasons import Fourier, SeasonalDummies
+from boxjenkins.textbook.decomposition import Decomposition
+
+MOST_WRITTEN = 6  # regressors that an equation spells out
+MOST_REGRESSORS = 24  # of the user's, those that never fold: about a screenful
+REFITS = {
+    True: "with the coefficients estimated again at each origin",
+    False: "with the coefficients of the first origin",
+    "auto": "with the whole cycle run again at each origin",
+}
+INTERVALS = {
+    "textbook": "The intervals take the estimated parameters as known.",
+    "adjusted": "The intervals allow for the error in the estimated parameters.",
+    "bootstrap": "The intervals come from resampled residuals.",
+}
+
+
+def candidates(model: Model) -> Section:
+    count = len(model._record.candidates)
+    listed = tables.folding(tables.candidates(model), ".candidates", total=count)
+    return Section(f"The {count:,} candidates", listed, folded=True)
+
+
+def subject(model: Model) -> str:
+    return f"{model.name}: {extent(model._fit.problem.series)}"
+
+
+def overview(model: Model, shown: int = tables.SHORT) -> list[Block]:
+    diagnosis = model.diagnose()
+    lead: list[Block] = [equation(model), verdict(diagnosis), *model_notes(model)]
+    return [*lead, *estimates(model, shown), *findings(diagnosis)]
+
+
+def equation(model: Model) -> Equation:
+    first, *rest = model.equation().split("\n")
+    if (count := len(model._fit.problem.design.names)) > MOST_WRITTEN:
+        first = f"{first.partition(' = ')[0]} = β₁x₁ₜ + … + βₖxₖₜ + ηₜ, with k = {count} regressors"
+    return Equation("\n".join([first, *rest]))
+
+
+def verdict(diagnosis: Diagnostics) -> Paragraph:
+    tested = diagnosis.ljung_box.p_value >= 0
+    return Paragraph(diagnosis.verdict, "bad" if not diagnosis.ok else "good" if tested else "note")
+
+
+def model_notes(model: Model) -> list[Paragraph]:
+    """Why the forecast is flat, and why a season that the dates or the period promise is not in the model."""
+    fit, notes = model._fit, [flat_reason(model._fit)]
+    has_cycle = any(isinstance(term, Fourier | SeasonalDummies) for term in model.terms)
+    if (fit.spec.m > 1 or fit.problem.series.calendar.cycles) and not fit.spec.is_seasonal and not has_cycle:
+        reasons = {decision.step: decision.reason for decision in model.decisions}
+        if model._record.options is None:
+            why = "The orders that were given have no seasonal part."
+        elif fit.spec.m > 1:
+            why = f"{reasons.get('D', '')} No seasonal AR or MA term was chosen either."
+        else:
+            why = " ".join(filter(None, map(reasons.get, ("period", "terms"))))
+        notes.append(f"No season is used. {why.strip()}")
+    return [Paragraph(note, "note") for note in notes if note]
+
+
+def estimates(model: Model, shown: int = tables.SHORT) -> list[Block]:
+    frame = model.coefficients
+    minor = frame.index.isin(_foldable(model) if len(frame) > shown else [])
+    table = tables.coefficients(frame.iloc[minor.argsort(kind="stable")], model._fit.fixed)
+    figures = {"σ²": number(model.sigma2), "log-likelihood": fixed(model.loglik), "AIC": fixed(model.aic)}
+    figures |= {"AICc": fixed(model.aicc), "BIC": fixed(model.bic), "values used": f"{model.nobs:,}"}
+    listed = tables.folding(table, ".coefficients", int((~minor).sum()) or shown) if table.rows else []
+    return (
+        listed if model._fit.exact else [*listed, Statistics(list(figures.items()))]
+    )  # they would measure rounding error
+
+
+def _foldable(model: Model) -> list[str]:
+    """The coefficients that a long table may fold: the seasons' columns, and the last of very many regressors."""
+    design, series = model._fit.problem.design, model._fit.problem.series
+    seasons = [term for term in design.terms if isinstance(term, Fourier | SeasonalDummies)]
+    users = [name for variable in design.variables for name in variable.columns if name in design.names]
+    return [*users[MOST_REGRESSORS:], *(name for term in seasons for name in design._names_of(term, series))]
+
+
+def findings(diagnosis: Diagnostics) -> list[Block]:
+    """The verdict has given the serious findings' messages already."""
+    lines = [
+        Paragraph(each.remedy, "bad", each.code) if each.serious else Paragraph(str(each), "note", each.code)
+        for each in diagnosis.findings
+    ]
+    return [Section("Findings, and what to do", lines)] if lines else []
+
+
+def forecast_table(forecast: Forecast, shown: int = tables.SHORT) -> list[Block]:
+    method = f"Each forecast is the {forecast.point}. {INTERVALS[forecast.interval] * bool(forecast.levels)}"
+    listed = tables.folding(tables.forecasts(forecast), ".to_frame()", shown, len(forecast))
+    return [*listed, Paragraph(method.strip(), "aside")]
+
+
+def decomposition_title(parts: Decomposition) -> str:
+    return f"{'STL' if parts.method == 'stl' else 'Classical'} {parts.model} decomposition"
+
+
+def backtest_scores(result: Backtest) -> list[Block]:
+    window = "an expanding window" if result.window is None else f"a sliding window of {result.window:,}"
+    how = f"{plural(result.h, 'step')} ahead from {plural(len(result.origins), 'origin')}, on {window}"
+    legend = "Lower errors are better, and an interval should cover about as often as its level says."
+    table: list[Block] = [tables.scores(result.scores, "method"), Paragraph(legend, "aside")]
+    return [Paragraph(f"{how}, {REFITS[result.refit]}."), *table, *(Paragraph(note, "note") for note in result.notes)]

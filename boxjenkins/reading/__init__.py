@@ -1,0 +1,5 @@
+"""Reading a series from a CSV, TSV or Excel file, as people save them. docs/files.md gives the rules."""
+
+from boxjenkins.reading.read import read_series
+
+__all__ = ["read_series"]

@@ -1,0 +1,71 @@
+"""Which columns of a regression with ARIMA errors carry no information of their own."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from boxjenkins.base.numerics import Floats
+from boxjenkins.dates.instants import Ints
+
+# A column repeats others when they explain all but this much of its variation, as in R's lm.
+TOLERANCE = 1e-7
+# Or when what is left is the rounding error of the columns involved, which grows with their level.
+ROUNDING = 100 * np.finfo(float).eps
+# An earlier column is named as a cause when it gives at least this share of the column's variation.
+MIN_PART = 1e-4
+
+
+def redundant(matrix: Floats, times: Ints, d: int, D: int, m: int, constant: bool) -> dict[int, list[int]]:
+    """The redundant columns of a matrix whose rows lie at these times, each with the earlier columns that it repeats.
+
+    Differencing across gaps would lose rows that do inform the likelihood. So instead, whatever differencing
+    would remove is projected out: a polynomial of degree D − 1 in each season, and one of degree d + D − 1 overall.
+    The mean or the drift adds one degree.
+    """
+    largest = np.abs(matrix).max(axis=0)
+    columns = matrix / np.where(largest > 0, largest, 1.0)
+    levels = np.linalg.norm(columns, axis=0)
+    centred = columns - columns.mean(axis=0)
+    spreads = np.linalg.norm(centred, axis=0)
+    if d + D + constant:
+        columns = _without_nuisance(centred, times, d + D + constant, D, m)
+    columns = np.asarray(np.linalg.qr(columns, mode="r"))  # the same geometry in far fewer rows
+
+    k = columns.shape[1]
+    basis, weights = np.zeros((len(columns), k)), np.zeros((k, k))  # basis = columns @ weights, and is orthonormal
+    found = {}
+    for j in range(k):
+        rest, coefficients = columns[:, j], np.zeros(k)
+        for _ in range(2):  # a second pass removes the first one's rounding error
+            parts = basis.T @ rest
+            rest, coefficients = rest - basis @ parts, coefficients + weights @ parts
+        size = np.linalg.norm(rest)
+        floor = TOLERANCE * spreads[j] + ROUNDING * (levels[j] + np.abs(coefficients) @ levels)
+        if size > floor:
+            basis[:, j], weights[:, j] = rest / size, -coefficients / size
+            weights[j, j] = 1 / size
+        else:
+            lengths = np.linalg.norm(columns, axis=0)
+            causes = (np.abs(coefficients) * lengths > MIN_PART * lengths[j]) & (lengths[j] > floor)
+            found[j] = np.flatnonzero(causes).tolist()
+    return found
+
+
+def _without_nuisance(columns: Floats, times: Ints, powers: int, D: int, m: int) -> Floats:
+    time = 2 * (times - times[0]) / max(times[-1] - times[0], 1) - 1
+    polynomials = np.polynomial.legendre.legvander(time, powers - 1)
+    if D:
+        both = np.hstack((polynomials[:, D:], columns))
+        order = np.argsort(times % m, kind="stable")
+        for rows in np.split(order, np.flatnonzero(np.diff(times[order] % m)) + 1):
+            both[rows] = _residuals(both[rows], polynomials[rows, :D])
+        polynomials, columns = both[:, : powers - D], both[:, powers - D :]
+    return _residuals(columns, polynomials) if polynomials.shape[1] else columns
+
+
+def _residuals(columns: Floats, polynomials: Floats) -> Floats:
+    vectors, sizes, _ = np.linalg.svd(polynomials, full_matrices=False)
+    basis = vectors[
+        :, sizes > 1e-10
+    ]  # the polynomials are of order 1, unless a projection has left only rounding error
+    return columns - basis @ (basis.T @ columns)

@@ -1,0 +1,210 @@
+"""Users' regressors: their rows matched to the series' steps, and their columns read as numbers or categories."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from boxjenkins.base.numerics import Floats
+from boxjenkins.dates import alignment
+from boxjenkins.dates.instants import DATED, YEAR_NAME, Ints, date_text, form_of
+from boxjenkins.errors import InputError, is_number, warn
+from boxjenkins.series import containers
+from boxjenkins.series.timeseries import Rows, TimeSeries
+from boxjenkins.series.values import as_number, holds_text, to_floats
+
+
+@dataclass(frozen=True)
+class Variable:
+    """One of the user's columns. Its values are numbers, or for a category the positions of its levels."""
+
+    name: str
+    levels: tuple[str, ...] | None = None
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The names of its columns in the regression."""
+        return tuple(f"{self.name}_{level}" for level in (self.levels or ())[1:]) or (self.name,)
+
+    def encode(self, values: Floats) -> dict[str, Floats]:
+        """Its columns in the regression. A gap takes the value before it, which no likelihood ever uses."""
+        known = ~np.isnan(values)
+        if not known.all():
+            values = np.nan_to_num(
+                values[np.maximum.accumulate(np.where(known, np.arange(len(known)), known.argmax()))]
+            )
+        if self.levels is None:
+            return {self.name: values}
+        return {name: (values == level).astype(float) for level, name in enumerate(self.columns, start=1)}
+
+    def decode(self, values: Floats) -> Any:
+        """The column much as the user gave it."""
+        if self.levels is None:
+            return values.copy()
+        return pd.Categorical.from_codes(np.nan_to_num(values, nan=-1).astype(int), list(self.levels))
+
+
+class Matched(NamedTuple):
+    """The user's columns, and the row of them that belongs to each position (-1 for none)."""
+
+    table: containers.Columns
+    rows: Ints
+    how: str  # "by date", "by index" or "by row"
+    hint: str = ""  # what exog does cover, for an error about what it does not
+
+
+def match(series: TimeSeries, exog: Any, start: int, stop: int, regressors: Sequence[str] = ()) -> Matched:
+    """Find the rows of exog for the positions from start up to stop. `regressors` are the names already in use."""
+    table = containers.to_columns([exog] if is_number(exog) else exog, "exog")
+    if not table.columns:
+        return Matched(table, np.full(stop - start, -1), "by row")
+    given = series.rows if series.rows and series.rows.start == start else Rows(np.arange(start, stop), None)
+    index, j = table.index, _date_column(series, table)
+    if j is not None:
+        index = pd.Index(table.columns[j], name=table.names[j])
+        if table.columns[j].dtype.kind not in "iuf" or (len(table.columns) > 1 and table.names[j] not in regressors):
+            table = table.without(j)
+    elif index is not None and given.labels is not None and index.equals(given.labels):
+        return Matched(table, _rows_at(given.positions, start, stop), "by index")
+    elif (
+        start
+        and containers.is_default(index)
+        and (series.calendar.dated or len(table.columns[0]) == len(given.positions))
+    ):
+        index = None  # 0, 1, 2, … cannot be meant as the labels of later steps
+    if index is not None:
+        return _match_dates(series, table, alignment.read_index(index, "exog"), start, stop)
+    if len(table.columns[0]) != len(given.positions):
+        wanted = f"{series.label(start)} to {series.label(stop - 1)}"
+        columns = f" of {', '.join(regressors)}" if regressors else ""
+        whose = "the forecast" if start >= len(series) else "the new data" if start else "y"
+        raise InputError(
+            f"exog has {len(table.columns[0]):,} rows and no dates, but {whose} has {len(given.positions):,}. "
+            f"Give exactly one row{columns} for each ({wanted}), or give exog with its dates."
+        )
+    return Matched(table, _rows_at(given.positions, start, stop), "by row")
+
+
+def names_of(table: containers.Columns) -> list[str]:
+    """The columns' names, with x1, x2, … for those that have none."""
+    return [name or f"x{j + 1}" for j, name in enumerate(table.names)]
+
+
+def learn(name: str, column: Any, rows: Ints) -> Variable:
+    """Whether a column holds numbers or categories, and which categories occur in these rows."""
+    if isinstance(column.dtype, pd.CategoricalDtype):
+        seen = set(_levels(column[rows]))
+        return Variable(
+            name, tuple(dict.fromkeys(level for level in _levels(column.categories) if level and level in seen))
+        )
+    if not holds_text(column):
+        return Variable(name)
+    levels = sorted({level for level in _levels(column[rows]) if level is not None})
+    words = [level for level in levels if as_number(level) is None]
+    if words and len(words) < sum(np.isfinite(as_number(level) or 0.0) for level in set(levels) - set(words)):
+        raise InputError(
+            f"The column {name!r} of exog mixes numbers with text such as {words[0]!r:.60}. Correct the text, or if "
+            f"the values are categories, say so with exog[{name!r}].astype('category')."
+        )
+    return Variable(name, tuple(levels) if words else None)
+
+
+def read(
+    series: TimeSeries, matched: Matched, variables: Sequence[Variable], columns: Sequence[Any], start: int
+) -> Floats:
+    """The variables' values at the matched positions. They may be missing only where the series is."""
+    rows, steps = matched.rows, np.arange(len(matched.rows)) + start + series.first_step
+    needed = ~np.isnan(series.values[start:]) if start < len(series) else np.ones(len(rows), dtype=bool)
+    at = np.flatnonzero(rows >= 0)
+    values = np.full((len(rows), len(variables)), np.nan)
+    for j, (variable, column) in enumerate(zip(variables, columns, strict=True)):
+        what = f"The column {variable.name!r} of exog"
+        if variable.levels is None:
+            values[at, j] = to_floats(column[rows[at]], what, lambda row: series.label(start + at[row]))
+            continue
+        codes = {level: float(code) for code, level in enumerate(variable.levels)}
+        levels = _levels(column[rows[at]])
+        values[at, j] = [codes.get(level or "", np.nan) for level in levels]
+        for row in np.flatnonzero(np.isnan(values[at, j]) & needed[at]):
+            if levels[row] is not None:
+                raise InputError(
+                    f"{what} is {levels[row]!r:.60} at {series.label(start + at[row])}, which the model never saw, so "
+                    f"its effect is unknown. Give one of {', '.join(map(repr, variable.levels[:12]))}."
+                )
+    lacking = np.isnan(values) & needed[:, None]
+    if lacking.any():
+        names = ", ".join(v.name for v, lacks in zip(variables, lacking.any(axis=0), strict=True) if lacks)
+        remedy = "Give a value for each of these" + ("." if start >= len(series) else ", or set y to NaN there.")
+        hint = matched.hint if (needed & (rows < 0)).any() else ""
+        raise InputError(
+            f"exog has no value of {names} for {alignment.list_steps(series.calendar, steps[lacking.any(axis=1)])}. "
+            f"{hint}{remedy}"
+        )
+    return values
+
+
+def _levels(column: Any) -> list[str | None]:
+    """Categories as text, so that they can be saved, and so that 2 and 2.0 are one level. None is a gap."""
+    items = np.asarray(column.astype(object))
+    return [
+        None if gap else str(int(item)) if is_number(item) and item % 1 == 0 else str(item).strip() or None
+        for item, gap in zip(items, pd.isna(items), strict=True)
+    ]
+
+
+def _date_column(series: TimeSeries, table: containers.Columns) -> int | None:
+    """The column that holds exog's dates, if its index does not."""
+    index = table.index
+    if index is not None and index.dtype.kind != "i":
+        return None
+    found = [j for j, column in enumerate(table.columns) if containers.holds_dates(column)]
+    if not found and (index is None or (index.name is None and form_of(index) == "count")):
+        yearly = series.calendar.dated and not series.calendar.cycles
+        found = [
+            j
+            for j, name in enumerate(table.names)
+            if name is not None and (name == series.index.name or (yearly and YEAR_NAME.fullmatch(name)))
+        ]
+    return found[0] if found else None
+
+
+def _rows_at(positions: Ints, start: int, stop: int) -> Ints:
+    rows = np.full(stop - start, -1)
+    inside = np.flatnonzero((positions >= start) & (positions < stop))
+    rows[positions[inside] - start] = inside
+    return rows
+
+
+def _match_dates(series: TimeSeries, table: containers.Columns, index: pd.Index, start: int, stop: int) -> Matched:
+    calendar = series.calendar
+    steps, found = calendar.locate(index)
+    positions = steps - series.first_step
+    inside = (positions >= start) & (positions < stop)
+    used = positions[found & inside]
+    if len(used) and np.bincount(used).max() > 1:
+        raise InputError(
+            f"exog has several rows for {series.label(int(np.bincount(used).argmax()))}. Give one row a "
+            f"step ({calendar.description}): sum or average them first, e.g. with groupby or resample."
+        )
+    hint = "It has no rows. "
+    if len(index):
+        hint = f"Its index runs from {date_text(index.min())} to {date_text(index.max())}. "
+    if len(index) and (not found.any() or (calendar.dated and containers.is_default(index))):
+        hint += f"None of that matches the series' own, such as {date_text(series.index[-1])}. "
+        both_dated = calendar.dated and form_of(index) in DATED
+        hint += (
+            "If the two stamp the same periods differently, convert exog, e.g. with .to_period('M'). "
+            if both_dated
+            else "To match row by row, drop the index, e.g. with .to_dict('list') or .to_numpy(). "
+        )
+    elif len(used) == stop - start and np.count_nonzero(inside & ~found) >= len(used) - 1 > 0:
+        warn(
+            f"exog has finer steps than the series ({calendar.description}). Only its values on the series' own dates "
+            "are used; to use totals or means, resample it first."
+        )
+    rows = _rows_at(np.where(found, positions, -1), start, stop)
+    return Matched(table, rows, "by date" if calendar.dated else "by index", hint)

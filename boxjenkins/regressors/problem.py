@@ -1,0 +1,44 @@
+"""What is to be modelled: a series, its regressors and its transform."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from boxjenkins.base.numerics import Floats
+from boxjenkins.regressors.design import Design
+from boxjenkins.series.timeseries import TimeSeries
+from boxjenkins.series.transform import BoxCox, boxcox_for
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    series: TimeSeries
+    design: Design
+    transform: BoxCox
+
+    @cached_property
+    def values(self) -> Floats:
+        """The transformed series, with NaN at its gaps."""
+        return self.transform.forward(self.series.values)
+
+    @cached_property
+    def regressors(self) -> Floats:
+        return self.design.matrix(self.series)
+
+    @property
+    def n_observed(self) -> int:
+        return int(np.isfinite(self.series.values).sum())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Problem, (self.series, self.design, self.transform)  # without what is cached
+
+    def under(self, lam: float | None, *, centred: bool = True) -> Problem:
+        """The same data under another transform."""
+        return Problem(self.series, self.design, boxcox_for(self.series, lam, centred=centred))
+
+    def window(self, start: int, stop: int) -> Problem:
+        return Problem(self.series.window(start, stop), self.design.window(start, stop), self.transform)

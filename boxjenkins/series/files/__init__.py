@@ -1,5 +1,0 @@
-"""Reading a series from a CSV, TSV or Excel file, as people save them. docs/files.md gives the rules."""
-
-from boxjenkins.series.files.read import read_series
-
-__all__ = ["read_series"]

@@ -1,0 +1,1 @@
+"""Tools for working by hand, which the cycle does not need."""

@@ -1,0 +1,1 @@
+"""ARIMA theory: orders, polynomials, roots, criteria, and a process with known coefficients."""

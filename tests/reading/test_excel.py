@@ -1,0 +1,96 @@
+import datetime as dt
+import sys
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from boxjenkins import BoxJenkinsWarning, InputError
+from boxjenkins.base import limits
+from boxjenkins.reading import read_series
+
+openpyxl = pytest.importorskip("openpyxl")
+
+DATES = [dt.datetime(2020, month, 1) for month in (1, 2, 3, 4)]
+TABLE = [["Date", "Sales"], *zip(DATES, [1.234, "#N/A", 987, 2.345], strict=True)]
+VALUES = [1.234, np.nan, 987, 2.345]
+
+
+@pytest.fixture
+def workbook(tmp_path):
+    def workbook(name="book.xlsx", **sheets):
+        book = openpyxl.Workbook()
+        for title, rows in sheets.items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        book.save(tmp_path / name)
+        return tmp_path / name
+
+    return workbook
+
+
+@pytest.mark.parametrize("name", ["book.xlsx", "misnamed.csv"])
+def test_the_table_is_found_among_titles_notes_and_other_sheets(workbook, name):
+    rows = [["Shop 12"], [], *([None, *row] for row in TABLE), [None, "Total", 990.579]]
+    with pytest.warns(BoxJenkinsWarning, match="Line 8"):
+        y = read_series(workbook(name, Notes=[["Made in", 2020]], Data=rows))
+    assert (y.name, list(y.index)) == ("Sales", DATES)
+    np.testing.assert_array_equal(y, VALUES)
+
+
+def test_the_old_format_is_read():
+    pytest.importorskip("xlrd")
+    y = read_series(Path(__file__).with_name("sales.xls"))  # TABLE, in the format of Excel 97
+    assert (y.name, list(y.index)) == ("Sales", DATES)
+    np.testing.assert_array_equal(y, VALUES)
+
+
+def test_cells_stored_as_text_mix_with_true_ones(workbook):
+    y = read_series(workbook(Data=[[DATES[0], 1.234], ["2020-02-01", "2,5"], [DATES[2], " 3 "]]))
+    assert (list(y.index), list(y)) == (DATES[:3], [1.234, 2.5, 3])
+
+
+def test_times_that_drifted_in_the_sheet_are_whole_again(workbook):
+    hours = [DATES[0] + dt.timedelta(hours=hour) for hour in range(4)]
+    rows = [[hour - dt.timedelta(milliseconds=3 * i), 5] for i, hour in enumerate(hours)]
+    assert list(read_series(workbook(Data=rows)).index) == hours
+
+
+def test_of_several_sheets_one_must_be_named(workbook):
+    path = workbook(North=TABLE, South=[[year, 7] for year in (2001, 2002, 2003)])
+    with pytest.raises(InputError, match=r"'North', 'South'\. Choose one, as in sheet="):
+        read_series(path)
+    with pytest.raises(InputError, match="no sheet 'East'"):
+        read_series(path, sheet="East")
+    assert list(read_series(path, sheet="south")) == [7, 7, 7]
+
+
+def test_a_formula_that_was_never_calculated_is_not_a_silent_gap(workbook):
+    with pytest.warns(BoxJenkinsWarning, match="no saved result, as in cell B6"):
+        read_series(workbook(Data=[*TABLE, [dt.datetime(2020, 5, 1), "=B2*2"]]))
+
+
+def test_a_missing_reader_is_named(workbook, monkeypatch):
+    path = workbook(Data=TABLE)
+    monkeypatch.setitem(sys.modules, "openpyxl", None)
+    with pytest.raises(InputError, match="needs openpyxl, from the extra 'excel'"):
+        read_series(path)
+
+
+def test_a_cut_workbook_and_a_plain_archive_are_refused(workbook, tmp_path):
+    cut = workbook(Data=TABLE)
+    cut.write_bytes(cut.read_bytes()[:-200])
+    with zipfile.ZipFile(tmp_path / "data.zip", "w") as archive:
+        archive.writestr("data.csv", "1\n2\n3\n")
+    for path in (cut, tmp_path / "data.zip"):
+        with pytest.raises(InputError, match="cannot be opened as an Excel workbook"):
+            read_series(path)
+
+
+def test_the_size_limit_holds_for_the_unpacked_workbook(workbook, monkeypatch):
+    path = workbook(Data=TABLE)
+    monkeypatch.setattr(limits, "MAX_FILE_BYTES", path.stat().st_size + 1)
+    with pytest.raises(InputError, match="unpacks to"):
+        read_series(path)
