@@ -13,6 +13,7 @@ from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.errors import InputError, is_number, warn
 from boxjenkins.estimation.candidates import candidate_of
 from boxjenkins.estimation.fit import check_sample_size, coefficient_names, fit_model
+from boxjenkins.identification import reasons
 from boxjenkins.identification.periods import LONGEST_SEASON, seasonal_period
 from boxjenkins.identification.transform_selection import choose_transform
 from boxjenkins.model import Model
@@ -36,9 +37,9 @@ def auto_fit(
     D: int | None = None,
     max_p: int | None = None,
     max_q: int | None = None,
-    max_P: int = 2,
-    max_Q: int = 2,
-    max_order: int = 5,
+    max_P: int | None = None,
+    max_Q: int | None = None,
+    max_order: int | None = None,
     criterion: str = "aicc",
     search: str = "screened",
     outliers: bool = False,
@@ -58,9 +59,9 @@ def auto_fit(
         D: Seasonal differences; by the seasonal ADF test unless given.
         max_p: The largest p. By default 2, and more where the correlograms or the diagnosis call for it.
         max_q: The same for q.
-        max_P: The largest P.
-        max_Q: The largest Q.
-        max_order: The largest p + q + P + Q. Any bound changed from its default is never passed.
+        max_P: The largest P; by default 2.
+        max_Q: The largest Q; by default 2.
+        max_order: The largest p + q + P + Q; by default 5. A bound that you give is never passed.
         criterion: "aicc", "aic" or "bic".
         search: "screened" has SARIMAX fit only the candidates that could win; "exhaustive", every one.
         outliers: Whether to find additive outliers and level shifts, and fit them as `Pulse` and `Step` terms.
@@ -119,10 +120,8 @@ def estimate(
     >>> model.coefficients["estimate"].round(2).to_dict()
     {'ma1': -0.4, 'sma1': -0.56}
     """
-    spec, options = (
-        parse_orders(order, seasonal_order),
-        check_options(terms=terms, transform=transform, constant=constant),
-    )
+    spec = parse_orders(order, seasonal_order)
+    options = check_options(terms=terms, transform=transform, constant=constant)
     if options.auto_terms:
         raise InputError("estimate chooses no terms. Name them, e.g. terms=bj.identify(y).terms, or call auto_fit.")
     if options.constant is True:
@@ -135,12 +134,13 @@ def estimate(
     held = set(fixed) if isinstance(fixed, Mapping) else set()
     check_sample_size(Problem(series, Design(), BoxCox()), spec, len(held))
     design, read = make_design(series, exog, options.terms, period)
-    design, dropped = design.independent(series, spec.d, spec.D, spec.m, spec.constant, held=held)
+    design, dropped = design.independent(series, spec, held=held)
     if isinstance(lam := options.transform, str):
-        lam, scale = choose_transform(series, design.matrix(series), spec.m)
+        choice = choose_transform(series, design.matrix(series), spec.m)
+        lam, scale = choice.lam, reasons.transform(choice, series)
     else:
         scale = given_transform(lam)
-    problem = Problem(series, design, BoxCox()).under(lam, centred=spec.constant or spec.n_lost > 0)
+    problem = Problem(series, design, BoxCox()).under(lam, spec)
 
     fit = fit_model(problem, spec, fixed=_checked(fixed, coefficient_names(problem, spec)))
 
@@ -148,6 +148,8 @@ def estimate(
     if not fit.converged:
         outcome = fit.convergence_warning
         warn(outcome)
+    elif fit.exact and fit.arma.any():
+        outcome = "The model reproduces the series exactly, so there was no likelihood to maximise."
     elif fit.exact:
         outcome = "The series is reproduced exactly without AR or MA terms, so any that are free stay at zero."
     decisions = (

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import argparse
+import functools
 import os
 import re
 import sys
-import warnings
 from collections.abc import Sequence
 from importlib import metadata
 from pathlib import Path
@@ -16,7 +16,7 @@ import pandas as pd
 
 from boxjenkins.auto import auto_fit
 from boxjenkins.base import atomic, limits
-from boxjenkins.errors import BoxJenkinsWarning, InputError, whole_number
+from boxjenkins.errors import InputError, redirected_warnings, whole_number
 from boxjenkins.reading import read_series
 
 OK, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -70,9 +70,7 @@ def _version() -> str:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("default", BoxJenkinsWarning)
-        warnings.showwarning = lambda message, *_, **__: _print_error("warning", str(message))
+    with redirected_warnings(functools.cache(functools.partial(_print_error, "warning"))):  # each message once
         try:
             _run(_parser().parse_args(argv))
         except SystemExit:  # --help or --version has been printed

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 from typing import Any
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
+_handler: ContextVar[Callable[[str], None] | None] = ContextVar("handler", default=None)
 
 
 class InputError(ValueError):
@@ -23,6 +27,8 @@ class BoxJenkinsWarning(UserWarning):
 
 def warn(message: str) -> None:
     """Warn at the user's own line, however deep in the package the cause lies."""
+    if handler := _handler.get():
+        return handler(message)
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
@@ -30,13 +36,36 @@ def warn(message: str) -> None:
     warnings.warn(message, BoxJenkinsWarning, stacklevel=level)
 
 
+@contextmanager
+def redirected_warnings(handler: Callable[[str], None]) -> Iterator[None]:
+    """Send this thread's own warnings to a handler. `warnings.catch_warnings` would change every thread's."""
+    token = _handler.set(handler)
+    try:
+        yield
+    finally:
+        _handler.reset(token)
+
+
+@contextmanager
+def collected_warnings() -> Iterator[list[str]]:
+    """Keep this thread's own warnings in a list, and raise none."""
+    messages: list[str] = []
+    with redirected_warnings(messages.append):
+        yield messages
+
+
 def is_number(value: Any) -> bool:
-    """Whether this is a finite real number. True and False are not."""
-    return isinstance(value, numbers.Real) and not isinstance(value, bool) and abs(float(value)) < float("inf")
+    """Whether this is a real number that a float can hold. True and False are not."""
+    try:
+        return isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value)
+    except OverflowError:
+        return False
 
 
 def whole_number(name: str, value: Any, low: int = 0, high: int | None = None) -> int:
     """The argument as an int between low and high."""
+    if isinstance(value, int) and value.bit_length() > 1000:  # too long for a float, and perhaps for repr
+        raise InputError(f"{name} has hundreds of digits. Give a whole number from {low} to {high or 10**9:,}.")
     if not is_number(value) or value != int(value) or value < low:
         raise InputError(f"{name} is {value!r}. Give a whole number of at least {low}.")
     if high is not None and value > high:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,6 +13,7 @@ import pandas as pd
 
 from boxjenkins.base import display
 from boxjenkins.base.atomic import as_path
+from boxjenkins.base.caching import cached_property
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.display import Displayable
 from boxjenkins.base.numerics import numerical
@@ -216,10 +216,16 @@ class Model(Displayable):
         problem, h = self._fit.problem, horizon(self._fit, h)
         future, resample = problem.design.future(problem.series, h, exog), one_of("bootstrap", bootstrap, (True, False))
         values = future_paths(self._fit, future, whole_number("paths", paths, 1), seed, resample=resample)
-        return pd.DataFrame(values, index=problem.series.future(h)).rename_axis(columns="path")
+        return pd.DataFrame(
+            values, index=problem.series.future(h), columns=pd.RangeIndex(values.shape[1], name="path"), copy=False
+        )
 
     def ensemble(self) -> Ensemble:
         """This model and its plausible rivals, averaged. It forecasts better, with intervals that hold their level."""
+        return self._ensemble
+
+    @cached_property
+    def _ensemble(self) -> Ensemble:
         return ensemble(self._fit, self._record.options)
 
     def backtest(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,26 +12,33 @@ from boxjenkins.errors import InputError, is_number, one_of, whole_number
 from boxjenkins.regressors.term import Term, as_terms
 from boxjenkins.theory.criteria import CRITERIA
 
+GRID_BOUNDS = (2, 2, 2, 2, 5)  # on p, q, P, Q and their sum, unless given; the correlograms may add higher orders
+
 
 @dataclass(frozen=True)
 class MaxOrders:
-    """The largest orders. A bound changed from its default is strict; a default one yields to the correlograms."""
+    """The largest orders. A bound that was given is strict; one that is None yields to the correlograms."""
 
     max_p: int | None = None
     max_q: int | None = None
-    max_P: int = 2
-    max_Q: int = 2
-    max_order: int = 5
+    max_P: int | None = None
+    max_Q: int | None = None
+    max_order: int | None = None
 
     def __post_init__(self) -> None:
-        for each in fields(self):
-            if getattr(self, each.name) is not each.default:
-                object.__setattr__(self, each.name, whole_number(each.name, getattr(self, each.name)))
+        for name, bound in vars(self).copy().items():
+            if bound is not None:
+                object.__setattr__(self, name, whole_number(name, bound))
+
+    @property
+    def for_grid(self) -> list[int]:
+        given = vars(self).values()
+        return [usual if bound is None else bound for bound, usual in zip(given, GRID_BOUNDS, strict=True)]
 
     def allow(self, p: int, q: int, P: int, Q: int) -> bool:
         """Whether orders from outside the grid respect what the user set."""
-        sizes = zip(fields(self), (p, q, P, Q, p + q + P + Q), strict=True)
-        return all(getattr(self, each.name) == each.default or size <= getattr(self, each.name) for each, size in sizes)
+        sizes = zip(vars(self).values(), (p, q, P, Q, p + q + P + Q), strict=True)
+        return all(bound is None or size <= bound for bound, size in sizes)
 
 
 @dataclass(frozen=True)
@@ -51,7 +58,7 @@ class Options:
     constant: str | bool = "auto"
     d: int | None = None
     D: int | None = None
-    bounds: MaxOrders = MaxOrders()
+    max_orders: MaxOrders = MaxOrders()
     criterion: str = "aicc"
     search: str = "screened"
     outliers: bool = False
@@ -68,23 +75,23 @@ def check_options(
     criterion: Any = "aicc",
     search: Any = "screened",
     outliers: Any = False,
-    **bounds: Any,
+    **max_orders: Any,
 ) -> Options:
     """The options for `auto_fit`'s arguments, other than y, exog and progress."""
     listed = [] if terms is None else list(terms) if isinstance(terms, list | tuple) else [terms]
     given = [term for term in listed if not _is_auto(term)]
     options = Options(
-        _periods(period),
-        as_terms(given),
-        len(given) < len(listed),
-        _transform(transform),
-        one_of("constant", constant, (True, False, "auto")),
-        None if d is None else whole_number("d", d, 0, MAX_DIFFERENCES),
-        None if D is None else whole_number("D", D, 0, MAX_DIFFERENCES),
-        MaxOrders(**bounds),
-        one_of("criterion", criterion, tuple(CRITERIA)),
-        one_of("search", search, ("screened", "exhaustive")),
-        one_of("outliers", outliers, (True, False)),
+        period=_periods(period),
+        terms=as_terms(given),
+        auto_terms=len(given) < len(listed),
+        transform=_transform(transform),
+        constant=one_of("constant", constant, (True, False, "auto")),
+        d=None if d is None else whole_number("d", d, 0, MAX_DIFFERENCES),
+        D=None if D is None else whole_number("D", D, 0, MAX_DIFFERENCES),
+        max_orders=MaxOrders(**max_orders),
+        criterion=one_of("criterion", criterion, tuple(CRITERIA)),
+        search=one_of("search", search, ("screened", "exhaustive")),
+        outliers=one_of("outliers", outliers, (True, False)),
     )
     if options.constant is True:
         check_constant(options.d or 0, options.D or 0)

@@ -24,8 +24,10 @@ def imports(path):
 
 
 def test_only_the_adapter_touches_sarimax():
-    users = [path.name for path in (TOP / "boxjenkins").rglob("*.py") if any("statespace" in m for m in imports(path))]
-    assert users == ["sarimax.py"]
+    users = {
+        path.parent.name for path in (TOP / "boxjenkins").rglob("*.py") if any("statespace" in m for m in imports(path))
+    }
+    assert users == {"sarimax"}
 
 
 def test_importing_and_fitting_load_no_heavy_library_and_leave_the_warning_filters():

@@ -65,4 +65,13 @@ def chi_squared_test(
 ) -> HypothesisTest:
     """The test whose statistic is χ² under the null."""
     critical = {key: float(special.chdtri(df, level)) for key, level in LEVELS.items()}
-    return HypothesisTest(name, statistic, float(special.chdtrc(df, statistic)), critical, null, alternative, lags, df)
+    return HypothesisTest(
+        name=name,
+        statistic=statistic,
+        p_value=float(special.chdtrc(df, statistic)),
+        critical_values=critical,
+        null=null,
+        alternative=alternative,
+        lags=lags,
+        df=df,
+    )

@@ -65,7 +65,7 @@ def nested_deviances(target: Floats, base: Floats, extra: Floats, *, constant: b
     ridge = np.diag(np.append(1e-9 * np.linalg.norm(columns, axis=0) + 1e-100, 0.0))
     stacked = np.vstack([np.column_stack([columns, target]), ridge])
     squares = np.asarray(np.linalg.qr(stacked, mode="r"))[:, -1] ** 2
-    remaining = np.cumsum(squares[::-1])[::-1][constant + base.shape[1] :]
+    remaining = np.cumsum(squares[::-1])[::-1][int(constant) + base.shape[1] :]
     return len(target) * np.log(np.maximum(remaining, 1e-300))
 
 

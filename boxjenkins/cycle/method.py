@@ -11,6 +11,7 @@ from boxjenkins.cycle.outliers import Event, find_outliers, outlier_decisions
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.cycle.revision import Attempt, attempt, conclusion, revise
 from boxjenkins.errors import warn
+from boxjenkins.estimation import reasons
 from boxjenkins.estimation.fit import fit_model
 from boxjenkins.identification.identify import identify_series
 from boxjenkins.options import Options
@@ -30,7 +31,7 @@ def run_cycle(
     if options.outliers:
         first, events = _with_outliers(first, repairs, exog, options, progress)
 
-    chosen = first.search.decisions(first.fit)
+    chosen = reasons.orders(first.search, first.fit), reasons.constant(first.search, first.fit.spec)
     final, revisions = revise(first, options, progress)
 
     fit = final.fit
@@ -39,7 +40,9 @@ def run_cycle(
         warn("constant=True was set aside: the series needs two differences, which leave no room for one. Set d or D.")
     if not fit.converged:
         warn(fit.convergence_warning)
-    return ModelRecord(fit, decisions, final.search.candidates(fit.spec), identification=final.found, options=options)
+    return ModelRecord(
+        fit, decisions, reasons.candidates(final.search, fit.spec), identification=final.found, options=options
+    )
 
 
 def _with_outliers(
@@ -57,6 +60,6 @@ def _with_outliers(
         wider = dataclasses.replace(options, terms=(*options.terms, *terms))
         best = attempt(identify_series(series, repairs, exog, wider), wider, progress) if terms else first
         spec = best.fit.spec
-        kept = design.independent(series, spec.d, spec.D, spec.m, spec.constant, quiet=True)[0]
+        kept = design.independent(series, spec, quiet=True)[0]
         plain = fit_model(dataclasses.replace(best.fit.problem, design=kept), spec, start=best.fit.arma, rough=True)
     return best, outlier_decisions(first.fit, events or [])

@@ -98,7 +98,7 @@ def _with(fit: Fit, events: Sequence[Event]) -> Fit:
         return fit
     series, spec = fit.problem.series, fit.spec
     design = fit.problem.design.with_terms(series, [event.term for event in events])
-    design = design.independent(series, spec.d, spec.D, spec.m, spec.constant, quiet=True)[0]
+    design = design.independent(series, spec, quiet=True)[0]
     return fit.refitted(dataclasses.replace(fit.problem, design=design))
 
 

@@ -9,8 +9,8 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
+from boxjenkins.base.caching import cached_property
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.hypothesis_test import HypothesisTest
 from boxjenkins.diagnostics.diagnose import verdict
@@ -92,8 +92,11 @@ def conclusion(final: Attempt) -> Decision:
 
 
 def _wider_grid(first: Attempt, options: Options, progress: bool | str) -> Iterator[Attempt]:
-    search, wider = first.search, {name: WIDER for name in ("max_p", "max_q") if getattr(options.bounds, name) is None}
-    added = search.add(dataclasses.replace(options.bounds, **wider), lead=DECISIVE_LEAD)
+    search, wider = (
+        first.search,
+        {name: WIDER for name in ("max_p", "max_q") if getattr(options.max_orders, name) is None},
+    )
+    added = search.add(dataclasses.replace(options.max_orders, **wider), lead=DECISIVE_LEAD)
     if added:
         decisive = min(map(search.score, added)) < search.score(first.fit.spec) - DECISIVE_LEAD
         yield Attempt(first.found, search, search.best(progress)) if decisive else first

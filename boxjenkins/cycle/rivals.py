@@ -48,9 +48,10 @@ def members(chosen: Fit, options: Options | None) -> list[Member]:
     transforms = _transforms(chosen, options)
     for (d, D), share in _differencings(chosen, options).items():
         for lam, part in transforms.items():
-            changes = (f"d = {d}" * (d != spec.d), f"D = {D}" * (D != spec.D), transform_label(lam) * (lam != own_lam))
+            changes = {f"d = {d}": d != spec.d, f"D = {D}": D != spec.D, transform_label(lam): lam != own_lam}
+            changed = ", ".join(change for change, differs in changes.items() if differs) or "other orders"
             for fit, weight in _group(chosen, Spec(d=d, D=D, m=spec.m), lam, options, share * part):
-                reason = "the chosen model" if fit is chosen else ", ".join(filter(None, changes)) or "other orders"
+                reason = "the chosen model" if fit is chosen else changed
                 found.append(Member(fit, share * part * weight, reason))
     total = sum(member.weight for member in found)
     found.sort(key=lambda member: (member.fit is not chosen, -member.weight))
@@ -89,14 +90,15 @@ def _group(chosen: Fit, base: Spec, lam: float | None, options: Options, share: 
     if not is_own:
         if lam is not None and base.d > 1:
             return []  # a second difference of logs compounds the latest growth rate for ever
-        design = problem.design.independent(problem.series, base.d, base.D, base.m, not base.n_lost, quiet=True)[0]
-        problem = replace(problem, design=design).under(lam)
+        usual = base._replace(constant=not base.n_lost)
+        design = problem.design.independent(problem.series, usual, quiet=True)[0]
+        problem = replace(problem, design=design).under(lam, usual)
     p, _, q, P, _, Q, *_ = chosen.spec
     same_orders = [Suggestion(p, q, False, ""), Suggestion(P, Q, True, "")]
     try:
         search = Search(problem, base, options, same_orders, MOST_TERMS)
     except InputError:  # the series is too short for these differences
-        return [(chosen, 1.0)] * is_own
+        return [(chosen, 1.0)] if is_own else []
     leaders = search.ranked()
     leaders = leaders[: 1 if search.is_heavy(leaders[0]) else ORDERS]
     # A rival is fitted only if the screen promises it a weight worth having.

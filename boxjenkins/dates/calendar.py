@@ -35,9 +35,8 @@ WORKING_WEEK = (0, 1, 2, 3, 4)
 WEEKDAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
-_LAST_TIMESTAMP = (
-    253_402_300_800 * SECOND
-)  # the end of 9999, past which pandas cannot print a date or place it in a zone
+# The end of 9999, past which pandas cannot print a date or place it in a zone.
+_LAST_TIMESTAMP = 253_402_300_800 * SECOND
 _LAST_INSTANT = 9e18  # just inside a 64-bit integer
 _LENGTHS = {"week": WEEK, "day": DAY, "hour": HOUR, "minute": MINUTE, "second": SECOND, "millisecond": 1000}
 _ADVERBS = {"year": "yearly", "month": "monthly", "week": "weekly", "day": "daily", "hour": "hourly"}
@@ -120,6 +119,8 @@ class Calendar:
         if self.unit == "instant":
             return _every_length(self.span)
         if self.unit == "month":
+            if len(self.days) > 1 and self.span > 1:
+                return f"one in {self.span:g} of the days {', '.join(map(str, self.days))} of each month"
             if len(self.days) > 1:
                 return "twice a month" if len(self.days) == 2 else f"{len(self.days)} times a month"
             named = {3: "quarterly", 6: "half-yearly"}.get(int(self.span))
@@ -129,6 +130,8 @@ class Calendar:
             return f"{len(self.times)} times a day" + ("" if self.weekdays == ALL_WEEK else f" on {days}")
         if len(self.weekdays) in (1, 7):
             return _every_length(self.step_length)
+        if self.span > 1:
+            return f"every {self.span:g} {days}" if self.weekdays == WORKING_WEEK else f"one in {self.span:g} of {days}"
         return days if self.weekdays == WORKING_WEEK else f"every {days}"
 
     def instants(self, steps: Ints) -> Ints:
@@ -149,7 +152,7 @@ class Calendar:
         if len(self.times) == 1:
             return ticks
         same_day = self._days(self.origin + ticks * int(self.span)) == days
-        return ticks * len(self.times) + same_day * np.searchsorted(self.times, times)
+        return ticks * len(self.times) + np.where(same_day, np.searchsorted(self.times, times), 0)
 
     def index(self, start: int, stop: int, name: Any = None) -> pd.Index:
         """The dates of the steps from start up to stop."""
@@ -178,7 +181,7 @@ class Calendar:
         if extent is None or not len(index):
             return np.zeros(len(index), dtype=np.int64), np.zeros(len(index), dtype=bool)
         first, last = extent
-        slack = self.tolerance * (last - first < DAY)
+        slack = np.where(last - first < DAY, self.tolerance, 0)
         steps = self.first_from(first - slack)
         return steps, (self.instants(steps) <= last + slack) & (self.instants(steps + 1) > last + slack)
 
@@ -258,7 +261,7 @@ class Calendar:
             return self.instants_of(self.index_at(first)), last
         if self._one_a_day:  # a bare date stands for the calendar's time on that day
             bare = (first % DAY == 0) & (last - first < DAY)
-            return first + bare * self.times[0], np.where(bare, first + self.times[0], last)
+            return np.where(bare, first + self.times[0], first), np.where(bare, first + self.times[0], last)
         return first, last
 
     def _clock_instants(self, index: pd.DatetimeIndex) -> Ints:

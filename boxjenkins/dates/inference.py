@@ -80,9 +80,8 @@ def infer_calendar(index: pd.Index) -> CalendarMatch | None:
         return None
     if fit.calendar.roll:  # the next holiday will move a date, though none has yet
         fit = fit._replace(calendar=replace(fit.calendar, tolerance=MONTH_TOLERANCE))
-    elif (
-        base.zone and fit.calendar.step_length >= DAY and not fit.calendar.absolute
-    ):  # a clock change can skip midnight
+    elif base.zone and fit.calendar.step_length >= DAY and not fit.calendar.absolute:
+        # A clock change can skip midnight.
         fit = fit._replace(calendar=replace(fit.calendar, tolerance=max(HOUR, fit.calendar.tolerance)))
     return fit._replace(steps=fit.steps[: len(index)])
 
@@ -125,8 +124,7 @@ def _fit(calendar: Calendar, instants: Ints, needed: float) -> CalendarMatch | N
     jumps = np.diff(steps)
     if misses.max() > calendar.tolerance or jumps.min() < 1:
         return None
-    slots = len(calendar.times) * (len(calendar.days) if calendar.unit == "month" else len(calendar.weekdays) % 7 or 1)
-    if slots == 1 and not calendar.absolute:
+    if len(calendar.times) == 1 and not calendar.absolute:
         span, first = int(np.gcd.reduce(jumps)), int(steps[0])
         calendar = replace(calendar, origin=first, span=span)
         steps, jumps = (steps - first) // span, jumps // span

@@ -94,7 +94,7 @@ def split_date(text: str) -> DateParts | None:
     if minute > 59 or seconds >= 60 or hour + minute / 60 > (13 if match["half"] else 24):
         return None
     if match["half"]:
-        hour = hour % 12 + 12 * (match["half"] == "p")
+        hour = hour % 12 + (12 if match["half"] == "p" else 0)
     offset = dt.timedelta() if match["zone"] else None
     if match["sign"]:
         offset = int(match["sign"] + "1") * dt.timedelta(hours=int(match["hours"]), minutes=int(match["minutes"] or 0))
@@ -114,7 +114,7 @@ def _split_day(text: str) -> DateParts | None:
     words = re.findall(r"\d+|[^\d ]+", _FILLER.sub(" ", text))
     # The shape has Y for four digits, n for one or two, and M for a month's name.
     shape = "".join(
-        {1: "n", 2: "n", 4: "Y"}.get(len(w), "?") if w.isdecimal() else "?M"[bool(_month(w))] for w in words
+        {1: "n", 2: "n", 4: "Y"}.get(len(w), "?") if w.isdecimal() else "M" if _month(w) else "?" for w in words
     )
     roles = {
         **dict.fromkeys(("Ynn", "YMn"), ("ymd",)),

@@ -118,7 +118,14 @@ def diagnose(fit: Fit) -> Diagnostics:
         residual_tests.equal_variance(testable_residuals(fit)),
     )
     findings = (*serious_findings(fit, overall, seasonal), *minor_findings(fit, normality, variance))
-    return Diagnostics(overall, seasonal, normality, variance, findings, fit)
+    return Diagnostics(
+        ljung_box=overall,
+        seasonal_ljung_box=seasonal,
+        normality=normality,
+        equal_variance=variance,
+        findings=findings,
+        _fit=fit,
+    )
 
 
 def verdict(fit: Fit, ljung_box: HypothesisTest, findings: Sequence[Finding]) -> str:

@@ -9,6 +9,7 @@ import numpy as np
 from scipy import special
 
 from boxjenkins.base.hypothesis_test import LEVEL, HypothesisTest, p_text
+from boxjenkins.base.wording import first_few
 from boxjenkins.diagnostics import residual_tests
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.correlogram import autocorrelations
@@ -147,11 +148,10 @@ def minor_findings(fit: Fit, normality: HypothesisTest, variance: HypothesisTest
             "Try another transform, or fit the recent stretch alone.",
         )
     if len(positions := residual_tests.outlying(testable_residuals(fit))):
-        dates = ", ".join(map(fit.problem.series.label, positions[:MOST_NAMED]))
-        more = f" and {len(positions) - MOST_NAMED} more" * (len(positions) > MOST_NAMED)
+        dates = first_few([fit.problem.series.label(position) for position in positions], MOST_NAMED)
         yield Finding(
             "outlier",
-            f"The residual{'s are' if len(positions) > 1 else ' is'} unusually large at {dates}{more}.",
+            f"The residual{'s are' if len(positions) > 1 else ' is'} unusually large at {dates}.",
             "Check the data there; model real events with outliers=True, or with bj.Pulse and bj.Step terms.",
         )
 

@@ -49,17 +49,16 @@ def normality(residuals: Floats) -> HypothesisTest:
 
 def equal_variance(residuals: Floats) -> HypothesisTest:
     """The variance of the last third over that of the first. The critical values are the upper ones."""
-    name, null, seen = (
-        "Variance-ratio test",
-        "the variance is the same early and late",
-        residuals[np.isfinite(residuals)],
-    )
+    name, null = "Variance-ratio test", "the variance is the same early and late"
+    seen = residuals[np.isfinite(residuals)]
     third = round(len(seen) / 3)
     if len(seen) < MIN_LENGTH or not seen[:third].any():
         return untested(name, null)
     ratio, p_value = breakvar_heteroskedasticity_test(seen / rms(seen), third)
     critical = {key: float(special.fdtri(third, third, 1 - level / 2)) for key, level in LEVELS.items()}
-    return HypothesisTest(name, float(ratio), float(p_value), critical, null, "the variance changes", df=third)
+    return HypothesisTest(
+        name, float(ratio), float(p_value), critical, null=null, alternative="the variance changes", df=third
+    )
 
 
 def untested(name: str, null: str) -> HypothesisTest:

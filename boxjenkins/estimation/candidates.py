@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -12,8 +12,7 @@ from boxjenkins.theory.criteria import penalty
 from boxjenkins.theory.spec import Spec
 
 
-@dataclass(frozen=True)
-class Candidate:
+class Candidate(NamedTuple):
     """Unless `fitted`, the log-likelihood is the screen's, which stops improving a model that cannot win."""
 
     spec: Spec
@@ -29,7 +28,9 @@ class Candidate:
 
 
 def candidate_of(fit: Fit, source: str, rejected: str = "") -> Candidate:
-    return Candidate(fit.spec, source, fit.loglik, fit.n_params, fit.nobs, True, rejected)
+    return Candidate(
+        fit.spec, source, loglik=fit.loglik, n_params=fit.n_params, nobs=fit.nobs, fitted=True, rejected=rejected
+    )
 
 
 def candidate_table(candidates: Sequence[Candidate], criterion: str) -> pd.DataFrame:

@@ -25,7 +25,9 @@ def coefficient_table(fit: Fit) -> pd.DataFrame:
 def refit_code(fit: Fit) -> str:
     """The call to `estimate` that fits this model to `y`, and to `exog` if it has regressors."""
     spec, design, lam = fit.spec, fit.problem.design, fit.problem.transform.lam
-    arguments = ["y", str(spec.order)] + [str(spec.seasonal_order)] * spec.is_seasonal
+    arguments = ["y", str(spec.order)]
+    if spec.is_seasonal:
+        arguments.append(str(spec.seasonal_order))
     if design.exog_names:
         arguments.append("exog=exog")
     if design.terms:
@@ -52,8 +54,8 @@ def to_statsmodels(fit: Fit) -> Any:
         params[n_arma] *= steps * ordinary * seasonal
     order = np.roll(np.arange(len(params)), -n_arma)
     index = problem.series.index
-    if isinstance(index, pd.DatetimeIndex) and len(index) > 2 and index.inferred_freq:
-        index = pd.DatetimeIndex(index, freq="infer")
+    if isinstance(index, pd.DatetimeIndex) and (regular := pd.DatetimeIndex(index, freq="infer")).freq:
+        index = regular
     elif pd.api.types.is_integer_dtype(index) and len(index) > 1:
         index = pd.RangeIndex(index[0], index[-1] + 1, index[1] - index[0], name=index.name)
     elif not isinstance(index, pd.PeriodIndex):  # statsmodels cannot continue dates that pandas has no name for
@@ -61,4 +63,13 @@ def to_statsmodels(fit: Fit) -> Any:
     values = pd.Series(problem.values + problem.transform.offset, index=index, name=problem.series.name)
     exog = pd.DataFrame(problem.regressors, index=index, columns=list(problem.design.names), copy=True)
     covariance = slopes[order] @ fit.covariance @ slopes[order].T
-    return sarimax.results(spec, values, exog, params[order], covariance, fit.sigma**2)
+    return sarimax.results(
+        spec,
+        values,
+        exog,
+        params=params[order],
+        covariance=covariance,
+        sigma2=fit.sigma**2,
+        counted=fit.counted,
+        n_params=fit.n_params,
+    )

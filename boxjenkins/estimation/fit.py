@@ -5,16 +5,18 @@ from __future__ import annotations
 import dataclasses
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from boxjenkins.base.caching import cached_property
 from boxjenkins.base.numerics import TWO_PI_E, Floats, numerical
+from boxjenkins.base.wording import plural
 from boxjenkins.errors import InputError
 from boxjenkins.estimation import sarimax
-from boxjenkins.estimation.scaling import Scaled, baseline, counted_rows, rescale
+from boxjenkins.estimation.noise_free import exact_autoregression
+from boxjenkins.estimation.scaling import Scaled, counted_rows, rescale
 from boxjenkins.estimation.screen import screen
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.series.transform import transform_label
@@ -27,11 +29,11 @@ FALLBACK_STARTS = (0.0, 0.3, -0.3)  # every coefficient starts here, in turn, wh
 
 
 class Prediction(NamedTuple):
-    """One-step predictions through the series, then forecasts; all on the transformed scale."""
+    """One-step predictions, or forecasts, on the transformed scale."""
 
     mean: Floats
     spread: Floats  # standard deviations, as multiples of σ
-    unexplained: Floats  # each free regression column less its own prediction: ∂ mean / ∂ coefficient
+    slopes: Floats  # ∂ mean / ∂ coefficient, for each free regression column: the column less its own prediction
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +43,7 @@ class Fit:
     Attributes:
         params: ar, ma, sar, sma, the constant, the regressors. The mean is that of the centred transform.
         fixed: The names of those that were held at a value.
-        exact: Whether the regression and the differencing left nothing but rounding error.
+        exact: Whether the model reproduces the series, so that its residuals are rounding error.
         estimated_on: How many steps of the series the parameters were estimated from. An update adds more.
     """
 
@@ -65,14 +67,24 @@ class Fit:
         """Such as "log ARIMA(0,1,1)(0,1,1)[12]"."""
         lam, count = self.problem.transform.lam, len(self.problem.design.names)
         prefix = "" if lam is None else transform_label(lam) + " "
-        what = "trend" if self.problem.design.names == ("trend",) else f"{count} regressor{'s' * (count > 1)}"
-        regressors = f"{' and' if self.spec.constant else ' with'} {what}"
-        return prefix + self.spec.label + regressors * (count > 0)
+        what = "trend" if self.problem.design.names == ("trend",) else plural(count, "regressor")
+        if not count:
+            return prefix + self.spec.label
+        return f"{prefix}{self.spec.label} {'and' if self.spec.constant else 'with'} {what}"
 
     @property
     def convergence_warning(self) -> str:
         """What to tell the user if it did not converge."""
         return f"{self.label} did not converge from any start, so its estimates are in doubt. Lower the orders."
+
+    @property
+    @numerical
+    def noise_free(self) -> bool:
+        """Whether the model's terms could reproduce the series, which is known without any optimiser."""
+        return (
+            self.exact
+            or exact_autoregression(self.spec, _scaled(self.problem, self.spec, self.params, self.free)) is not None
+        )
 
     @property
     def free(self) -> np.ndarray:
@@ -108,24 +120,37 @@ class Fit:
         ar, ma, sar, sma = (part.tolist() for part in spec.split(self.params))
         mean = self.estimates[spec.n_arma] * spec.m**spec.D if spec.constant else 0.0
         period = spec.m if spec.is_seasonal else 1
-        return Process(ar, ma, sar, sma, period, spec.d, spec.D, mean, self.sigma**2)
+        return Process(ar, ma, sar, sma, period=period, d=spec.d, D=spec.D, mean=mean, sigma2=self.sigma**2)
 
     def criterion(self, name: str) -> float:
         return -2 * self.loglik + penalty(name, self.n_params, self.nobs)
 
+    @cached_property
     @numerical
-    def predict(self, future: Floats | None = None, *, slopes: bool = False) -> Prediction:
-        """Run SARIMAX through the series, and on through the rows of future regressors."""
-        spec, n_arma = self.spec, self.spec.n_arma
-        columns = regression_columns(self.problem, spec, future)
-        regression = columns @ self.params[n_arma:]
-        errors = np.r_[self.problem.values, np.full(0 if future is None else len(future), np.nan)] - regression
-        start = baseline(spec, errors)
-        columns = columns[:, self.free[n_arma:] & slopes]
-        columns = columns - baseline(spec, columns)
-        result = sarimax.kalman(spec, self.arma, (errors - start) / self.sigma, columns)
-        mean = regression + (start + self.sigma * result.mean)
-        return Prediction(mean, np.sqrt(np.maximum(result.variance, 0.0)), columns - result.columns)
+    def _filtered(self) -> sarimax.Filtered:
+        """The one pass of SARIMAX's filter over the regression's errors and free columns, up to the last value."""
+        n_arma, end = self.spec.n_arma, self.problem.series.last_observed + 1
+        columns = regression_columns(self.problem, self.spec)[:end]
+        errors = self.problem.values[:end] - columns @ self.params[n_arma:]
+        return sarimax.kalman(self.spec, self.arma, errors, columns[:, self.free[n_arma:]])
+
+    @numerical
+    def projection(self, h: int) -> sarimax.Projection:
+        """The regression's errors from the last value on: through any gaps at the end, and h steps further."""
+        return self._filtered.state.project(len(self.problem.series) - len(self._filtered.mean) + h)
+
+    @numerical
+    def predict(self, future: Floats) -> Prediction:
+        """The forecasts for these rows of future regressors."""
+        h, n = len(future), len(self.problem.series)
+        projection = self.projection(h)
+        columns = with_constant(future, self.spec, start=n)
+        return self._prediction(columns, projection.mean[-h:], projection.variance[-h:])
+
+    def _prediction(self, columns: Floats, mean: Floats, variance: Floats) -> Prediction:
+        n_arma = self.spec.n_arma
+        slopes = columns[:, self.free[n_arma:]] - mean[:, 1:]
+        return Prediction(columns @ self.params[n_arma:] + mean[:, 0], np.sqrt(np.maximum(variance, 0.0)), slopes)
 
     @cached_property
     def counted(self) -> np.ndarray:
@@ -133,8 +158,29 @@ class Fit:
         return counted_rows(self.spec, self.problem.values)
 
     @cached_property
+    @numerical
     def one_step(self) -> Prediction:
-        return self.predict()
+        """At every step of the series, gaps included. The start-up values have none that means anything."""
+        mean, variance, _ = self._filtered
+        if len(mean) < len(self.problem.series):
+            gaps = self.projection(0)
+            mean, variance = np.vstack([mean, gaps.mean]), np.r_[variance, gaps.variance]
+        return self._prediction(regression_columns(self.problem, self.spec), mean, variance)
+
+    @cached_property
+    @numerical
+    def regression_root(self) -> Floats:
+        """R, where σ²RR′ is the covariance of the free regression coefficients, given the ARMA ones."""
+        rows = np.flatnonzero(self.counted[: self.estimated_on])
+        whitened = self.one_step.slopes[rows] / self.one_step.spread[rows, None]
+        whitened = whitened[np.isfinite(whitened).all(axis=1)]  # at the unit circle, a variance can round to zero
+        if not whitened.size:
+            return np.zeros((whitened.shape[1], 0))
+        size = np.abs(whitened).max(axis=0) + 1e-300
+        return np.linalg.pinv(np.linalg.qr(whitened / size, mode="r")) / size[:, None]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}  # without what is cached
 
     @property
     def fitted(self) -> Floats:
@@ -181,7 +227,9 @@ class Fit:
         moved = dataclasses.replace(self, problem=problem)
         rows, errors = moved.counted, moved.residuals / self.sigma
         deviance = np.sum(np.log(2 * np.pi) + 2 * np.log(self.sigma * moved.one_step.spread[rows]) + errors[rows] ** 2)
-        return dataclasses.replace(moved, loglik=float(-deviance / 2), nobs=int(rows.sum()))
+        result = dataclasses.replace(moved, loglik=float(-deviance / 2), nobs=int(rows.sum()))
+        vars(result)["_filtered"] = moved._filtered  # the same, and costly
+        return result
 
     def refitted(self, problem: Problem) -> Fit:
         """The same model estimated on other data, starting from these coefficients."""
@@ -192,12 +240,16 @@ def coefficient_names(problem: Problem, spec: Spec) -> list[str]:
     return [*spec.arma_names, *spec.constant_names, *problem.design.names]
 
 
-def regression_columns(problem: Problem, spec: Spec, future: Floats | None = None) -> Floats:
-    """The constant's column, then the regressors, with any future rows beneath."""
-    columns = problem.regressors if future is None else np.vstack([problem.regressors, future])
+def regression_columns(problem: Problem, spec: Spec) -> Floats:
+    """The constant's column, then the regressors."""
+    return with_constant(problem.regressors, spec)
+
+
+def with_constant(columns: Floats, spec: Spec, start: int = 0) -> Floats:
+    """The columns, whose rows begin at position `start`, after that of the mean or drift if there is one."""
     if not spec.constant:
         return columns
-    return np.column_stack([np.arange(1.0, len(columns) + 1) ** (spec.d + spec.D), columns])
+    return np.column_stack([np.arange(start + 1.0, start + len(columns) + 1) ** (spec.d + spec.D), columns])
 
 
 def _scaled(problem: Problem, spec: Spec, params: Floats, free: np.ndarray) -> Scaled:
@@ -241,10 +293,17 @@ def fit_model(
     data = data or _scaled(problem, spec, params, free)
     moving = n_arma + np.flatnonzero(free[n_arma:])
     params[moving] = data.ols
-    loglik, sigma, converged = -data.nobs / 2 * np.log(TWO_PI_E), 1.0, True
-    if not data.exact:
+    loglik, sigma, converged, exact = -data.nobs / 2 * np.log(TWO_PI_E), 1.0, True, data.exact
+    if not exact:
         likelihood = sarimax.Likelihood(spec, data, ~free[:n_arma], rough)
-        found, loglik, converged = _best_solution(likelihood, spec, params[:n_arma], free[:n_arma], start)
+        # Where AR terms on the unit circle reproduce the series, the likelihood has no maximum to search for.
+        recurrence = exact_autoregression(spec, data) if free[:n_arma].all() else None
+        if recurrence is None:
+            found, loglik, converged = _best_solution(likelihood, spec, params[:n_arma], free[:n_arma], start)
+        else:
+            all_held = sarimax.Likelihood(spec, data, np.ones(n_arma, dtype=bool))
+            found, loglik, _ = all_held.maximise(recurrence.coefficients)
+            converged = exact = recurrence.simple
         params[:n_arma] = found[len(moving) :]
         params[moving] += data.to_natural @ found[: len(moving)]
         if not np.isfinite(loglik):
@@ -256,7 +315,16 @@ def fit_model(
         sigma = likelihood.sigma(found)
     loglik, sigma = float(loglik - data.nobs * np.log(data.scale)), sigma * data.scale
     return Fit(
-        problem, spec, params, tuple(fixed), sigma, loglik, data.nobs, converged, data.exact, len(problem.series)
+        problem=problem,
+        spec=spec,
+        params=params,
+        fixed=tuple(fixed),
+        sigma=sigma,
+        loglik=loglik,
+        nobs=data.nobs,
+        converged=converged,
+        exact=exact,
+        estimated_on=len(problem.series),
     )
 
 

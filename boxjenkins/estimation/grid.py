@@ -13,7 +13,6 @@ from boxjenkins.identification.periods import CYCLES_FOR_TERMS
 from boxjenkins.options import MaxOrders
 from boxjenkins.theory.spec import Spec
 
-DEFAULT_ORDER = 2  # the default bound on p and q; the correlograms add higher orders where they show them
 # The US Census Bureau's five usual models: (p, d, q) and λ, each with the seasonal part (0, 1, 1).
 CENSUS_MODELS = (((0, 1, 1), 0.0), ((0, 1, 2), 0.0), ((2, 1, 0), 0.0), ((0, 2, 2), 0.0), ((2, 1, 2), None))
 
@@ -22,6 +21,7 @@ def grid(
     base: Spec,
     constants: Sequence[bool],
     bounds: MaxOrders,
+    *,
     n: int,
     suggestions: Sequence[Suggestion],
     most: float = inf,
@@ -31,10 +31,10 @@ def grid(
     `most` caps the terms of the grid's own models further, for a search that has to be quick.
     """
     seasonal = base.m > 1 and n >= CYCLES_FOR_TERMS * base.m
-    tops = [DEFAULT_ORDER if top is None else top for top in (bounds.max_p, bounds.max_q)]
-    tops += [bounds.max_P * seasonal, bounds.max_Q * seasonal]
-    every = itertools.product(*(range(min(top, bounds.max_order) + 1) for top in tops))
-    orders = (order for order in every if sum(order) <= min(bounds.max_order, most))
+    p_most, q_most, P_most, Q_most, total = bounds.for_grid
+    tops = (p_most, q_most, P_most, Q_most) if seasonal else (p_most, q_most, 0, 0)
+    every = itertools.product(*(range(min(top, total, MAX_CANDIDATES) + 1) for top in tops))
+    orders = (order for order in every if sum(order) <= min(total, most))
     sources = dict.fromkeys(itertools.islice(orders, MAX_CANDIDATES + 1), "grid")
     if len(sources) * len(constants) > MAX_CANDIDATES:
         raise InputError(
@@ -49,7 +49,7 @@ def grid(
     specs = {}
     for (p, q, P, Q), source in (sources | extras).items():
         for constant in constants:
-            spec = Spec(p, base.d, q, P, base.D, Q, base.m, constant)
+            spec = Spec(p=p, d=base.d, q=q, P=P, D=base.D, Q=Q, m=base.m, constant=constant)
             if spec.n_states <= MAX_STATES and (source == "grid" or bounds.allow(p, q, P, Q)):
                 specs[spec] = source
     return specs

@@ -74,15 +74,15 @@ def rescale(spec: Spec, values: Floats, columns: Floats) -> Scaled:
         series, basis, counted = anchored(spec, errors), anchored(spec, columns), counted_rows(spec, values)
     exact = scale <= max(rounding_error(values), floor)
     return Scaled(
-        series / scale,
-        basis @ whitening,
-        counted,
-        stationary / scale,
-        is_differenced,
-        ols,
-        whitening * scale,
-        scale,
-        exact,
+        series=series / scale,
+        basis=basis @ whitening,
+        counted=counted,
+        stationary=stationary / scale,
+        is_differenced=is_differenced,
+        ols=ols,
+        to_natural=whitening * scale,
+        scale=scale,
+        exact=exact,
     )
 
 
@@ -125,18 +125,32 @@ def anchored(spec: Spec, values: Floats) -> Floats:
 def counted_rows(spec: Spec, values: Floats) -> np.ndarray:
     """The observed rows, less the d + mD that only serve to fix the level: the first ones, unless gaps intervene."""
     counted = np.isfinite(values)
-    if counted[: spec.n_lost].all():
-        counted[: spec.n_lost] = False
-        return counted
-    polynomial = difference_polynomial(spec.d, spec.D, spec.m)
-    response = signal.lfilter([1.0], polynomial, signal.unit_impulse(len(values)))
-    paths = np.lib.stride_tricks.sliding_window_view(np.r_[np.zeros(spec.n_lost - 1), response], spec.n_lost)
-    known = np.zeros((0, spec.n_lost))
-    for row in np.flatnonzero(counted):
-        new = paths[row] - known.T @ (known @ paths[row])
-        if np.linalg.norm(new) > 1e-8 * np.linalg.norm(paths[row]):
-            known = np.vstack([known, new / np.linalg.norm(new)])
-            counted[row] = False
-            if len(known) == spec.n_lost:
-                break
+    counted[_start_up(spec, counted, 0)[0]] = False
     return counted
+
+
+def undetermined_steps(spec: Spec, values: Floats, h: int) -> np.ndarray:
+    """Which of the next h steps the values leave open, as when D = 2 and their season was seen only once."""
+    return _start_up(spec, np.isfinite(values), h)[1]
+
+
+def _start_up(spec: Spec, observed: np.ndarray, h: int) -> tuple[list[int], np.ndarray]:
+    """The rows that fix the paths which differencing turns into zeros, and the later steps that they leave open."""
+    lost, n = spec.n_lost, len(observed)
+    if observed[:lost].all():
+        return list(range(min(lost, n))), np.zeros(h, dtype=bool)
+    response = signal.lfilter([1.0], difference_polynomial(spec.d, spec.D, spec.m), signal.unit_impulse(n + h))
+    paths = np.lib.stride_tricks.sliding_window_view(np.r_[np.zeros(lost - 1), response], lost)
+    rows, known = [], np.zeros((0, lost))
+
+    def news(row: int) -> Floats | None:
+        new = paths[row] - known.T @ (known @ paths[row])
+        return new / np.linalg.norm(new) if np.linalg.norm(new) > 1e-8 * np.linalg.norm(paths[row]) else None
+
+    for row in np.flatnonzero(observed).tolist():
+        if (new := news(row)) is not None:
+            rows.append(row)
+            known = np.vstack([known, new])
+            if len(rows) == lost:
+                return rows, np.zeros(h, dtype=bool)
+    return rows, np.array([news(row) is not None for row in range(n, n + h)], dtype=bool)

@@ -84,7 +84,7 @@ class _Spectra:
             if not scores[row] < best:
                 break
             warning = root_warning(self.specs[row], (coefficients[row] * self.signs)[self.free[row]], n)
-            best = min(best, scores[row] + HANDICAP * bool(warning))
+            best = min(best, scores[row] + HANDICAP if warning else scores[row])
         return best
 
     def gradient(self, parts: list[tuple[Floats, Floats]], by_frequency: Floats) -> Floats:

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
-from boxjenkins.base.decisions import Decision
 from boxjenkins.base.least_squares import interpolated
 from boxjenkins.base.numerics import Floats
 from boxjenkins.base.progress import with_progress
@@ -23,7 +21,7 @@ from boxjenkins.identification.correlogram import Suggestion
 from boxjenkins.options import MaxOrders, Options
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.theory import arma
-from boxjenkins.theory.criteria import CRITERIA, penalty
+from boxjenkins.theory.criteria import penalty
 from boxjenkins.theory.spec import Spec, differenced
 
 # A candidate is fitted while the screen puts it within this of the best fit so far. The screen's likelihood is
@@ -45,20 +43,20 @@ class Search:
         self, problem: Problem, base: Spec, options: Options, suggestions: Sequence[Suggestion], most: float = math.inf
     ) -> None:
         self.constants = _constants(problem, base, options.constant)
-        if not base.n_lost and self.constants == [False]:
-            problem = problem.under(problem.transform.lam, centred=False)
+        if not (richest := base._replace(constant=self.constants[-1])).has_free_level:
+            problem = problem.under(problem.transform.lam, richest)
         self.problem, self.base, self.options, self._most = problem, base, options, most
         self.rows: dict[Spec, Candidate] = {}
         self.fits: dict[Spec, Fit] = {}
         self._starts: dict[Spec, Floats] = {}
-        self._root_warnings: dict[Spec, str] = {}
+        self.root_warnings: dict[Spec, str] = {}
         self._offset = 0.0
         plain = [base._replace(constant=constant) for constant in self.constants]
         check_sample_size(problem, plain[0])
         self._data = {s.constant: rescale(s, problem.values, regression_columns(problem, s)) for s in plain}
         # The last resort, which is never rejected.
         self._simplest = next((spec for spec in plain if self._data[spec.constant].exact), plain[0])
-        self.add(options.bounds, suggestions)
+        self.add(options.max_orders, suggestions)
 
     def add(self, bounds: MaxOrders, suggestions: Sequence[Suggestion] = (), lead: float = 0.0) -> list[Spec]:
         """Screen the candidates within these bounds that are not yet listed, and return them.
@@ -67,15 +65,21 @@ class Search:
         """
         data, k = self._data[self._simplest.constant], len(self.problem.design.names)
         waiting: dict[bool, list[Spec]] = {}
+        n = self.problem.n_observed
         for spec, source in grid(
-            self.base, self.constants, bounds, self.problem.n_observed, suggestions, self._most
+            self.base, self.constants, bounds, n=n, suggestions=suggestions, most=self._most
         ).items():
             if spec in self.rows:
                 continue
             count = spec.n_arma + spec.constant + k + 1
             rejected = "" if spec == self._simplest else self._rejection(spec, count, data)
             self.rows[spec] = Candidate(
-                spec, "wider grid" if lead else source, math.nan, count, data.nobs, False, rejected
+                spec,
+                "wider grid" if lead else source,
+                loglik=math.nan,
+                n_params=count,
+                nobs=data.nobs,
+                rejected=rejected,
             )
             if not rejected and not data.exact:
                 # With and without a constant the screen can share a series, unless regressors make the two differ.
@@ -87,7 +91,9 @@ class Search:
     def score(self, spec: Spec) -> float:
         """The criterion, plus the handicap of doubtful roots."""
         value = self.rows[spec].criterion(self.options.criterion)
-        return value + arma.HANDICAP * bool(self._root_warnings.get(spec)) if math.isfinite(value) else math.inf
+        if not math.isfinite(value):
+            return math.inf
+        return value + arma.HANDICAP if self.root_warnings.get(spec) else value
 
     def is_heavy(self, spec: Spec) -> bool:
         return len(self.problem.series) * spec.n_states > HEAVY
@@ -111,9 +117,9 @@ class Search:
                     raise
                 self.reject(spec, "SARIMAX found no likelihood")
                 return None
-            self._root_warnings[spec] = arma.root_warning(spec, fit.arma, fit.nobs)
+            self.root_warnings[spec] = arma.root_warning(spec, fit.arma, fit.nobs)
             failed = not fit.converged and spec != self._simplest
-            self.rows[spec] = candidate_of(fit, row.source, "did not converge" * failed)
+            self.rows[spec] = candidate_of(fit, row.source, "did not converge" if failed else "")
         return None if self.rows[spec].rejected else self.fits[spec]
 
     def best(self, progress: bool | str = False) -> Fit:
@@ -129,78 +135,16 @@ class Search:
         for spec in self.ranked():
             if finalists and (self.score(spec) > best + margin or finalists >= MAX_FINALISTS or self.is_heavy(spec)):
                 break
-            screened, warned = self.rows[spec], self._root_warnings.get(spec)
+            screened, warned = self.rows[spec], self.root_warnings.get(spec)
             if fit := self.fit(spec):
                 if not is_exact and len(self.fits) == 1 and math.isfinite(screened.loglik):
                     self._shift(fit.loglik - screened.loglik)
                 best = min(best, self.score(spec))
-                finalists += 1 if warned or not self._root_warnings[spec] else 0.5  # new doubts leave the race open
+                finalists += 1 if warned or not self.root_warnings[spec] else 0.5  # new doubts leave the race open
         return self.fits[next(spec for spec in self.ranked() if spec in self.fits)]
 
     def reject(self, spec: Spec, reason: str) -> None:
-        self.rows[spec] = replace(self.rows[spec], rejected=reason)
-
-    def candidates(self, chosen: Spec) -> tuple[Candidate, ...]:
-        """Every row, the chosen one first, with the reason why each other lost."""
-        criterion = self.options.criterion
-        least, rows = self.rows[chosen].criterion(criterion), []
-        for spec in sorted(self.rows, key=lambda spec: (spec != chosen, round(self.score(spec), 5))):
-            row = self.rows[spec]
-            if spec != chosen and not row.rejected:
-                gap = row.criterion(criterion) - least
-                reason = f"{CRITERIA[criterion]} {gap:+.2f}" + ("" if row.fitted else " on the screen")
-                if warning := self._root_warnings.get(spec):
-                    reason = f"{warning}; {reason}"
-                elif gap < 0:
-                    why = "no clear cure for the diagnosis" if row.source == "wider grid" else "not a finalist"
-                    reason = f"{why}; {reason}"
-                row = Candidate(spec, row.source, row.loglik, row.n_params, row.nobs, row.fitted, reason)
-            rows.append(row)
-        return tuple(rows)
-
-    def decisions(self, fit: Fit) -> tuple[Decision, Decision]:
-        """Why these orders, and why this constant."""
-        rivals = [spec for spec in self.ranked() if spec != fit.spec]
-        return self._why_orders(fit, rivals), self._why_constant(fit.spec, rivals)
-
-    def _why_orders(self, fit: Fit, rivals: Sequence[Spec]) -> Decision:
-        criterion = self.options.criterion
-        name, value = CRITERIA[criterion], fit.criterion(criterion)
-        evidence = {"candidates": len(self.rows), "fitted by SARIMAX": len(self.fits), name: value}
-        short = any(row.rejected.startswith(TOO_MANY) for row in self.rows.values())
-        sound = [spec for spec in rivals if not self._root_warnings.get(spec)]
-        if fit.exact:
-            reason = "It reproduces the series exactly, so there is nothing left for AR or MA terms to explain."
-        elif not sound:
-            reason = "The series is too short for any other model." if short else "No other model is admissible."
-        else:
-            reason = (
-                f"It has the best {name} ({value:.2f}) of {len(self.rows)} candidates; the next is {sound[0].label}, "
-                f"{self.rows[sound[0]].criterion(criterion) - value:+.2f}."
-            )
-            if warning := self._root_warnings.get(fit.spec):
-                reason += f" That lead outweighs a doubt: {warning}."
-            if aside := sum(self.rows[spec].criterion(criterion) < value for spec in rivals if spec not in sound):
-                reason += f" Set aside for roots at the unit circle: {aside} with a lower {name}."
-            reason += " The series is too short for the larger ones." * short
-        return Decision("orders", fit.spec.label, reason, evidence)
-
-    def _why_constant(self, spec: Spec, rivals: Sequence[Spec]) -> Decision:
-        choice = "".join(spec.constant_names) or "no constant"
-        others = [other for other in rivals if other.constant != spec.constant]
-        if spec.d + spec.D > 1:
-            return Decision("constant", choice, "After two differences a constant would be a curving trend.")
-        if self.options.constant == spec.constant:
-            return Decision("constant", choice, "It was given.")
-        if not spec.n_lost:
-            return Decision("constant", choice, "A stationary model needs a level to return to.")
-        if not others:
-            return Decision("constant", choice, "The series and its regressors leave no choice about a drift.")
-        criterion, side = self.options.criterion, "without" if spec.constant else "with"
-        gap = self.rows[others[0]].criterion(criterion) - self.rows[spec].criterion(criterion)
-        reason = f"The best model {side} a drift has {CRITERIA[criterion]} {gap:+.2f}"
-        reason += f", and a doubt: {self._root_warnings[others[0]]}." if self._root_warnings.get(others[0]) else "."
-        return Decision("constant", choice, reason, {f"{CRITERIA[criterion]} difference": gap})
+        self.rows[spec] = self.rows[spec]._replace(rejected=reason)
 
     def _rejection(self, spec: Spec, count: int, data: Scaled) -> str:
         """Why a candidate with so many parameters is not worth screening, or ""."""
@@ -211,13 +155,13 @@ class Search:
             return f"{TOO_MANY} for {data.nobs} values"
         has_gaps = self.problem.n_observed < n
         if max(spec.P, spec.Q) > 1 and n * spec.n_states > (SLOW_WITH_GAPS if has_gaps else SLOW):
-            return "too slow to fit to so long a series" + " with gaps" * has_gaps
+            return "too slow to fit to so long a series" + (" with gaps" if has_gaps else "")
         return ""
 
     def _shift(self, offset: float) -> None:
         """An approximate screen is off by much the same amount for every candidate. The first fit shows how much."""
         self._offset = offset
-        self.rows = {s: row if row.fitted else replace(row, loglik=row.loglik + offset) for s, row in self.rows.items()}
+        self.rows = {s: row if row.fitted else row._replace(loglik=row.loglik + offset) for s, row in self.rows.items()}
 
     def _screen(self, specs: Sequence[Spec], lead: float) -> None:
         data = self._data[all(spec.constant for spec in specs)]
@@ -235,9 +179,8 @@ class Search:
         # The level is scaled to the values in the likelihood. The differences are not, or chance would be scaled too.
         deviances = deviances * min(share, 1.0) + np.nanmin(deviances) * max(share - 1.0, 0.0) + shift
         for spec, deviance, start in zip(specs, deviances.tolist(), starts, strict=True):
-            row, self._starts[spec] = self.rows[spec], start
-            self.rows[spec] = Candidate(spec, row.source, -deviance / 2, row.n_params, row.nobs)
-            self._root_warnings[spec] = arma.root_warning(spec, start, data.nobs)
+            self.rows[spec], self._starts[spec] = self.rows[spec]._replace(loglik=-deviance / 2), start
+            self.root_warnings[spec] = arma.root_warning(spec, start, data.nobs)
 
 
 def _gls_errors(data: Scaled, spec: Spec, start: Floats) -> Floats | None:
@@ -259,7 +202,7 @@ def _constants(problem: Problem, base: Spec, constant: bool | str) -> list[bool]
         return [False]
     if not base.n_lost:
         return [True]
-    if problem.design.independent(problem.series, base.d, base.D, base.m, True, quiet=True)[1]:
+    if problem.design.independent(problem.series, base._replace(constant=True), quiet=True)[1]:
         return [False]  # a regressor is the drift already
     if constant is True:
         return [True]

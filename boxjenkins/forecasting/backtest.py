@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -15,9 +14,10 @@ from boxjenkins.base.decisions import Decision
 from boxjenkins.base.display import Displayable
 from boxjenkins.base.numerics import numerical
 from boxjenkins.base.progress import with_progress
+from boxjenkins.base.wording import joined
 from boxjenkins.cycle.method import run_cycle
 from boxjenkins.cycle.record import ModelRecord
-from boxjenkins.errors import BoxJenkinsWarning, InputError, one_of, warn
+from boxjenkins.errors import InputError, collected_warnings, one_of, warn
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting import accuracy
 from boxjenkins.forecasting.forecast import Request, column_names, forecast_rows, horizon, request
@@ -25,7 +25,6 @@ from boxjenkins.forecasting.origins import carried_to, estimated_at, exog_at, wi
 from boxjenkins.identification.periods import seasonal_period
 from boxjenkins.options import Options
 from boxjenkins.regressors.design import Design
-from boxjenkins.regressors.events import Pulse, Step
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.regressors.term import Term
 from boxjenkins.series.timeseries import TimeSeries
@@ -129,14 +128,12 @@ def backtest(
             return run_cycle(whole.series.window(rows.start, rows.stop), (), exog_at(whole, rows), rerun).fit
         if refit or first is None:
             return estimated_at(fit, rows)
-        start = first.problem.series.first_step - whole.series.first_step
-        return first.applied_to(carried_to(first.problem, whole, range(start, rows.stop)))
+        return carried_to(first, whole, rows.stop)
 
     period = fit.spec.m if fit.spec.m > 1 else seasonal_period(whole.series)
     period = period if period < len(spans[0]) else 1
     tables, failures, converged, columns = [], [], [], []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", BoxJenkinsWarning)  # _troubles says it once for all the origins
+    with collected_warnings():  # the notes say it once for all the origins
         for rows in with_progress(spans, "origins", progress):
             try:
                 early = fit_at(rows)
@@ -161,16 +158,25 @@ def backtest(
     if table["scale"].isna().any():
         notes += ("MASE leaves out the origins before which the naive forecast made no error to scale it by.",)
     length = None if window is None else int(window)
-    return Backtest(fit.label, asked.h, asked.levels, refit, length, period, notes, whole.series, table)
+    return Backtest(
+        label=fit.label,
+        h=asked.h,
+        levels=asked.levels,
+        refit=refit,
+        window=length,
+        period=period,
+        notes=notes,
+        _series=whole.series,
+        _table=table,
+    )
 
 
 def _forecasts(early: Fit, whole: Problem, rows: range, asked: Request, period: int) -> list[pd.DataFrame]:
     """The rows of the long table for one origin, a frame for each method."""
     series, ahead = whole.series, slice(rows.stop, rows.stop + asked.h)
-    onward = carried_to(early.problem, whole, range(ahead.start, ahead.stop))
-    predicted = forecast_rows(early, onward.regressors, asked)
-    in_use = [variable.name in onward.design.exog_names for variable in onward.design.variables]
-    predicted[:, np.isnan(onward.design.values[:, in_use]).any(axis=1)] = np.nan  # exog may be missing at a gap
+    design, positions = early.problem.design.with_values_of(whole.design), range(ahead.start, ahead.stop)
+    predicted = forecast_rows(early, design.matrix(series, positions), asked)
+    predicted[:, design.missing(series, positions)] = np.nan  # exog may be missing at a gap
     past = series.values[rows.start : rows.stop]
     methods = {"model": predicted, "naive": accuracy.naive_rows(past, 1, asked.h, asked.probabilities)}
     if period > 1:
@@ -207,12 +213,11 @@ def _look_ahead_notes(fit: Fit, options: Options | None, decisions: Sequence[Dec
     chosen = {
         "the orders": options is not None,
         "the transform": any(each.step == "transform" and each.reason != GIVEN for each in decisions),
-        "the terms": any(not isinstance(term, Step | Pulse) for term in found),
-        "the outliers": any(isinstance(term, Step | Pulse) for term in found),
+        "the terms": any(term._group != "events" for term in found),
+        "the outliers": any(term._group == "events" for term in found),
     }
     if refit != "auto" and any(chosen.values()):
-        *others, last = (what for what, was in chosen.items() if was)
-        listed = f"{', '.join(others)} and {last}" if others else last
+        listed = joined([what for what, was in chosen.items() if was])
         notes.append(
             f"{listed.capitalize()} {'was' if listed == 'the transform' else 'were'} chosen on the full series, which "
             "flatters the scores. refit='auto' chooses afresh at each origin."

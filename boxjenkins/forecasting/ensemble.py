@@ -13,6 +13,7 @@ from scipy import special
 from boxjenkins.base import display
 from boxjenkins.base.display import Displayable
 from boxjenkins.base.numerics import Floats, numerical
+from boxjenkins.base.wording import plural
 from boxjenkins.cycle.rivals import members
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting.forecast import Forecast, assemble, forecast_rows, request
@@ -44,7 +45,7 @@ class Ensemble(Displayable):
 
     @property
     def label(self) -> str:
-        return f"ensemble of {len(self)} ARIMA model{'s' * (len(self) > 1)}"
+        return f"ensemble of {plural(len(self), 'ARIMA model')}"
 
     @property
     def members(self) -> pd.DataFrame:
@@ -72,15 +73,18 @@ class Ensemble(Displayable):
     ) -> Forecast:
         """As `Model.forecast`. The intervals carry the members' disagreement."""
         asked, series = request(self._fits[0], h, levels, point, interval), self._fits[0].problem.series
-        wider = asked._replace(levels=(*asked.levels, 95.0))
-        rows = np.array([forecast_rows(fit, future, wider, seed) for fit, future in self._futures(asked.h, exog)])
+        members, chosen = self._futures(asked.h, exog), self._fits[0]
+        medians = asked._replace(levels=(*asked.levels, 95.0), point="median")
+        rows = np.array([forecast_rows(fit, future, medians, seed) for fit, future in members])
         # Members that share a transform are combined on its scale, which keeps their skew.
-        chosen = self._fits[0]
         shared = all(fit.problem.transform.lam == chosen.problem.transform.lam for fit in self._fits)
         scale = chosen.problem.transform if shared else BoxCox()
         rows = scale.forward(rows if scale.lam is None else np.maximum(rows, np.finfo(float).tiny))
         half_widths = (rows[:, -1] - rows[:, -2]) / 2
         combined = scale.inverse(combine(rows[:, :-2], self._weights, half_widths, asked.probabilities))
+        if asked.point == "mean":
+            means = asked._replace(levels=(), interval="textbook")
+            combined[0] = self._weights @ [forecast_rows(fit, future, means)[0] for fit, future in members]
         if chosen.problem.transform.lam is not None:  # the chosen model holds that the series is positive
             combined = np.maximum(combined, 0.0)
         return assemble(self.label, series, asked, combined, warning_notes(chosen, combined[0]))
@@ -97,10 +101,11 @@ class Ensemble(Displayable):
         return display.plots().ensemble(self, h, ax=ax, exog=exog)
 
     def _futures(self, h: int, exog: Any) -> list[tuple[Fit, Floats]]:
-        """Each member with its future regressors, which are among the chosen model's."""
-        design = self._fits[0].problem.design
-        future = design.future(self._fits[0].problem.series, h, exog)
-        return [(fit, future[:, [design.names.index(name) for name in fit.problem.design.names]]) for fit in self._fits]
+        """Each member with its future regressors. Its inputs are among the chosen model's."""
+        series = self._fits[0].problem.series
+        positions = range(len(series), len(series) + h)
+        given = self._fits[0].problem.design.with_exog(series, exog, positions)
+        return [(fit, fit.problem.design.with_values_of(given).matrix(series, positions)) for fit in self._fits]
 
 
 @numerical
@@ -115,14 +120,15 @@ def combine(rows: Floats, weights: Floats, half_widths: Floats, probabilities: S
     The point is the weighted mean, and each limit adds the variance between the members to their mean half-width.
     Both are winsorised about the weighted median, so that one explosive member cannot run away with them.
     """
-    points, widths = rows[:, 0], np.abs(rows[:, 1:] - rows[:, :1])
+    z = special.ndtri(probabilities)[:, None]
+    # A narrow interval from resampled residuals can lie wholly to one side of its point.
+    points, widths = rows[:, 0], np.maximum(np.sign(z) * (rows[:, 1:] - rows[:, :1]), 0.0)
     centre, reach = _median(points, weights), _median(half_widths, weights)
     points = np.clip(points, centre - reach, centre + reach)
     point = weights @ points
     unit = np.where(reach > 0, reach, 1.0)
     between = unit * np.sqrt(weights @ ((points - point) / unit) ** 2)
     within = np.tensordot(weights, np.minimum(widths, WIDEST * _median(widths, weights)), 1)
-    z = special.ndtri(probabilities)[:, None]
     return np.vstack([point, point + np.sign(z) * np.hypot(within, z * between)])
 
 

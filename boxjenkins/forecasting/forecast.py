@@ -93,7 +93,7 @@ def horizon(fit: Fit, h: Any) -> int:
         return whole_number("The horizon h", h, 1, MAX_HORIZON)
     if fit.spec.m > 1:
         return 2 * fit.spec.m
-    cycles = [term.period for term in fit.problem.design.terms if getattr(term, "period", None)]  # type: ignore[attr-defined]
+    cycles = [term._cycle for term in fit.problem.design.terms if term._cycle]
     return min(max(round(min(cycles, default=0)), PLAIN_HORIZON), MAX_HORIZON)
 
 
@@ -125,7 +125,14 @@ def forecast_rows(fit: Fit, future: Floats, asked: Request, seed: Any = 0) -> Fl
 
 def assemble(label: str, series: TimeSeries, asked: Request, rows: Floats, notes: Sequence[str] = ()) -> Forecast:
     return Forecast(
-        label, asked.levels, asked.point, asked.interval, tuple(notes), series, series.future(asked.h), rows
+        label=label,
+        levels=asked.levels,
+        point=asked.point,
+        interval=asked.interval,
+        notes=tuple(notes),
+        _series=series,
+        _index=series.future(asked.h),
+        _rows=rows,
     )
 
 

@@ -8,7 +8,7 @@ from boxjenkins.base.numerics import Floats
 from boxjenkins.diagnostics.findings import last_value_warning
 from boxjenkins.errors import warn
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.forecasting.predictive import unseen_seasons
+from boxjenkins.estimation.scaling import undetermined_steps
 
 FLAT = 0.02  # a forecast looks flat when it moves by less than this share of its last interval
 EXPLOSIVE = 10.0  # times the largest value seen; growth seldom lasts that long
@@ -25,10 +25,11 @@ def warning_notes(fit: Fit, point: Floats) -> list[str]:
     series, grave, mild = fit.problem.series, [], []
     if fit.exact:
         return []
-    if len(unseen := np.flatnonzero(unseen_seasons(fit, len(point)))):
+    if len(unseen := np.flatnonzero(undetermined_steps(fit.spec, fit.problem.values, len(point)))):
+        how_often = "never observed" if fit.spec.D < 2 else "observed too seldom"
         grave.append(
             f"{len(unseen)} of the steps ahead, the first {series.label(len(series) + unseen[0])}, fall in a "
-            "season that was never observed. Their forecasts are interpolated, and their intervals say nothing. "
+            f"season that was {how_often}. Their forecasts are interpolated, and their intervals say nothing. "
             "Ignore those steps, or if no data meant zero, fill the gaps with zeros."
         )
     if ending := last_value_warning(fit):

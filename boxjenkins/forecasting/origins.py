@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from boxjenkins.base.numerics import Floats
 from boxjenkins.errors import InputError, whole_number
 from boxjenkins.estimation.fit import Fit, fit_model
-from boxjenkins.regressors.design import Design
-from boxjenkins.regressors.exog import Variable
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.series.transform import BoxCox
 
@@ -32,8 +28,12 @@ def windows(fit: Fit, h: int, origins: Any, step: Any, window: Any) -> list[rang
     earliest = max(window or 0, int(seen[fewest - 1]) + 1 if len(seen) >= fewest else n + fewest - len(seen))
     last, span = n - h, step * ((origins or 1) - 1)
     if last - span < earliest:
-        between = f", {span:,} from there to the last of {origins} origins" * (span > 0)
-        remedies = ["a smaller h"] + ["fewer origins"] * (span > 0) + ["a shorter window"] * (window is not None)
+        between, remedies = "", ["a smaller h"]
+        if span:
+            between = f", {span:,} from there to the last of {origins} origins"
+            remedies.append("fewer origins")
+        if window is not None:
+            remedies.append("a shorter window")
         raise InputError(
             f"This backtest needs a series of at least {earliest + span + h:,} steps, and there are {n:,}: "
             f"{earliest:,} to fit {fit.label} at the first origin{between}, and {h:,} to score. "
@@ -50,54 +50,21 @@ def windows(fit: Fit, h: int, origins: Any, step: Any, window: Any) -> list[rang
 
 def estimated_at(fit: Fit, rows: range) -> Fit:
     """The same model estimated from these rows alone: nothing of the fit's estimates or its centring is used."""
-    spec, held, whole = fit.spec, fit.held, fit.problem.design
-    series = fit.problem.series.window(rows.start, rows.stop)
-    variables = tuple(
-        _as_seen(variable, whole.values[rows.start : rows.stop, j][np.isfinite(series.values)])
-        if held.keys().isdisjoint(variable.columns)
-        else variable
-        for j, variable in enumerate(whole.variables)
-    )
-    unmet = {name for each in whole.variables for name in each.columns} - {n for v in variables for n in v.columns}
-    names = tuple(name for name in whole.names if name not in unmet)
-    design = replace(whole, names=names, variables=variables, values=_recoded(whole, variables, rows))
-    design = design.independent(series, spec.d, spec.D, spec.m, spec.constant, quiet=True, held=held)[0]
-    problem = Problem(series, design, BoxCox())
-    return fit_model(
-        problem.under(fit.problem.transform.lam, centred=spec.constant or spec.n_lost > 0), spec, fixed=held
-    )
+    spec, held, series = fit.spec, fit.held, fit.problem.series.window(rows.start, rows.stop)
+    design = fit.problem.design.known_from(series, held).independent(series, spec, quiet=True, held=held)[0]
+    return fit_model(Problem(series, design, BoxCox()).under(fit.problem.transform.lam, spec), spec, fixed=held)
 
 
 def exog_at(whole: Problem, rows: range) -> pd.DataFrame | None:
     """The user's columns as they would have been given at this origin, with those that the full fit dropped."""
-    series = whole.series.window(rows.start, rows.stop)
+    series, observed = whole.series.window(rows.start, rows.stop), whole.series.steps[np.isfinite(whole.series.values)]
     columns = {
-        variable.name: variable.decode(whole.design.values[rows.start : rows.stop, j])
-        for j, variable in enumerate(whole.design.variables)
-        if np.isfinite(whole.design.values[np.isfinite(whole.series.values), j]).all()
+        each.name: each.as_given(series.steps) for each in whole.design.inputs if not each._missing(observed).any()
     }
     return pd.DataFrame(columns, index=series.index) if columns else None
 
 
-def carried_to(early: Problem, whole: Problem, rows: range) -> Problem:
-    """An earlier problem, with its columns and its transform, on these rows of the whole."""
-    design = replace(early.design, values=_recoded(whole.design, early.design.variables, rows))
-    return Problem(whole.series.window(rows.start, rows.stop), design, early.transform)
-
-
-def _as_seen(variable: Variable, codes: Floats) -> Variable:
-    if variable.levels is None:
-        return variable
-    return replace(variable, levels=tuple(level for code, level in enumerate(variable.levels) if code in codes))
-
-
-def _recoded(whole: Design, variables: tuple[Variable, ...], rows: range) -> Floats:
-    """The values of these variables. A category that they have not met counts as their first."""
-    names = [variable.name for variable in whole.variables]
-    values = np.full((len(rows), len(variables)), np.nan)
-    for j, variable in enumerate(variables):
-        source = names.index(variable.name)
-        values[:, j] = column = whole.values[rows.start : rows.stop, source]
-        for code, level in enumerate(whole.variables[source].levels or ()):
-            values[column == code, j] = variable.levels.index(level) if level in (variable.levels or ()) else 0  # type: ignore[union-attr]
-    return values
+def carried_to(early: Fit, whole: Problem, stop: int) -> Fit:
+    """An earlier fit, with its coefficients, after it has seen the whole series up to this position."""
+    start = early.problem.series.first_step - whole.series.first_step
+    return early.applied_to(early.problem.on(whole.series.window(start, stop), early.problem.design))

@@ -9,8 +9,8 @@ import numpy as np
 from scipy import special
 
 from boxjenkins.base.numerics import Floats
-from boxjenkins.estimation.fit import Fit, Prediction
-from boxjenkins.estimation.scaling import SMALLEST_SCALE
+from boxjenkins.estimation.fit import Fit
+from boxjenkins.estimation.scaling import SMALLEST_SCALE, undetermined_steps
 from boxjenkins.series.transform import BoxCox
 
 QUADRATURE_NODES = 41
@@ -47,37 +47,15 @@ def predictive(fit: Fit, future: Floats, *, adjusted: bool) -> Predictive:
     variance, as in Akaike's final prediction error; the errors of the mean, drift and regression coefficients are
     carried forward; and the quantiles are Student's.
     """
-    n = len(fit.problem.series)
-    prediction = fit.predict(future, slopes=adjusted)
-    sigma = fit.sigma * (fit.sigma > SMALLEST_SCALE)  # a series of zeros has no spread at all
-    # Where a season was never seen, SARIMAX's spread is that of its arbitrary prior. The data's own stands in.
-    cap = np.where(unseen_seasons(fit, len(future)), np.nanstd(fit.problem.values), np.inf)
-    textbook = np.minimum(sigma * prediction.spread[n:], cap)
+    prediction = fit.predict(future)
+    sigma = fit.sigma if fit.sigma > SMALLEST_SCALE else 0.0  # a series of zeros has no spread at all
+    # Where a season was seen too seldom, SARIMAX's spread is that of its arbitrary prior. The data's own stands in.
+    cap = np.where(undetermined_steps(fit.spec, fit.problem.values, len(future)), np.nanstd(fit.problem.values), np.inf)
+    textbook = np.minimum(sigma * prediction.spread, cap)
     if not adjusted:
-        return Predictive(prediction.mean[n:], textbook, np.inf, textbook, fit.problem.transform)
-    rows = np.flatnonzero(fit.counted[: fit.estimated_on])
-    df = max(len(rows) - fit.n_params + 1, 1)
-    count, terms = max(len(rows), 1), int(fit.free[: fit.spec.n_arma].sum())
-    variance = (
-        (prediction.spread[n:] ** 2 * (1 + terms / count) + _regression_variance(prediction, rows, n)) * count / df
-    )
-    return Predictive(
-        prediction.mean[n:], np.minimum(sigma * np.sqrt(variance), cap), df, textbook, fit.problem.transform
-    )
-
-
-def unseen_seasons(fit: Fit, h: int) -> np.ndarray:
-    """Which of the next h steps a seasonal difference leaves undetermined, their season never having been observed."""
-    n, m = len(fit.problem.series), fit.spec.m if fit.spec.D else 1
-    seen = np.bincount(np.flatnonzero(np.isfinite(fit.problem.values)) % m, minlength=m)
-    return seen[np.arange(n, n + h) % m] == 0
-
-
-def _regression_variance(prediction: Prediction, rows: np.ndarray, n: int) -> Floats:
-    """u′(X′X)⁻¹u in units of σ², with X the whitened columns and u the forecast's slopes in their coefficients."""
-    whitened = prediction.unexplained[rows] / prediction.spread[rows, None]
-    if not whitened.size:
-        return np.zeros(len(prediction.mean) - n)
-    size = np.abs(whitened).max(axis=0) + 1e-300
-    r = np.linalg.qr(whitened / size, mode="r")
-    return np.sum((prediction.unexplained[n:] / size @ np.linalg.pinv(r)) ** 2, axis=1)
+        return Predictive(prediction.mean, textbook, np.inf, textbook, fit.problem.transform)
+    count, terms = max(int(fit.counted[: fit.estimated_on].sum()), 1), int(fit.free[: fit.spec.n_arma].sum())
+    df = max(count - fit.n_params + 1, 1)
+    from_regression = np.sum((prediction.slopes @ fit.regression_root) ** 2, axis=1)
+    variance = (prediction.spread**2 * (1 + terms / count) + from_regression) * count / df
+    return Predictive(prediction.mean, np.minimum(sigma * np.sqrt(variance), cap), df, textbook, fit.problem.transform)

@@ -16,6 +16,7 @@ from boxjenkins.forecasting.predictive import predictive
 from boxjenkins.theory.spec import difference_polynomial
 
 FEWEST_RESIDUALS = 10  # fewer have no tails to resample
+BLOCK = 1_000_000  # values worked on at a time, so that the result is the only large array
 
 
 def generator(seed: Any) -> np.random.Generator:
@@ -26,24 +27,33 @@ def generator(seed: Any) -> np.random.Generator:
 
 def future_paths(fit: Fit, future: Floats, count: int, seed: Any, *, resample: bool) -> Floats:
     """Steps by paths, on the data's scale. The shocks are normal, or drawn from the residuals."""
-    spec, h, random = fit.spec, len(future), generator(seed)
-    unseen = int(np.isfinite(fit.problem.values)[::-1].argmax())  # gaps at the end: their shocks are unknown too
-    if (h + unseen) * count > MAX_SIMULATED:
+    h, random = len(future), generator(seed)
+    steps = len(fit.problem.series) - 1 - fit.problem.series.last_observed + h  # gaps at the end have shocks too
+    if steps * count > MAX_SIMULATED:
         raise InputError(f"{count:,} paths of {h:,} steps pass the limit of {MAX_SIMULATED:,} values. Ask for fewer.")
-    if resample and not fit.exact:
-        if fit.nobs < FEWEST_RESIDUALS:
-            raise InputError(
-                f"A bootstrap needs at least {FEWEST_RESIDUALS} residuals, and the model has {fit.nobs}. "
-                "Use normal shocks, as interval='adjusted' does."
-            )
-        shocks = random.choice(standardised(fit.residuals[fit.counted]), (h + unseen, count))
-    else:
-        shocks = random.standard_normal((h + unseen, count))
+    paths = _shocks(fit, (steps, count), random, resample=resample and not fit.exact)
+    spec, projection, ahead = fit.spec, fit.projection(h), predictive(fit, future, adjusted=False)
     ar, ma = spec.polynomials(fit.params)
     ar = np.convolve(ar, difference_polynomial(spec.d, spec.D, spec.m))
-    psi = signal.lfilter(ma, ar, signal.unit_impulse(h + unseen))
-    # The ψ weights suppose the past shocks known. SARIMAX's spread also holds what a finite sample leaves unsure.
-    ahead = predictive(fit, future, adjusted=False)
-    stretch = ahead.spread / np.sqrt(np.cumsum(psi**2))[unseen:]
-    errors = signal.lfilter(ma, ar, shocks, axis=0)[unseen:] * stretch[:, None]
-    return fit.problem.transform.inverse(ahead.centre[:, None] + errors)
+    sigma = ahead.spread / np.sqrt(projection.variance[-h:])  # σ itself, except where a season was seen too seldom
+    loadings = projection.loadings[-h:]
+    width = max(BLOCK // max(steps, loadings.shape[1]), 1)
+    for block in (paths[:, first : first + width] for first in range(0, count, width)):
+        unknown_past = random.standard_normal((block.shape[1], loadings.shape[1])).T
+        errors = signal.lfilter(ma, ar, block, axis=0)[-h:] + loadings @ unknown_past
+        block[-h:] = fit.problem.transform.inverse(ahead.centre[:, None] + sigma[:, None] * errors)
+    return paths[-h:]
+
+
+def _shocks(fit: Fit, shape: tuple[int, int], random: np.random.Generator, *, resample: bool) -> Floats:
+    if not resample:
+        return random.standard_normal(shape)
+    if fit.nobs < FEWEST_RESIDUALS:
+        raise InputError(
+            f"A bootstrap needs at least {FEWEST_RESIDUALS} residuals, and the model has {fit.nobs}. "
+            "Use normal shocks, as interval='adjusted' does."
+        )
+    shocks, residuals = np.empty(shape[0] * shape[1]), standardised(fit.residuals[fit.counted])
+    for block in np.split(shocks, range(BLOCK, len(shocks), BLOCK)):
+        block[:] = random.choice(residuals, len(block))
+    return shocks.reshape(shape)

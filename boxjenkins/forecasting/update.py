@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import warnings
 from typing import Any
 
 import numpy as np
@@ -13,10 +12,9 @@ from boxjenkins.base.decisions import Decision
 from boxjenkins.base.least_squares import rms
 from boxjenkins.base.numerics import numerical
 from boxjenkins.dates.instants import DAY
-from boxjenkins.errors import BoxJenkinsWarning, InputError, warn
+from boxjenkins.errors import InputError, collected_warnings, warn
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting.predictive import predictive
-from boxjenkins.regressors.problem import Problem
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.series.transform import check_domain
 
@@ -31,10 +29,10 @@ MOST_NAMED = 5
 
 @numerical
 def updated(fit: Fit, new: Any, exog: Any, refit: bool) -> tuple[Fit, list[Decision]]:
-    old = fit.problem
+    old, n = fit.problem, len(fit.problem.series)
     series = _extended(old.series, new)
     check_domain(series, old.transform.lam)
-    problem, n = Problem(series, old.design.append(series, exog), old.transform), len(old.series)
+    problem = old.on(series, old.design.with_exog(series, exog, range(n, len(series))))
     result, how = fit.applied_to(problem), "kept"
     surprise = _compare_with_forecast(fit, result)
     if refit:
@@ -43,7 +41,7 @@ def updated(fit: Fit, new: Any, exog: Any, refit: bool) -> tuple[Fit, list[Decis
         sigma = rms(result.residuals[result.counted])
         result = dataclasses.replace(fit, sigma=sigma, exact=False, estimated_on=len(series)).applied_to(problem)
         how = "kept; the variance is estimated again, since the model no longer fits exactly"
-    span = series.label(n) + f" to {series.label(len(series) - 1)}" * (len(series) > n + 1)
+    span = series.span_label(n, len(series) - 1)
     reason = f"The data for {span} were added; the orders and the transform are kept, and the coefficients are {how}."
     evidence = {"new steps": len(series) - n, "missing": np.isnan(series.values[n:]).sum(), "refit": refit}
     if not result.converged:
@@ -53,8 +51,7 @@ def updated(fit: Fit, new: Any, exog: Any, refit: bool) -> tuple[Fit, list[Decis
 
 def _extended(old: TimeSeries, new: Any) -> TimeSeries:
     """The series with the new values, unless their dates jump further than the series' own ever did."""
-    with warnings.catch_warnings(record=True) as caught:  # no word of gaps in data that are then refused
-        warnings.simplefilter("always", BoxJenkinsWarning)
+    with collected_warnings() as messages:  # no word of gaps in data that are then refused
         series = old.append(new)
     assert series.rows is not None
     given, calendar = np.r_[len(old) - 1, np.sort(series.rows.positions)], old.calendar
@@ -65,8 +62,8 @@ def _extended(old: TimeSeries, new: Any) -> TimeSeries:
             f"The new data jump from {series.label(before)} to {series.label(after)}, past {skipped.max():,} steps. "
             f"Correct a mistyped date, or if the break is real, give rows of NaN from {series.label(before + 1)} on."
         )
-    for each in caught:
-        warn(str(each.message))
+    for message in messages:
+        warn(message)
     return series
 
 
@@ -80,7 +77,7 @@ def _compare_with_forecast(old: Fit, carried: Fit) -> list[Decision]:
     widening = np.fmax(ahead.spread / ahead.textbook_spread, 1)  # a series of zeros has no spread to widen
     spreads = [ahead.spread, old.sigma * carried.one_step.spread[n:] * widening]
     errors = problem.values[n:] - np.array([ahead.centre, carried.one_step.mean[n:]])
-    rounding = max(ROUNDING * np.nanmax(np.abs(old.problem.values)), old.sigma) * old.exact
+    rounding = max(ROUNDING * np.nanmax(np.abs(old.problem.values)), old.sigma) if old.exact else 0.0
     p_values, step_p = 2 * special.stdtr(ahead.df, -np.abs(errors) / (np.array(spreads) + rounding))
     count, outside = int(np.isfinite(p_values).sum()), np.flatnonzero(p_values < 0.05)
     if not count:

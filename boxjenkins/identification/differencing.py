@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
-from boxjenkins.base.decisions import Decision, Evidence
-from boxjenkins.base.hypothesis_test import LEVEL, HypothesisTest, p_text
+from boxjenkins.base.hypothesis_test import LEVEL, HypothesisTest
 from boxjenkins.base.least_squares import detrended, rms
 from boxjenkins.base.numerics import Floats
 from boxjenkins.identification import unit_roots
@@ -25,116 +24,115 @@ DECISIVE = 0.01  # a p-value that a test's known distortions do not reach
 LONG_ENOUGH = 100
 SECOND_DIFFERENCE_RATIO = 0.5  # a second difference extrapolates the latest slope for ever: it must halve the variance
 SECOND_DIFFERENCE_LENGTH = 30  # on fewer values ADF fails to reject nearly anything
-_OF = ("", " after 1 difference")
-
-
-class Choice(NamedTuple):
-    differences: int
-    decision: Decision
-    tests: tuple[HypothesisTest, ...] = ()
 
 
 def _spread(values: Floats) -> float:
     return rms(values - values.mean())
 
 
-def choose_seasonal_difference(values: Floats, m: int, rounding: float) -> Choice:
-    def choice(D: int, reason: str, evidence: Evidence, *tests: HypothesisTest) -> Choice:
-        return Choice(D, Decision("D", f"D = {D}", reason, evidence), tests)
+class SeasonalDifferences(NamedTuple):
+    """D, the rule that settled it, and its evidence."""
 
-    level = detrended(values)
-    if rms(level) <= rounding or (len(values) > m + 2 and _spread(np.diff(values)[m:]) <= rounding):
-        return choice(0, "Nothing in the series recurs with the season.", {})
+    D: int
+    rule: Literal["given", "too few values", "no season", "exact season", "variance ratio", "test and strength"]
+    variance_ratio: float = np.nan
+    test: HypothesisTest | None = None
+    strength: float = np.nan
+
+
+class UnitRootTests(NamedTuple):
+    """The tests at one d, and the variance after one more difference as a share of that before."""
+
+    adf: HypothesisTest
+    kpss: HypothesisTest
+    variance_ratio: float
+
+
+FirstRule = Literal["given", "constant", "line", "too short", "both agree", "more lags", "variance rises", "unit root"]
+SecondRule = Literal["parabola", "stationary", "short", "seasonal", "logs", "kpss", "variance", "unit root"]
+
+
+class Differences(NamedTuple):
+    """d, the rules that settled the first difference and the second, and the tests at d = 0 and d = 1."""
+
+    d: int
+    first: FirstRule
+    second: SecondRule | None = None
+    tests: tuple[UnitRootTests, ...] = ()
+    n: int = 0
+
+
+def choose_seasonal_difference(values: Floats, m: int, rounding: float) -> SeasonalDifferences:
+    level, change = detrended(values), np.diff(values)
+    if rms(level) <= rounding or (len(values) > m + 2 and _spread(change[m:]) <= rounding):
+        return SeasonalDifferences(0, "no season")
     if _spread(differenced(values, 0, 1, m)) <= 2 * rounding:
-        return choice(1, "The season repeats exactly, so one seasonal difference removes it.", {})
+        return SeasonalDifferences(1, "exact season")
     if len(values) < max(3 * m, unit_roots.seasonal_shortest(m)):
-        change = np.diff(values)
         ratio = min(
             (_spread(differenced(values, 0, 1, m)) / rms(level)) ** 2,
             (rms(differenced(change, 0, 1, m)) / _spread(change)) ** 2,
         )
         pairs = len(values) - m - 1  # in noise the ratio is about twice an F, which a few pairs bring low by chance
         D = int(ratio < min(SHORT_SEASON_RATIO, 2 * special.fdtri(pairs, pairs, DECISIVE)))
-        reason = (
-            f"The series is too short for the seasonal test. A seasonal difference leaves {ratio:.0%} of the variance, "
-            + ("so the season is clear." if D else "too much to show a season.")
-        )
-        return choice(D, reason, {"variance ratio": ratio})
+        return SeasonalDifferences(D, "variance ratio", variance_ratio=ratio)
     test, strength = unit_roots.seasonal_adf(values, m), seasonal_strength(values, m)
-    evidence = {"seasonal ADF": test.statistic, "p-value": test.p_value, "seasonal strength": strength}
-    verb = "rejects" if test.rejected else "does not reject"
-    said = f"The seasonal ADF test {verb} a seasonal unit root ({p_text(test.p_value)})"
     D = int(strength > (STRONG_SEASON if test.rejected else WEAK_SEASON))
-    ending = {
-        (True, 1): "but a guard overrules it: the season is too strong to leave in",
-        (True, 0): "and the season is not strong",
-        (False, 1): "and the season is marked",
-        (False, 0): "but a guard overrules it: the season is too weak to be worth a difference",
-    }[test.rejected, D]
-    return choice(D, f"{said}, {ending} (strength {strength:.2f}).", evidence, test)
+    return SeasonalDifferences(D, "test and strength", test=test, strength=strength)
 
 
 def choose_differences(
-    values: Floats, D: int, rounding: float, regression: str = "c", integrated: int = 1, *, logged: bool = False
-) -> Choice:
+    values: Floats, D: int, rounding: float, *, regression: str = "c", integrated: int = 1, logged: bool = False
+) -> Differences:
     """d for a series that has had its D seasonal differences. `regression` and `integrated` pick ADF's table."""
-    tests: list[HypothesisTest] = []
-    evidence: dict[str, float] = {}
-
-    def choice(d: int, reason: str) -> Choice:
-        return Choice(d, Decision("d", f"d = {d}", reason, evidence), tuple(tests))
-
-    def examine(d: int) -> tuple[HypothesisTest, HypothesisTest, float]:
-        w, of = differenced(values, d), " after the seasonal difference" if D and not d else _OF[d]
-        adf = unit_roots.adf(w, of=of) if d else unit_roots.adf(w, None, regression, of=of, integrated=integrated)
-        kpss, ratio = unit_roots.kpss(w, of=of), (_spread(np.diff(w)) / _spread(w)) ** 2
-        tests.extend((adf, kpss))
-        figures = {"ADF": adf.statistic, "ADF p-value": adf.p_value, "KPSS": kpss.statistic, "variance ratio": ratio}
-        evidence.update({name + _OF[d]: value for name, value in figures.items()})
-        return adf, kpss, ratio
-
+    n = len(values)
     if _spread(values) <= 2 * rounding:
-        return choice(0, "What is left is constant, so there is nothing to difference.")
-    if len(values) > 2 and _spread(np.diff(values)) <= 4 * rounding:
-        return choice(1, "What is left is an exact line, which one difference makes constant.")
-    if len(values) < unit_roots.MIN_LENGTH + 2:
-        d = int(len(values) > 2 and rms(np.diff(values)) < 2**0.5 * np.std(values, ddof=1) and not D)
-        side = "the last value predicts the next better than the mean does" if d else "nothing calls for a difference"
-        return choice(d, f"The series is too short for the ADF test ({len(values)} values); {side}.")
-    adf, kpss, ratio = examine(0)
-    said = f"ADF {'rejects' if adf.rejected else 'does not reject'} a unit root ({p_text(adf.p_value)})"
-    if adf.rejected and not kpss.rejected and (not D or adf.p_value < DECISIVE or ratio > 1):
-        return choice(0, f"{said}, and KPSS agrees that the series is stationary ({kpss.statistic:.2f}).")
-    if adf.rejected and _adf_stands(values, adf, D):
-        return choice(0, f"{said}. KPSS objects ({kpss.statistic:.2f}), but not once it allows for the series' memory.")
-    if not adf.rejected and not kpss.rejected and ratio > 1 and D:
-        return choice(
-            0,
-            f"{said}, but a guard overrules it: KPSS finds the series stationary ({kpss.statistic:.2f}), and a "
-            f"difference would raise the variance by {ratio - 1:.0%}.",
-        )
-    if adf.rejected and not kpss.rejected:
-        said += (
-            ", but a guard overrules it: after a seasonal difference it rejects too readily, and this is not decisive"
-        )
-    elif adf.rejected:
-        said += f", but a guard overrules it: KPSS finds that the level moves ({kpss.statistic:.2f})"
+        return Differences(0, "constant")
+    if n > 2 and _spread(np.diff(values)) <= 4 * rounding:
+        return Differences(1, "line")
+    if n < unit_roots.MIN_LENGTH + 2:
+        last_beats_mean = n > 2 and rms(np.diff(values)) < 2**0.5 * np.std(values, ddof=1)
+        return Differences(int(last_beats_mean and not D), "too short", n=n)
+    levels = _test(values, " after the seasonal difference" if D else "", regression, integrated)
+    if (first := _first_rule(values, levels, D)) != "unit root":
+        return Differences(0, first, tests=(levels,))
     if _spread(differenced(values, 2)) <= 8 * rounding:
-        return choice(2, f"{said}, and two differences leave a constant.")
-    adf, kpss, ratio = examine(1)
-    if adf.rejected:
-        return choice(1, f"{said}; after one difference ADF rejects ({p_text(adf.p_value)}).")
-    said += f"; after one difference it does not reject ({p_text(adf.p_value)})"
-    objections = {
-        "the series is too short for the test to have power": len(values) < SECOND_DIFFERENCE_LENGTH,
-        "a third difference in all would make the forecast explosive": D > 0,
-        "a second difference of logs would compound the latest growth rate for ever": logged,
-        f"KPSS finds the differences stationary ({kpss.statistic:.2f})": not kpss.rejected,
-        "a second difference would not halve the variance": ratio > SECOND_DIFFERENCE_RATIO,
-    }
-    for objection in (text for text, holds in objections.items() if holds):
-        return choice(1, f"{said}, but a guard overrules it: {objection}.")
-    return choice(2, f"{said}, KPSS agrees, and a second difference leaves {ratio:.0%} of the variance.")
+        return Differences(2, first, "parabola", (levels,))
+    changes = _test(np.diff(values), " after 1 difference")
+    second = _second_rule(changes, n, D, logged=logged)
+    return Differences(2 if second == "unit root" else 1, first, second, (levels, changes))
+
+
+def _test(values: Floats, of: str, regression: str = "c", integrated: int = 1) -> UnitRootTests:
+    adf = unit_roots.adf(values, None, regression, of=of, integrated=integrated)
+    return UnitRootTests(adf, unit_roots.kpss(values, of=of), (_spread(np.diff(values)) / _spread(values)) ** 2)
+
+
+def _first_rule(values: Floats, tests: UnitRootTests, D: int) -> FirstRule:
+    """What shows the series stationary, or else "unit root"."""
+    adf, kpss, ratio = tests
+    if adf.rejected and not kpss.rejected and (not D or adf.p_value < DECISIVE or ratio > 1):
+        return "both agree"
+    if adf.rejected and _adf_stands(values, adf, D):
+        return "more lags"
+    if not adf.rejected and not kpss.rejected and ratio > 1 and D:
+        return "variance rises"
+    return "unit root"
+
+
+def _second_rule(tests: UnitRootTests, n: int, D: int, *, logged: bool) -> SecondRule:
+    """What speaks against a second difference, or else "unit root"."""
+    if tests.adf.rejected:
+        return "stationary"
+    if n < SECOND_DIFFERENCE_LENGTH:
+        return "short"
+    if D:
+        return "seasonal"
+    if logged:
+        return "logs"
+    if not tests.kpss.rejected:
+        return "kpss"
+    return "variance" if tests.variance_ratio > SECOND_DIFFERENCE_RATIO else "unit root"
 
 
 def _adf_stands(values: Floats, adf: HypothesisTest, D: int) -> bool:

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
-from boxjenkins.base.decisions import Decision
 from boxjenkins.base.least_squares import interpolated, lagged, nested_deviances, standardised, usual_lags
 from boxjenkins.base.numerics import Floats
-from boxjenkins.regressors.seasons import Fourier
-from boxjenkins.regressors.term import Term
 from boxjenkins.theory.criteria import penalty
 
 MAX_HARMONICS = 20
@@ -49,33 +47,30 @@ def weigh_harmonics(
     return best, float(scores[0] - scores[best])
 
 
-def choose_harmonics(
-    values: Floats, regressors: Floats, m: int, cycles: Sequence[float]
-) -> tuple[list[Term], list[Decision]]:
+class Harmonics(NamedTuple):
+    """The best number of harmonics for a cycle, and how far AICc falls with them."""
+
+    period: float
+    number: int
+    gain: float
+
+    @property
+    def kept(self) -> bool:
+        return self.gain > CLEAR_GAIN
+
+
+def choose_harmonics(values: Floats, regressors: Floats, m: int, cycles: Sequence[float]) -> list[Harmonics]:
     """Shortest cycle first, each judged beside the season m and the cycles already taken."""
     if not cycles:
-        return [], []
+        return []
     recent = slice(-max(WINDOW, int(WINDOW_CYCLES * max(cycles))), None)
     values, n = interpolated(values, m)[recent], len(values[recent])
     known = np.column_stack([regressors[recent], waves(n, m, MAX_HARMONICS)])
-    terms: list[Term] = []
-    decisions = []
+    choices = []
     for period in cycles:
         columns = waves(n, period, min(MAX_HARMONICS, max(n // VALUES_PER_HARMONIC, 1)))
-        count, gain = weigh_harmonics(values, known, columns, m, "aicc")
-        evidence = {"period": period, "harmonics": count, "AICc gain": gain}
-        cycle = f"{round(period, 2):g}"
-        if gain > CLEAR_GAIN:
-            terms.append(Fourier(period, count))
-            known = np.column_stack([known, columns[:, : 2 * count]])
-            reason = (
-                f"The data show a cycle of {cycle} steps: AICc is lowest with {count} of its harmonics, by {gain:.1f}."
-            )
-            decisions.append(Decision("terms", f"Fourier({cycle}, {count})", reason, evidence))
-        else:
-            reason = (
-                f"The data do not clearly show a cycle of {cycle} steps: Fourier terms lower AICc by {gain:.1f}, "
-                f"and chance can give up to {CLEAR_GAIN:.0f}."
-            )
-            decisions.append(Decision("terms", f"no terms for the cycle of {cycle}", reason, evidence))
-    return terms, decisions
+        number, gain = weigh_harmonics(values, known, columns, m, "aicc")
+        choices.append(Harmonics(period, number, gain))
+        if choices[-1].kept:
+            known = np.column_stack([known, columns[:, : 2 * number]])
+    return choices

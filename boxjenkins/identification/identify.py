@@ -3,31 +3,33 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Collection
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from boxjenkins.base import display
+from boxjenkins.base.caching import cached_property
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.display import Displayable
 from boxjenkins.base.hypothesis_test import HypothesisTest
 from boxjenkins.base.least_squares import interpolated, residuals, rms, rounding_error
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.errors import InputError
-from boxjenkins.identification import differencing
+from boxjenkins.identification import differencing, reasons
 from boxjenkins.identification.correlogram import Correlogram, Suggestion, correlogram, suggest
+from boxjenkins.identification.differencing import Differences, SeasonalDifferences
 from boxjenkins.identification.exact import Pattern, exact_pattern
 from boxjenkins.identification.harmonics import choose_harmonics
-from boxjenkins.identification.periods import Periods, choose_periods, seasonal_period
+from boxjenkins.identification.periods import choose_periods, seasonal_period
 from boxjenkins.identification.transform_selection import choose_transform
 from boxjenkins.options import Options, check_options
 from boxjenkins.regressors.design import Design, make_design
 from boxjenkins.regressors.problem import Problem
+from boxjenkins.regressors.seasons import Fourier
 from boxjenkins.regressors.term import Term
-from boxjenkins.regressors.trend import Trend
 from boxjenkins.series.timeseries import TimeSeries, prepare
 from boxjenkins.series.transform import boxcox_for, given_transform
 from boxjenkins.theory.spec import Spec, check_size, differenced
@@ -151,7 +153,10 @@ def identify(
     >>> found.period, found.boxcox_lambda, found.d, found.D
     (12, 0.0, 1, 1)
     """
-    return identify_series(*prepare(y), exog, check_options(period=period, terms=terms, transform=transform, d=d, D=D))
+    series, repairs = prepare(y)
+    return identify_series(
+        series, repairs, exog, check_options(period=period, terms=terms, transform=transform, d=d, D=D)
+    )
 
 
 def identify_series(series: TimeSeries, repairs: tuple[Decision, ...], exog: Any, options: Options) -> Identification:
@@ -170,7 +175,7 @@ def identify_series(series: TimeSeries, repairs: tuple[Decision, ...], exog: Any
         options.terms,
         seasonal_period(series) if period is None and periods.season == 1 else periods.season,
     )
-    design, dropped = design.independent(series, 0, 0, 1, mean)
+    design, dropped = design.independent(series, Spec(constant=mean))
     if len(design.names) + MIN_LENGTH > count:
         raise InputError(
             f"{len(design.names)} regressors are too many for {count} values. Use fewer, or bring more data."
@@ -178,16 +183,15 @@ def identify_series(series: TimeSeries, repairs: tuple[Decision, ...], exog: Any
 
     pattern, lam, decision = _choose_scale(series, design, periods.season, options)
     problem = Problem(series, design, boxcox_for(series, lam))
+    season, about_period, cycles = periods.season, reasons.period(periods, series), []
     if pattern is None:
-        chosen, cycles = choose_harmonics(problem.values, problem.regressors, periods.season, periods.long)
-    else:
-        chosen, cycles = list(pattern.terms), []
-        if pattern.period is not None and (pattern.terms or pattern.period != periods.season):
-            name = f"period {pattern.period}" if pattern.period > 1 else ", ".join(map(repr, pattern.terms))
-            periods = Periods(pattern.period, (), Decision("period", name, f"The series is {pattern.description}."))
+        cycles = choose_harmonics(problem.values, problem.regressors, season, periods.long)
+    elif pattern.period is not None and (pattern.terms or pattern.period != season):
+        season, about_period = pattern.period, reasons.exact_period(pattern)
+    chosen = pattern.terms if pattern else [Fourier(each.period, each.number) for each in cycles if each.kept]
     problem = dataclasses.replace(problem, design=design.with_terms(series, chosen))
-    decisions = (*repairs, *read, *dropped, periods.decision, decision, *cycles)
-    return difference_and_read(problem, periods.season, d, D, decisions, frozenset(design.names), mean)
+    decisions = (*repairs, *read, *dropped, about_period, decision, *map(reasons.harmonics, cycles))
+    return difference_and_read(problem, season, d, D, decisions=decisions, users_columns=design.names, mean=mean)
 
 
 def _choose_scale(
@@ -198,7 +202,7 @@ def _choose_scale(
 
     def pattern_under(lam: float | None) -> Pattern | None:
         values = boxcox_for(series, lam).forward(series.values)
-        rounding = max(rounding_error(values), rounding_error(np.ones(1)) * (lam == 0))
+        rounding = max(rounding_error(values), rounding_error(np.ones(1)) if lam == 0 else 0.0)
         left = residuals(values, regressors)
         return exact_pattern(
             left, rounding, m, any_period=options.period is None and not options.D, any_terms=options.auto_terms
@@ -206,13 +210,12 @@ def _choose_scale(
 
     if not isinstance(lam := options.transform, str):
         return pattern_under(lam), lam, given_transform(lam)
-    after = " once its regressors are taken out" * bool(design.names)
-    if pattern := pattern_under(None):
-        return pattern, None, Decision("transform", "no transform", f"The series is {pattern.description}{after}.")
-    grows = 0 < 1.001 * np.nanmin(series.values) < np.nanmax(series.values)
-    if grows and len(series) > 2 * MIN_LENGTH and (pattern := pattern_under(0.0)):
-        return pattern, 0.0, Decision("transform", "log", f"The log of the series is {pattern.description}{after}.")
-    return None, *choose_transform(series, regressors, m)
+    grows = 0 < 1.001 * np.nanmin(series.values) < np.nanmax(series.values) and len(series) > 2 * MIN_LENGTH
+    for lam in (None, 0.0) if grows else (None,):
+        if pattern := pattern_under(lam):
+            return pattern, lam, reasons.exact_transform(pattern, lam, has_regressors=bool(design.names))
+    choice = choose_transform(series, regressors, m)
+    return None, choice.lam, reasons.transform(choice, series)
 
 
 def difference_and_read(
@@ -220,54 +223,63 @@ def difference_and_read(
     m: int,
     d: int | None,
     D: int | None,
+    *,
     decisions: tuple[Decision, ...] = (),
-    users_columns: frozenset[str] = frozenset(),
+    users_columns: Collection[str] = (),
     mean: bool = True,
 ) -> Identification:
     """Decide D and d on the regression's residuals, and read the correlograms of what is left."""
-    design, columns = problem.design, problem.regressors
-    rounding = rounding_error(problem.values)
-    tests: tuple[HypothesisTest, ...] = ()
-    if m > 1 and D is None and problem.n_observed < m + MIN_LENGTH + (d or 0):
-        decisions += (Decision("D", "D = 0", "Too few values are observed for a seasonal difference."),)
-    elif m > 1 and D is None:
-        # A long cycle's harmonics can fall on the season's. They must not hide the season from its test.
-        own = [
-            name in users_columns or rms(column[m:] - column[:-m]) > 1e-6
-            for name, column in zip(design.names, columns.T, strict=True)
-        ]
-        D, decision, tests = differencing.choose_seasonal_difference(_errors(problem, columns[:, own], m), m, rounding)
-        decisions += (decision,)
-    elif m > 1:
-        decisions += (Decision("D", f"D = {D}", "D was given."),)
+    design, tests = problem.design, []
+    if m > 1:
+        seasonal = _choose_D(problem, m, d or 0, users_columns) if D is None else SeasonalDifferences(D, "given")
+        decisions += (reasons.seasonal_differences(seasonal),)
+        D, tests = seasonal.D, [seasonal.test] if seasonal.test else []
     D = D or 0
     _check_room(problem, d or 0, D, m)
-    if d is None:
-        # A regressor that wanders can pass for part of the series, which makes the residuals look more stationary.
-        wandering = sum(not variable.levels and variable.name in design.names for variable in design.variables)
-        trend = "ct" if any(isinstance(term, Trend) for term in design.terms) and not D else "c"
-        errors, lam = _errors(problem, columns, m, D), problem.transform.lam
-        # A bridge over a gap is smoother than the series, and many of them would pass for a unit root.
-        errors = errors[np.isfinite(problem.values[D * m : D * m + len(errors)])]
-        integrated, logged = min(1 + wandering, MOST_INTEGRATED), lam is not None and lam <= 0
-        d, decision, more = differencing.choose_differences(errors, D, rounding, trend, integrated, logged=logged)
-        if design.names:
-            decision = dataclasses.replace(decision, reason=f"On the regression's residuals: {decision.reason}")
-        tests += more
-    else:
-        decision = Decision("d", f"d = {d}", "d was given.")
-    decisions += (decision,)
-    # The user's columns go with a warning. Those that were added here go silently.
-    theirs = dataclasses.replace(design, names=tuple(name for name in design.names if name in users_columns))
-    decisions += theirs.independent(problem.series, d, D, m, False)[1] if d + D else ()
-    design = design.independent(problem.series, d, D, m, mean and not d + D, quiet=True)[0]
+    ordinary = _choose_d(problem, m, D) if d is None else Differences(d, "given")
+    decisions += (reasons.differences(ordinary, has_regressors=bool(design.names)),)
+    tests += [test for each in ordinary.tests for test in (each.adf, each.kpss)]
+
+    spec = Spec(d=ordinary.d, D=D, m=m)
+    if spec.n_lost:  # the user's columns go with a warning; those that were added here go silently
+        decisions += design.keeping(problem.series, users_columns).independent(problem.series, spec)[1]
+    design = design.independent(problem.series, spec._replace(constant=mean and not spec.n_lost), quiet=True)[0]
     problem = dataclasses.replace(problem, design=design)
-    gram = _correlogram(problem, d, D, m)
+    gram = _correlogram(problem, spec.d, D, m)
     suggestions = suggest(gram, m)
-    orders = ", ".join(f"{'(P,Q)' if each.seasonal else '(p,q)'} = ({each.ar},{each.ma})" for each in suggestions)
-    evidence = {"lag-1 ACF": gram.acf[1], "band": gram.pacf_band[1]} if len(gram.acf) > 1 else {}
-    decisions += (Decision("suggestions", orders, " ".join(each.text for each in suggestions), evidence),)
-    return Identification(m, d, D, tests, suggestions, decisions, problem)
+    decisions += (reasons.suggestions(suggestions, gram),)
+    return Identification(
+        period=m, d=spec.d, D=D, tests=tuple(tests), suggestions=suggestions, decisions=decisions, _problem=problem
+    )
+
+
+def _choose_D(problem: Problem, m: int, d: int, users_columns: Collection[str]) -> SeasonalDifferences:
+    if problem.n_observed < m + MIN_LENGTH + d:
+        return SeasonalDifferences(0, "too few values")
+    # A long cycle's harmonics can fall on the season's. They must not hide the season from its test.
+    columns = problem.regressors
+    shown = [
+        name in users_columns or rms(column[m:] - column[:-m]) > 1e-6
+        for name, column in zip(problem.design.names, columns.T, strict=True)
+    ]
+    errors = _errors(problem, columns[:, shown], m)
+    return differencing.choose_seasonal_difference(errors, m, rounding_error(problem.values))
+
+
+def _choose_d(problem: Problem, m: int, D: int) -> Differences:
+    design, lam, errors = problem.design, problem.transform.lam, _errors(problem, problem.regressors, m, D)
+    # A bridge over a gap is smoother than the series, and many of them would pass for a unit root.
+    errors = errors[np.isfinite(problem.values[D * m : D * m + len(errors)])]
+    # A regressor that wanders can pass for part of the series, which makes the residuals look more stationary.
+    wandering = sum(not each.levels for each in design.needed_inputs)
+    return differencing.choose_differences(
+        errors,
+        D,
+        rounding_error(problem.values),
+        regression="ct" if design.has("trend") and not D else "c",
+        integrated=min(1 + wandering, MOST_INTEGRATED),
+        logged=lam is not None and lam <= 0,
+    )
 
 
 def _check_room(problem: Problem, d: int, D: int, m: int) -> None:
@@ -279,13 +291,13 @@ def _check_room(problem: Problem, d: int, D: int, m: int) -> None:
 
 def _errors(problem: Problem, columns: Floats, m: int, D: int = 0) -> Floats:
     """The regression's residuals after D seasonal differences, unbroken, up to the last observed value."""
-    end = int(np.flatnonzero(np.isfinite(problem.values))[-1]) + 1
+    end = problem.series.last_observed + 1
     values = differenced(interpolated(residuals(problem.values, columns)[:end], m), 0, D, m)
     return residuals(values, differenced(columns[:end], 0, D, m)) if D and len(values) else values
 
 
 def _differenced_errors(problem: Problem, d: int, D: int, m: int) -> Floats:
-    values = differenced(problem.values + problem.transform.offset * (not d + D), d, D, m)
+    values = differenced(problem.values, d, D, m) if d + D else problem.values + problem.transform.offset
     if not problem.design.names or not np.isfinite(values).any():
         return values
     return residuals(values, differenced(problem.regressors, d, D, m))

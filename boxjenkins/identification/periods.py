@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from scipy import signal
 
-from boxjenkins.base.decisions import Decision
 from boxjenkins.base.least_squares import detrended, interpolated, residuals, rms, standardised
 from boxjenkins.base.limits import MAX_PERIOD
 from boxjenkins.base.numerics import Floats
@@ -32,7 +31,9 @@ DETECTION_HARMONICS = 12
 class Periods(NamedTuple):
     season: int  # for seasonal differences and terms; 1 is none
     long: tuple[float, ...]  # to be tried as Fourier terms
-    decision: Decision
+    source: Literal["given", "dates", "values"]
+    cycles: tuple[float, ...]  # all that the source suggests
+    forgone: tuple[float, ...] = ()  # long ones that the user's terms leave no room for
 
 
 def seasonal_period(series: TimeSeries, period: Any = None) -> int:
@@ -47,15 +48,14 @@ def choose_periods(
     series: TimeSeries, period: tuple[float, ...] | None, *, fourier: bool, keep_season: bool = False
 ) -> Periods:
     """`fourier` says whether long cycles may become Fourier terms; `keep_season`, that the user asked for D > 0."""
+    source: Literal["given", "dates", "values"]
     if period is not None:
-        cycles, source = tuple(cycle for cycle in period if cycle > 1), "The period was given"
+        cycles, source = tuple(cycle for cycle in period if cycle > 1), "given"
     elif series.calendar.dated:
-        cycles, source = series.calendar.cycles, f"The dates are {series.calendar.description}"
+        cycles, source = series.calendar.cycles, "dates"
     else:
-        cycles = detect_periods(series.values)
-        found = "a clear period was detected in the values" if cycles else "the values show no clear period"
-        source = f"There are no dates, and {found}"
-    span = int(np.flatnonzero(np.isfinite(series.values))[-1]) + 1
+        cycles, source = detect_periods(series.values), "values"
+    span = series.last_observed + 1
     seen = [cycle for cycle in cycles if span >= CYCLES_NEEDED * cycle or (keep_season and cycle == cycles[0])]
     any_length = keep_season or (period is not None and not fourier)
     season = 1
@@ -70,29 +70,9 @@ def choose_periods(
             f"A cycle of {seen[0]:g} steps can only be modelled by Fourier terms. "
             f"Leave terms='auto', or give terms=[bj.Fourier({seen[0]:g}, 3)] and leave it out of period."
         )
-    parts = [f"a season of {season} steps is tested" if season > 1 else "no seasonal ARIMA terms are used"]
-    if seen:
-        fate = "is tried as Fourier terms" if fourier else "would need Fourier terms, which terms='auto' supplies"
-        parts.append(f"a cycle of {' and of '.join(f'{cycle:.6g}' for cycle in map(_rounded, seen))} steps {fate}")
-    if cycles and span < CYCLES_NEEDED * cycles[0] and season == 1:
-        parts.append(
-            f"the series is too short for its season, with {span} steps where two cycles take {2 * cycles[0]:.0f}"
-        )
-    elif season > 1 and np.isfinite(series.values).sum() < CYCLES_FOR_TERMS * season:
-        parts.append("the series is short, with under three cycles of values, so it gets no seasonal AR or MA terms")
-    evidence = {
-        "period": season,
-        "steps": span,
-        "cycles": ", ".join(f"{_rounded(cycle):g}" for cycle in cycles) or None,
-    }
-    choice = f"period {season}" if season > 1 else "no seasonal period"
-    return Periods(
-        season, tuple(seen) * fourier, Decision("period", choice, f"{source}: {'; '.join(parts)}.", evidence)
-    )
-
-
-def _rounded(cycle: float) -> float:
-    return round(cycle, 2)
+    if fourier:
+        return Periods(season, tuple(seen), source, cycles)
+    return Periods(season, (), source, cycles, forgone=tuple(seen))
 
 
 def detect_periods(values: Floats) -> tuple[float, ...]:

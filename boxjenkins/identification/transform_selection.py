@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 from scipy import special
 
-from boxjenkins.base.decisions import Decision
 from boxjenkins.base.least_squares import interpolated, lagged, nested_deviances, usual_lags
 from boxjenkins.base.numerics import Floats
 from boxjenkins.identification.harmonics import MAX_HARMONICS, waves
 from boxjenkins.series.timeseries import TimeSeries
-from boxjenkins.series.transform import transform_label
 
 if TYPE_CHECKING:
     pass
@@ -51,34 +49,26 @@ def transform_gains(series: TimeSeries, regressors: Floats, m: int, lambdas: Seq
     return {lam: plain - boxcox_deviance(logs, lam, lags, known) for lam in lambdas}
 
 
-def choose_transform(series: TimeSeries, regressors: Floats, m: int) -> tuple[float | None, Decision]:
+class TransformChoice(NamedTuple):
+    """λ, the rule that settled it, and its evidence: `gains` are those of each λ that was tried, in 2·loglik."""
+
+    lam: float | None
+    rule: Literal["not positive", "too short", "likelihood"]
+    gains: Mapping[float, float]
+
+
+def choose_transform(series: TimeSeries, regressors: Floats, m: int) -> TransformChoice:
     """No transform unless one is clearly better; then the log, unless another power is very clearly better still."""
-    count, lowest = int(np.isfinite(series.values).sum()), float(np.nanmin(series.values))
+    lowest, highest = np.nanmin(series.values), np.nanmax(series.values)
     if lowest <= 0:
-        reason = f"The series has zero or negative values (the lowest is {lowest:g}), which a log cannot take."
-        return None, Decision("transform", "no transform", reason, {"minimum": lowest})
-    if count < MIN_LENGTH:
-        reason = f"With {count} values the series is too short to show how its spread depends on its level."
-        return None, Decision("transform", "no transform", reason, {"values": count})
+        return TransformChoice(None, "not positive", {})
+    if np.isfinite(series.values).sum() < MIN_LENGTH:
+        return TransformChoice(None, "too short", {})
     gains = transform_gains(series, regressors, m, (0.0, 0.5))
-    evidence = {"gain from the log": gains[0.0], "gain from the square root": gains[0.5]}
     lam = 0.5 if gains[0.5] > gains[0.0] + CLEAR else 0.0
     if gains[lam] <= CLEAR:
-        reason = (
-            f"The spread does not clearly grow with the level: the log's gain in likelihood (2·loglik) is "
-            f"{gains[0.0]:.1f}, where {CLEAR:.0f} would be clear."
-        )
-        return None, Decision("transform", "no transform", reason, evidence)
-    others = [
-        other for other in OTHER_POWERS if -other * np.log(np.nanmax(series.values) / lowest) < np.log(POLE_RATIO)
-    ]
+        return TransformChoice(None, "likelihood", gains)
+    others = [other for other in OTHER_POWERS if -other * np.log(highest / lowest) < np.log(POLE_RATIO)]
     gains |= transform_gains(series, regressors, m, others)
     best = max(others, key=gains.__getitem__)
-    if gains[best] > max(gains[0.0], gains[0.5]) + 2 * CLEAR:
-        lam, evidence = best, evidence | {f"gain from λ = {best:g}": gains[best]}
-    reason = (
-        f"The shocks are more even on this scale, as when the spread grows with the level: "
-        f"the gain in likelihood (2·loglik) is {gains[lam]:.1f}"
-        + (f", against {gains[0.0]:.1f} for the log." if lam else "; differences of logs read as percentage changes.")
-    )
-    return lam, Decision("transform", transform_label(lam), reason, evidence)
+    return TransformChoice(best if gains[best] > max(gains[0.0], gains[0.5]) + 2 * CLEAR else lam, "likelihood", gains)

@@ -5,11 +5,10 @@ from __future__ import annotations
 import numpy as np
 from scipy import special
 from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
-from statsmodels.tsa.stattools import adfuller
-from statsmodels.tsa.stattools import kpss as statsmodels_kpss
 
-from boxjenkins.base.hypothesis_test import LEVELS, HypothesisTest
+from boxjenkins.base.hypothesis_test import LEVEL, LEVELS, HypothesisTest
 from boxjenkins.base.least_squares import (
+    detrended,
     lagged,
     nested_deviances,
     rms,
@@ -17,59 +16,100 @@ from boxjenkins.base.least_squares import (
     standardised,
 )
 from boxjenkins.base.numerics import Floats
+from boxjenkins.identification.correlogram import autocorrelations
 from boxjenkins.theory.spec import differenced
 
 MIN_LENGTH = 6  # the Dickey-Fuller regression has two coefficients and loses a value
 MOST_LAGS = 24  # ∛n keeps growing, but further lags only cost time and memory
 SEASONAL_LAGS = 3
+NEGLIGIBLE = 1e-9  # of a standardised series: what a regression leaves below this is rounding error
+KPSS_LEVELS = (0.10, 0.05, 0.025, 0.01)
+KPSS_POINTS = {"c": (0.347, 0.463, 0.574, 0.739), "ct": (0.119, 0.146, 0.176, 0.216)}
+OVER_REJECTS = (
+    "This test also rejects a true seasonal unit root when the season changes only slowly, as it does under the "
+    "airline model. A rejection alone is no reason to leave a strong season undifferenced."
+)
 AROUND = {"n": "around zero", "c": "around a constant", "ct": "around a linear trend"}
 
 
 def adf(
     values: Floats, lags: int | None = None, regression: str = "c", *, of: str = "", integrated: int = 1, note: str = ""
 ) -> HypothesisTest:
-    """`integrated` counts the series and the regressors taken out of it: Engle and Granger's tables allow for them."""
+    """`integrated` counts the series and the regressors taken out of it: Engle and Granger's tables allow for them.
+
+    The tables are statsmodels'. Its `adfuller` builds a full OLS result for each lag, which triples the time of a
+    short fit, and warns through the process-wide filters where lags are collinear.
+    """
     n = len(values)
     values = values / rms(values) if regression == "n" else standardised(values)
     change = np.diff(values)
     if lags is None:
-        # adfuller's own choice builds a full OLS result for each lag, which triples the time of a short fit.
         most = max(min(int(np.cbrt(n) + 1e-9), MOST_LAGS, n // 2 - len(regression) - 3), 0)
-        base = np.column_stack([values[most:-1], np.arange(most, n - 1)[:, None][:, : regression == "ct"]])
+        base = _dickey_fuller_columns(values, 0, regression)[most:]
         history = lagged(change, range(1, most + 1), most)
-        deviances = nested_deviances(change[most:], base, history, constant=regression != "n")
+        deviances = nested_deviances(change[most:], base, history, constant=False)
         lags = int(np.argmin(deviances + np.arange(most + 1) * np.log(n - 1 - most)))
     if rms(change - change.mean()) <= rounding_error(values):
         statistic = 0.0  # an exact line never turns back
     else:
-        statistic = float(np.nan_to_num(adfuller(values, lags, regression, autolag=None)[0], posinf=1e6, neginf=-1e6))
+        statistic = _last_t_ratio(change[lags:], _dickey_fuller_columns(values, lags, regression))
     critical = mackinnoncrit(integrated, regression, n - 1 - lags)
     return HypothesisTest(
-        f"ADF test{of}",
-        statistic,
-        float(mackinnonp(statistic, regression, integrated)),
-        dict(zip(LEVELS, map(float, critical[::-1]), strict=True)),
-        "the series has a unit root",
-        f"the series is stationary {AROUND[regression]}",
-        lags,
+        name=f"ADF test{of}",
+        statistic=statistic,
+        p_value=float(mackinnonp(statistic, regression, integrated)),
+        critical_values=dict(zip(LEVELS, map(float, critical[::-1]), strict=True)),
+        null="the series has a unit root",
+        alternative=f"the series is stationary {AROUND[regression]}",
+        lags=lags,
         note=note,
     )
+
+
+def _dickey_fuller_columns(values: Floats, lags: int, regression: str) -> Floats:
+    """The constant and trend if any, the lagged differences, and last the lagged level."""
+    time = np.arange(lags, len(values) - 1) / len(values)
+    powers = time[:, None] ** np.arange({"n": 0, "c": 1, "ct": 2}[regression])
+    return np.column_stack([powers, lagged(np.diff(values), range(1, lags + 1), lags), values[lags:-1]])
+
+
+def _last_t_ratio(target: Floats, columns: Floats) -> float:
+    """Of the last column, by least squares. Where nothing is left but rounding error, no last digit decides it."""
+    pair, others = np.column_stack([columns[:, -1], target]), columns[:, :-1]
+    coefficients, _, rank, _ = np.linalg.lstsq(others, pair, rcond=NEGLIGIBLE)
+    column, rest = (pair - others @ coefficients).T
+    if rms(column) <= NEGLIGIBLE or rms(rest) <= NEGLIGIBLE * rms(target):
+        return 0.0
+    slope = column @ rest / (column @ column)
+    unexplained = max(np.linalg.norm(rest - slope * column), NEGLIGIBLE * np.linalg.norm(rest))
+    return float(slope * np.linalg.norm(column) / unexplained * np.sqrt(len(target) - rank - 1))
 
 
 def kpss(
     values: Floats, lags: int | None = None, regression: str = "c", *, of: str = "", note: str = ""
 ) -> HypothesisTest:
-    lags = int(3 * len(values) ** 0.5 / 13) if lags is None else lags
-    statistic, p_value, _, critical = statsmodels_kpss(standardised(values), regression, lags)
-    bound = {0.01: "The p-value is 0.01 or less.", 0.1: "The p-value is 0.10 or more."}.get(float(p_value), "")
+    """Kwiatkowski, Phillips, Schmidt and Shin (1992), equation 13 and table 1.
+
+    statsmodels' version warns whenever the statistic lies off the table, as it mostly does, and only the process-wide
+    filters could silence that.
+    """
+    n = len(values)
+    lags = int(3 * n**0.5 / 13) if lags is None else lags
+    errors = standardised(detrended(values) if regression == "ct" else values)
+    bartlett = 1 - np.arange(1, lags + 1) / (lags + 1)
+    long_run_variance = 1 + 2 * bartlett @ autocorrelations(errors, lags)[1:]
+    statistic = float(np.sum(np.cumsum(errors) ** 2) / (n * n * long_run_variance))
+    p_value = float(np.interp(statistic, KPSS_POINTS[regression], KPSS_LEVELS))
+    critical = dict(zip(KPSS_LEVELS, KPSS_POINTS[regression], strict=True))
+    bound = {0.01: "The p-value is 0.01 or less.", 0.1: "The p-value is 0.10 or more."}.get(p_value, "")
     return HypothesisTest(
-        f"KPSS test{of}",
-        float(statistic),
-        float(p_value),
-        {level: critical[level] for level in LEVELS},
-        f"the series is stationary {AROUND[regression]}",
-        "the series wanders, or is very persistent",
-        lags,
+        name=f"KPSS test{of}",
+        statistic=statistic,
+        p_value=p_value,
+        critical_values={name: critical[level] for name, level in LEVELS.items()},
+        null=f"the series is stationary {AROUND[regression]}",
+        alternative="the series wanders, or is very persistent",
+        lags=lags,
         note=f"{bound} {note}".strip(),
     )
 
@@ -93,17 +133,16 @@ def seasonal_adf(values: Floats, m: int, lags: int | None = None, *, note: str =
         history = lagged(target, range(1, most + 1), most)
         deviances = nested_deviances(target[most:], levels[most:], history, constant=False)
         lags = int(np.argmin(deviances + np.arange(most + 1) * np.log(len(target) - most)))
-    columns = np.column_stack([lagged(target, range(1, lags + 1), lags), levels[lags:], target[lags:]])
-    r = np.asarray(np.linalg.qr(columns, mode="r"))
-    spread = max(abs(r[-1, -1]), 1e-12) / np.sqrt(len(columns) - lags - 2)
-    statistic, centre = float(r[-2, -1] * np.sign(r[-2, -2]) / spread), -np.sqrt(2 / m) / 3
+    columns = np.column_stack([lagged(target, range(1, lags + 1), lags), levels[lags:]])
+    statistic, centre = _last_t_ratio(target[lags:], columns), -np.sqrt(2 / m) / 3
+    p_value = float(special.ndtr(statistic - centre))
     return HypothesisTest(
-        "Seasonal ADF test",
-        statistic,
-        float(special.ndtr(statistic - centre)),
-        {name: float(centre + special.ndtri(level)) for name, level in LEVELS.items()},
-        "the series has a seasonal unit root",
-        "the series has no seasonal unit root",
-        lags,
-        note=note,
+        name="Seasonal ADF test",
+        statistic=statistic,
+        p_value=p_value,
+        critical_values={name: float(centre + special.ndtri(level)) for name, level in LEVELS.items()},
+        null="the series has a seasonal unit root",
+        alternative="the series has no seasonal unit root",
+        lags=lags,
+        note=f"{OVER_REJECTS} {note}".strip() if p_value < LEVEL else note,
     )

@@ -11,7 +11,6 @@ from typing import Any
 
 from boxjenkins.auto import auto_fit
 from boxjenkins.base.atomic import write_text
-from boxjenkins.base.numerics import numerical
 from boxjenkins.base.progress import check_progress, with_progress
 from boxjenkins.diagnostics.findings import last_value_warning
 from boxjenkins.errors import InputError, warn
@@ -107,7 +106,7 @@ def _fit(data: Data, options: dict[str, Any], name: str | None) -> tuple[Model, 
     found = model.diagnose()
     codes = list(dict.fromkeys(finding.code for finding in found.findings))
     advice = [str(finding) for finding in found.findings if finding.serious]
-    if ending := numerical(last_value_warning)(model._fit):
+    if ending := last_value_warning(model._fit):
         advice.append(ending)
     review = Review(found.ljung_box.p_value, found.ok, codes, advice, workers.warned())
     try:

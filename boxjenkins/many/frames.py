@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from boxjenkins.base.wording import first_few
 from boxjenkins.dates.patterns import is_date_name
 from boxjenkins.errors import InputError
 from boxjenkins.series import containers
@@ -179,4 +180,4 @@ def _listed(names: Any) -> list[Any]:
 
 
 def _names(names: Any) -> str:
-    return ", ".join(map(repr, list(names)[:8])) + ", …" * (len(names) > 8)
+    return first_few([repr(name) for name in names], 8)

@@ -122,7 +122,7 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         asked = {key: request(model._fit, h, levels, point, interval) for key, model in self._models.items()}
         ensemble, progress = one_of("ensemble", ensemble, (True, False)), check_progress(progress)
         n_jobs = self._n_jobs if n_jobs is None else workers.check_jobs(n_jobs)
-        if exog is not None and not any(model._fit.problem.design.variables for model in self._models.values()):
+        if exog is not None and not any(model._fit.problem.design.inputs for model in self._models.values()):
             raise InputError("exog was given, but the models were fitted without it. Leave it out, or refit with exog.")
         exog_of = regressors(exog, self._layout, self._reviews)
         jobs: dict[Hashable, workers.Job] = {}
@@ -166,13 +166,13 @@ def reason(error: Exception) -> str:
 
 def listed(texts: Mapping[Hashable, str]) -> str:
     """The first few series, each with its sentence."""
-    more = f" And {len(texts) - MOST_NAMED:,} more." * (len(texts) > MOST_NAMED)
+    more = f" And {len(texts) - MOST_NAMED:,} more." if len(texts) > MOST_NAMED else ""
     return " ".join(f"{key!r}: {text}" for key, text in list(texts.items())[:MOST_NAMED]) + more
 
 
 def _last_seen(model: Model) -> str:
     series = model._fit.problem.series
-    return series.label(int(np.flatnonzero(~np.isnan(series.values))[-1]))
+    return series.label(series.last_observed)
 
 
 def _forecast(model: Model, ensemble: bool, exog: Any, **arguments: Any) -> pd.DataFrame:

@@ -5,19 +5,20 @@ from __future__ import annotations
 import functools
 import numbers
 import pickle
-import threading
 import traceback
-import warnings
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
+from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 from boxjenkins.base.numerics import numerical
-from boxjenkins.errors import BoxJenkinsWarning, InputError
+from boxjenkins.errors import InputError, collected_warnings
+from boxjenkins.many.cluster import Cluster, NoWorkers
 
 Job = Callable[[], Any]
+Pool = Callable[[Iterator[Job]], Iterable[Any]]
 
-_current = threading.local()
+_messages: ContextVar[list[str]] = ContextVar("messages")
 
 
 class Outcome(NamedTuple):
@@ -35,33 +36,60 @@ def check_jobs(n_jobs: Any) -> int:
 
 
 def run(jobs: Mapping[Hashable, Job], n_jobs: int) -> Iterator[tuple[Hashable, Outcome]]:
-    """Each job's outcome as it finishes. Never call this under `quietly`, whose lock the workers may need.
+    """Each job's outcome as it finishes.
 
     A worker's death does not show which job caused it, so each one that was under way is run again on its own.
     """
-    waiting = dict(jobs)
-    while waiting:
-        started: list[Hashable] = []
-        try:
-            for key, outcome in _stream(dict(waiting), n_jobs, started):
+    pool, waiting = _pool(n_jobs), dict(jobs)
+    try:
+        while waiting:
+            started: list[Hashable] = []
+            try:
+                for key, outcome in _stream(dict(waiting), pool, started):
+                    del waiting[key]
+                    yield key, outcome
+            except NoWorkers:
+                raise
+            except Exception:
+                list(_stream({None: int}, pool, []))  # workers that cannot do even this are no series' fault
+                started = started or list(waiting)[:1]
+            for key in [key for key in started if key in waiting]:
+                outcome = _alone(waiting[key], pool)
                 del waiting[key]
                 yield key, outcome
-        except Exception:
-            list(_stream({None: int}, n_jobs, []))  # workers that cannot do even this are no series' fault
-            started = started or list(waiting)[:1]
-        for key in started:
-            if key in waiting:
-                yield key, _alone(waiting.pop(key), n_jobs)
+    except NoWorkers as error:
+        yield from ((key, Outcome(None, RuntimeError(str(error)))) for key in waiting)
 
 
 def warned() -> tuple[str, ...]:
     """Within a job, the warnings that it has raised so far."""
-    return tuple(dict.fromkeys(_current.warnings))
+    return tuple(dict.fromkeys(_messages.get()))
 
 
-def _alone(job: Job, n_jobs: int) -> Outcome:
+def _pool(n_jobs: int) -> Pool:
+    """What runs the calls, by joblib's active backend."""
+    import joblib
+
+    backend = joblib.parallel.get_active_backend()[0]
+    if type(backend).__name__ == "DaskDistributedBackend":
+        return Cluster(backend).results
+    if n_jobs == 1:
+        return lambda calls: (call() for call in calls)
+    if not backend.supports_return_generator:
+        raise InputError(
+            f"joblib's {type(backend).__name__} gives no result until all are done, so one dead worker would lose "
+            "them all. Call this outside joblib.parallel_config, or with backend='loky', or with n_jobs=1."
+        )
+    options: dict[str, Any] = {"return_as": "generator_unordered", "batch_size": 1}
+    options["max_nbytes"] = None  # no memory maps, which would outlive their files inside the models
+    return lambda calls: joblib.Parallel(n_jobs, **options)(joblib.delayed(call)() for call in calls)
+
+
+def _alone(job: Job, pool: Pool) -> Outcome:
     try:
-        [(_, outcome)] = _stream({None: job}, n_jobs, [])
+        [(_, outcome)] = _stream({None: job}, pool, [])
+    except NoWorkers:
+        raise
     except BrokenExecutor:
         return Outcome(None, RuntimeError("Its worker died, also when it ran alone. It may have run out of memory."))
     except Exception as error:
@@ -69,39 +97,16 @@ def _alone(job: Job, n_jobs: int) -> Outcome:
     return outcome
 
 
-def _stream(jobs: dict[Hashable, Job], n_jobs: int, started: list[Hashable]) -> Iterator[tuple[Hashable, Outcome]]:
+def _stream(jobs: dict[Hashable, Job], pool: Pool, started: list[Hashable]) -> Iterator[tuple[Hashable, Outcome]]:
     """Outcomes until the end or the first breakdown. Notes in `started` each key that is handed out."""
-    import joblib
 
     def calls() -> Iterator[Job]:
         for key, job in jobs.items():
             started.append(key)
             yield functools.partial(_numbered, len(started) - 1, job)
 
-    backend = joblib.parallel.get_active_backend()[0]
-    if type(backend).__name__ == "DaskDistributedBackend":
-        results = _on_cluster(backend, calls())
-    else:  # no memory maps, which would outlive their files inside the models
-        parallel = joblib.Parallel(n_jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-        results = parallel(joblib.delayed(call)() for call in calls())
-    for number, outcome in results:
+    for number, outcome in pool(calls()):
         yield started[number], outcome
-
-
-def _on_cluster(backend: Any, calls: Iterator[Job]) -> Iterator[Any]:
-    """Submit to the backend's client directly: joblib.Parallel waits for ever on a task that Dask has given up."""
-    from distributed import KilledWorker, as_completed
-
-    futures, failure = as_completed(loop=backend.client.loop), None
-    for call in calls:
-        futures.add(backend.client.submit(call, **{"pure": False, **backend.submit_kwargs}))
-    for future in futures:
-        try:
-            yield future.result()
-        except KilledWorker:
-            failure = BrokenExecutor("Dask lost the workers that ran a task.")
-    if failure:
-        raise failure
 
 
 def _numbered(number: int, job: Job) -> tuple[int, Outcome]:
@@ -110,19 +115,8 @@ def _numbered(number: int, job: Job) -> tuple[int, Outcome]:
 
 @numerical
 def _attempt(job: Job) -> Outcome:
-    """Run a job here. Warning filters belong to the process; the lock of `quietly` lets threads take turns."""
-    _current.warnings = []
-    thread, show = threading.get_ident(), warnings.showwarning
-
-    def record(message: Any, *details: Any, **more: Any) -> None:
-        if threading.get_ident() == thread:
-            _current.warnings.append(str(message))
-        else:
-            show(message, *details, **more)
-
-    with warnings.catch_warnings():
-        warnings.simplefilter("always", BoxJenkinsWarning)
-        warnings.showwarning = record
+    with collected_warnings() as messages:
+        _messages.set(messages)
         try:
             value, failure = job(), None
         except Exception as error:

@@ -8,6 +8,7 @@ from functools import singledispatch
 import pandas as pd
 
 from boxjenkins.base.hypothesis_test import HypothesisTest
+from boxjenkins.base.wording import plural
 from boxjenkins.diagnostics.diagnose import Diagnostics
 from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.forecasting.ensemble import Ensemble
@@ -17,7 +18,7 @@ from boxjenkins.many.result import ManyModels
 from boxjenkins.model import Model
 from boxjenkins.presentation import sections, tables
 from boxjenkins.presentation.blocks import Block, Card, Code, Equation, Paragraph, Reasons, Section, Statistics, Table
-from boxjenkins.presentation.formats import cell, extent, fixed, number, percent, plural
+from boxjenkins.presentation.formats import cell, extent, fixed, number, percent
 from boxjenkins.presentation.report import Report
 from boxjenkins.series.transform import transform_label
 from boxjenkins.textbook.boxcox_profile import BoxCoxProfile
@@ -94,7 +95,8 @@ def _profile(profile: BoxCoxProfile) -> Card:
     low, high = profile.interval
     name = transform_label(None if profile.suggested == 1 else profile.suggested)
     figures = [("best λ", f"{profile.best:g}"), ("95% interval", f"{low:g} to {high:g}")]
-    blocks: list[Block] = [Paragraph(f"Suggested: λ = {profile.suggested:g}{f', {name}' * ('λ' not in name)}.")]
+    suggested = f"λ = {profile.suggested:g}" if "λ" in name else f"λ = {profile.suggested:g}, {name}"
+    blocks: list[Block] = [Paragraph(f"Suggested: {suggested}.")]
     return Card("Box-Cox profile", f"{profile.name}, under an AR({profile.ar_order})", [*blocks, Statistics(figures)])
 
 

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from boxjenkins.base.decisions import Decision
+from boxjenkins.base.wording import plural
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.theory.criteria import CRITERIA
 
@@ -113,10 +114,6 @@ def choice(decision: Decision) -> str:
     return "" if decision.step == "suggestions" else decision.choice
 
 
-def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
-
-
 def step_name(step: str) -> str:
     return STEPS.get(step, step.capitalize())
 
@@ -125,10 +122,14 @@ def extent(series: TimeSeries) -> str:
     """Such as "144 monthly values, 1949-01 to 1960-12"."""
     missing, kind = int(np.isnan(series.values).sum()), series.calendar.description
     count = len(series) - missing
-    values = plural(count, f"{kind} value") if kind.endswith("ly") else plural(count, "value")
-    parts = [values, kind * (kind != "undated" and not kind.endswith("ly"))]
-    parts += [f"{series.label(0)} to {series.label(len(series) - 1)}" * (kind != "undated")]
-    return ", ".join(filter(None, [*parts, f"{missing:,} missing" * bool(missing)]))
+    dates = f"{series.label(0)} to {series.label(len(series) - 1)}"
+    if kind == "undated":
+        text = plural(count, "value")
+    elif kind.endswith("ly"):
+        text = f"{plural(count, f'{kind} value')}, {dates}"
+    else:
+        text = f"{plural(count, 'value')}, {kind}, {dates}"
+    return f"{text}, {missing:,} missing" if missing else text
 
 
 def _magnitude(value: float) -> int:

@@ -75,7 +75,7 @@ def _conclusion(model: Model, diagnosis: Diagnostics, forecast: Forecast | None,
 
 def _missing_exog_note(model: Model, steps: int) -> Paragraph:
     series, names = model._fit.problem.series, model._fit.problem.design.exog_names
-    dates = " to ".join(dict.fromkeys(series.label(len(series) + step) for step in (0, steps - 1)))
+    dates = series.span_label(len(series), len(series) + steps - 1)
     return Paragraph(
         f"There is no forecast here, because it needs the values of {', '.join(names)} for {dates}. "
         "Give them as model.report(path, exog=future_values).",
@@ -120,7 +120,9 @@ def _diagnose(model: Model, diagnosis: Diagnostics) -> list[Block]:
 
 
 def _refit(model: Model) -> list[Block]:
-    given = "the series as y" + " and its regressors as exog" * bool(model._fit.problem.design.exog_names)
+    given = "the series as y"
+    if model._fit.problem.design.exog_names:
+        given += " and its regressors as exog"
     blocks: list[Block] = [Paragraph(f"With boxjenkins imported as bj, and {given}:"), Code(model.code())]
     if model._fit.estimated_on < len(model._fit.problem.series):
         last = model._fit.problem.series.label(model._fit.estimated_on - 1)

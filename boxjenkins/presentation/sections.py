@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from boxjenkins.base.wording import plural
 from boxjenkins.diagnostics.diagnose import Diagnostics
 from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.forecasting.forecast import Forecast
@@ -9,8 +10,7 @@ from boxjenkins.forecasting.notes import flat_reason
 from boxjenkins.model import Model
 from boxjenkins.presentation import tables
 from boxjenkins.presentation.blocks import Block, Equation, Paragraph, Section, Statistics
-from boxjenkins.presentation.formats import extent, fixed, number, plural
-from boxjenkins.regressors.seasons import Fourier, SeasonalDummies
+from boxjenkins.presentation.formats import extent, fixed, number
 from boxjenkins.textbook.decomposition import Decomposition
 
 MOST_WRITTEN = 6  # regressors that an equation spells out
@@ -58,7 +58,7 @@ def verdict(diagnosis: Diagnostics) -> Paragraph:
 def model_notes(model: Model) -> list[Paragraph]:
     """Why the forecast is flat, and why a season that the dates or the period promise is not in the model."""
     fit, notes = model._fit, [flat_reason(model._fit)]
-    has_cycle = any(isinstance(term, Fourier | SeasonalDummies) for term in model.terms)
+    has_cycle = fit.problem.design.has("long cycles")
     if (fit.spec.m > 1 or fit.problem.series.calendar.cycles) and not fit.spec.is_seasonal and not has_cycle:
         reasons = {decision.step: decision.reason for decision in model.decisions}
         if model._record.options is None:
@@ -86,9 +86,7 @@ def estimates(model: Model, shown: int = tables.SHORT) -> list[Block]:
 def _foldable(model: Model) -> list[str]:
     """The coefficients that a long table may fold: the seasons' columns, and the last of very many regressors."""
     design, series = model._fit.problem.design, model._fit.problem.series
-    seasons = [term for term in design.terms if isinstance(term, Fourier | SeasonalDummies)]
-    users = [name for variable in design.variables for name in variable.columns if name in design.names]
-    return [*users[MOST_REGRESSORS:], *(name for term in seasons for name in design._names_of(term, series))]
+    return design.names_in("inputs", series)[MOST_REGRESSORS:] + design.names_in("long cycles", series)
 
 
 def findings(diagnosis: Diagnostics) -> list[Block]:
@@ -101,9 +99,11 @@ def findings(diagnosis: Diagnostics) -> list[Block]:
 
 
 def forecast_table(forecast: Forecast, shown: int = tables.SHORT) -> list[Block]:
-    method = f"Each forecast is the {forecast.point}. {INTERVALS[forecast.interval] * bool(forecast.levels)}"
+    method = f"Each forecast is the {forecast.point}."
+    if forecast.levels:
+        method += f" {INTERVALS[forecast.interval]}"
     listed = tables.folding(tables.forecasts(forecast), ".to_frame()", shown, len(forecast))
-    return [*listed, Paragraph(method.strip(), "aside")]
+    return [*listed, Paragraph(method, "aside")]
 
 
 def decomposition_title(parts: Decomposition) -> str:

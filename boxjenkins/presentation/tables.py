@@ -10,8 +10,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from boxjenkins.base.wording import plural
 from boxjenkins.presentation.blocks import Block, Paragraph, Section, Table
-from boxjenkins.presentation.formats import fixed, number, p_value, percent, plural, resolved
+from boxjenkins.presentation.formats import fixed, number, p_value, percent, resolved
 from boxjenkins.theory.criteria import CRITERIA
 
 if TYPE_CHECKING:
@@ -42,7 +43,7 @@ def folding(table: Table, source: str, shown: int = SHORT, total: int | None = N
 def coefficients(frame: pd.DataFrame, held: Sequence[str] = ()) -> Table:
     rows = []
     for name, (estimate, error, z, p, lower, upper) in frame.iterrows():
-        usual = 4 * (abs(estimate) < 10 and not error >= 10)  # so that the ARMA coefficients line up
+        usual = 4 if abs(estimate) < 10 and not error >= 10 else 0  # so that the ARMA coefficients line up
         shown = resolved([estimate, error, lower, upper], error, usual)
         error_text = "fixed" if name in held else shown[1]
         rows.append([str(name), shown[0], error_text, fixed(z), p_value(p), *shown[2:]])
@@ -64,7 +65,7 @@ def candidates(model: Model) -> Table:
             row["model"],
             fixed(row[name.lower()]),
             fixed(row["delta"]),
-            "SARIMAX" if row["fitted"] else "the screen" * bool(np.isfinite(row["loglik"])),
+            "SARIMAX" if row["fitted"] else "the screen" if np.isfinite(row["loglik"]) else "",
             "chosen" if row["chosen"] else row["rejected"],
         ]
         for row in model.candidates.iloc[:LONGEST].to_dict("records")

@@ -49,9 +49,10 @@ def _blocks(blocks: Sequence[Block]) -> str:
     text = ""
     for block in blocks:
         if isinstance(block, Section) and block.folded:
-            text += f"\n… {block.title}" * block.continues
+            if block.continues:
+                text += f"\n… {block.title}"
         elif shown := _block(block):
-            text += "\n\n" * bool(text) + shown
+            text = f"{text}\n\n{shown}" if text else shown
     return text
 
 

@@ -132,7 +132,7 @@ def date_texts(rows: list[Row], parts: Parts) -> list[str]:
             text += f"-{_month_in_words(cell['month']) or cell['month']}" + (f"-{cell['day']}" if "day" in cell else "")
         for part, letter in (("quarter", "Q"), ("week", "W")):
             if part in cell:
-                text += f" {letter * cell[part].isdecimal()}{cell[part]}"
+                text += f" {letter}{cell[part]}" if cell[part].isdecimal() else f" {cell[part]}"
         if ":" not in text and "clock" in cell:
             text += f" {cell['clock']}"
         elif ":" not in text and "hour" in cell:

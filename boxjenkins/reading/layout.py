@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from boxjenkins.base.wording import first_few
 from boxjenkins.dates.patterns import looks_like_date
 from boxjenkins.errors import InputError
 from boxjenkins.reading.numbers import is_missing, is_numeral
@@ -61,11 +62,10 @@ class FileTable:
     def name(self, column: int) -> str:
         """A column with no name of its own goes by its letter, as in a spreadsheet."""
         own = self.header[column]
-        return own if own and self.header.count(own) == 1 else _letter(column)
+        return own if own and self.header.count(own) == 1 else column_letter(column)
 
     def listed(self, columns: Iterable[int]) -> str:
-        names = [repr(self.name(column)[:60]) for column in columns]
-        return ", ".join(names[:MAX_LISTED]) + (f" and {len(names) - MAX_LISTED} more" if names[MAX_LISTED:] else "")
+        return first_few([repr(self.name(column)[:60]) for column in columns], MAX_LISTED)
 
     def find(self, wanted: Any) -> int:
         """The column with this name, in any letter case, or with this letter."""
@@ -82,8 +82,8 @@ class FileTable:
         return found[0]
 
 
-def _letter(column: int) -> str:
-    return (_letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+def column_letter(column: int) -> str:
+    return (column_letter(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
 
 
 def find_table(everything: list[Row], delimiter: str) -> FileTable:

@@ -63,16 +63,10 @@ def read_series(
     dayfirst = one_of("dayfirst", dayfirst, (None, True, False))
     decimal = one_of("decimal", decimal, (None, ".", ","))
     file = as_path(path)
-    data = _read_bytes(file)
-    if excel.is_workbook(data):
-        if encoding is not None:
-            raise InputError(f"{file} is an Excel workbook, which knows its encoding. Leave out encoding={encoding!r}.")
-        everything, delimiter, guessed = excel.read_sheet(data, sheet), "", False
-    else:
-        if sheet is not None:
-            raise InputError(f"{file} is a text file, which has no sheets. Leave out sheet={sheet!r}.")
-        text, guessed = decode(data, encoding)
-        everything, delimiter = split(text, decimal)
+    try:
+        everything, delimiter, guessed = _read_rows(file, encoding=encoding, sheet=sheet, decimal=decimal)
+    except MemoryError:
+        raise InputError(f"{file} is too large for the free memory. Save the dates and the one column alone.") from None
 
     table = find_table(everything, delimiter)
     if column is None and date_column is None:
@@ -104,6 +98,21 @@ def read_series(
     if isinstance(y.index, pd.DatetimeIndex):
         y.index = pd.DatetimeIndex(y.index, freq="infer")
     return y
+
+
+def _read_rows(
+    file: Path, *, encoding: str | None, sheet: str | None, decimal: str | None
+) -> tuple[list[Row], str, bool]:
+    """The file's rows, its delimiter, and whether its encoding is a guess."""
+    data = _read_bytes(file)
+    if excel.is_workbook(data):
+        if encoding is not None:
+            raise InputError(f"{file} is an Excel workbook, which knows its encoding. Leave out encoding={encoding!r}.")
+        return excel.read_sheet(data, sheet), "", False
+    if sheet is not None:
+        raise InputError(f"{file} is a text file, which has no sheets. Leave out sheet={sheet!r}.")
+    text, guessed = decode(data, encoding)
+    return *split(text, decimal), guessed
 
 
 def _read_bytes(file: Path) -> bytes:

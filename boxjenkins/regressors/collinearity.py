@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from boxjenkins.base.numerics import Floats
+from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.dates.instants import Ints
+from boxjenkins.theory.spec import Spec
 
 # A column repeats others when they explain all but this much of its variation, as in R's lm.
 TOLERANCE = 1e-7
@@ -15,7 +16,8 @@ ROUNDING = 100 * np.finfo(float).eps
 MIN_PART = 1e-4
 
 
-def redundant(matrix: Floats, times: Ints, d: int, D: int, m: int, constant: bool) -> dict[int, list[int]]:
+@numerical
+def redundant(matrix: Floats, times: Ints, spec: Spec) -> dict[int, list[int]]:
     """The redundant columns of a matrix whose rows lie at these times, each with the earlier columns that it repeats.
 
     Differencing across gaps would lose rows that do inform the likelihood. So instead, whatever differencing
@@ -27,8 +29,8 @@ def redundant(matrix: Floats, times: Ints, d: int, D: int, m: int, constant: boo
     levels = np.linalg.norm(columns, axis=0)
     centred = columns - columns.mean(axis=0)
     spreads = np.linalg.norm(centred, axis=0)
-    if d + D + constant:
-        columns = _without_nuisance(centred, times, d + D + constant, D, m)
+    if powers := spec.d + spec.D + spec.constant:
+        columns = _without_nuisance(centred, times, powers, spec.D, spec.m)
     columns = np.asarray(np.linalg.qr(columns, mode="r"))  # the same geometry in far fewer rows
 
     k = columns.shape[1]
@@ -65,7 +67,6 @@ def _without_nuisance(columns: Floats, times: Ints, powers: int, D: int, m: int)
 
 def _residuals(columns: Floats, polynomials: Floats) -> Floats:
     vectors, sizes, _ = np.linalg.svd(polynomials, full_matrices=False)
-    basis = vectors[
-        :, sizes > 1e-10
-    ]  # the polynomials are of order 1, unless a projection has left only rounding error
+    # The polynomials are of order 1, unless a projection has left only rounding error.
+    basis = vectors[:, sizes > 1e-10]
     return columns - basis @ (basis.T @ columns)

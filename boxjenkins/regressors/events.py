@@ -19,6 +19,8 @@ from boxjenkins.series.timeseries import TimeSeries
 
 @dataclass(frozen=True)
 class _Event(Term):
+    _group = "events"
+
     date: Any
 
     def __post_init__(self) -> None:
@@ -31,6 +33,9 @@ class _Event(Term):
     def _settled(self, series: TimeSeries, period: int) -> Term:
         position = series.position(self.date)
         return self if type(self.date) in (str, int) else replace(self, date=series.label(position))
+
+    def _saved(self, series: TimeSeries) -> dict[str, Any]:
+        return Term._saved(self._settled(series, 1), series)  # any kind of date becomes text
 
     def _columns(self, series: TimeSeries, origin: int, steps: Ints) -> dict[str, Floats]:
         position = series.position(self.date)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,41 +11,13 @@ import pandas as pd
 
 from boxjenkins.base.numerics import Floats
 from boxjenkins.dates import alignment
+from boxjenkins.dates.alignment import list_steps
 from boxjenkins.dates.instants import DATED, YEAR_NAME, Ints, date_text, form_of
 from boxjenkins.errors import InputError, is_number, warn
+from boxjenkins.regressors.inputs import Input, check_count, check_names
 from boxjenkins.series import containers
 from boxjenkins.series.timeseries import Rows, TimeSeries
 from boxjenkins.series.values import as_number, holds_text, to_floats
-
-
-@dataclass(frozen=True)
-class Variable:
-    """One of the user's columns. Its values are numbers, or for a category the positions of its levels."""
-
-    name: str
-    levels: tuple[str, ...] | None = None
-
-    @property
-    def columns(self) -> tuple[str, ...]:
-        """The names of its columns in the regression."""
-        return tuple(f"{self.name}_{level}" for level in (self.levels or ())[1:]) or (self.name,)
-
-    def encode(self, values: Floats) -> dict[str, Floats]:
-        """Its columns in the regression. A gap takes the value before it, which no likelihood ever uses."""
-        known = ~np.isnan(values)
-        if not known.all():
-            values = np.nan_to_num(
-                values[np.maximum.accumulate(np.where(known, np.arange(len(known)), known.argmax()))]
-            )
-        if self.levels is None:
-            return {self.name: values}
-        return {name: (values == level).astype(float) for level, name in enumerate(self.columns, start=1)}
-
-    def decode(self, values: Floats) -> Any:
-        """The column much as the user gave it."""
-        if self.levels is None:
-            return values.copy()
-        return pd.Categorical.from_codes(np.nan_to_num(values, nan=-1).astype(int), list(self.levels))
 
 
 class Matched(NamedTuple):
@@ -94,15 +66,15 @@ def names_of(table: containers.Columns) -> list[str]:
     return [name or f"x{j + 1}" for j, name in enumerate(table.names)]
 
 
-def learn(name: str, column: Any, rows: Ints) -> Variable:
+def learn(name: str, column: Any, rows: Ints) -> Input:
     """Whether a column holds numbers or categories, and which categories occur in these rows."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         seen = set(_levels(column[rows]))
-        return Variable(
+        return Input(
             name, tuple(dict.fromkeys(level for level in _levels(column.categories) if level and level in seen))
         )
     if not holds_text(column):
-        return Variable(name)
+        return Input(name)
     levels = sorted({level for level in _levels(column[rows]) if level is not None})
     words = [level for level in levels if as_number(level) is None]
     if words and len(words) < sum(np.isfinite(as_number(level) or 0.0) for level in set(levels) - set(words)):
@@ -110,38 +82,36 @@ def learn(name: str, column: Any, rows: Ints) -> Variable:
             f"The column {name!r} of exog mixes numbers with text such as {words[0]!r:.60}. Correct the text, or if "
             f"the values are categories, say so with exog[{name!r}].astype('category')."
         )
-    return Variable(name, tuple(levels) if words else None)
+    return Input(name, tuple(levels) if words else None)
 
 
-def read(
-    series: TimeSeries, matched: Matched, variables: Sequence[Variable], columns: Sequence[Any], start: int
-) -> Floats:
+def read(series: TimeSeries, matched: Matched, inputs: Sequence[Input], columns: Sequence[Any], start: int) -> Floats:
     """The variables' values at the matched positions. They may be missing only where the series is."""
     rows, steps = matched.rows, np.arange(len(matched.rows)) + start + series.first_step
     needed = ~np.isnan(series.values[start:]) if start < len(series) else np.ones(len(rows), dtype=bool)
     at = np.flatnonzero(rows >= 0)
-    values = np.full((len(rows), len(variables)), np.nan)
-    for j, (variable, column) in enumerate(zip(variables, columns, strict=True)):
-        what = f"The column {variable.name!r} of exog"
-        if variable.levels is None:
+    values = np.full((len(rows), len(inputs)), np.nan)
+    for j, (each, column) in enumerate(zip(inputs, columns, strict=True)):
+        what = f"The column {each.name!r} of exog"
+        if each.levels is None:
             values[at, j] = to_floats(column[rows[at]], what, lambda row: series.label(start + at[row]))
             continue
-        codes = {level: float(code) for code, level in enumerate(variable.levels)}
+        codes = {level: float(code) for code, level in enumerate(each.levels)}
         levels = _levels(column[rows[at]])
         values[at, j] = [codes.get(level or "", np.nan) for level in levels]
         for row in np.flatnonzero(np.isnan(values[at, j]) & needed[at]):
             if levels[row] is not None:
                 raise InputError(
                     f"{what} is {levels[row]!r:.60} at {series.label(start + at[row])}, which the model never saw, so "
-                    f"its effect is unknown. Give one of {', '.join(map(repr, variable.levels[:12]))}."
+                    f"its effect is unknown. Give one of {', '.join(map(repr, each.levels[:12]))}."
                 )
     lacking = np.isnan(values) & needed[:, None]
     if lacking.any():
-        names = ", ".join(v.name for v, lacks in zip(variables, lacking.any(axis=0), strict=True) if lacks)
+        names = ", ".join(v.name for v, lacks in zip(inputs, lacking.any(axis=0), strict=True) if lacks)
         remedy = "Give a value for each of these" + ("." if start >= len(series) else ", or set y to NaN there.")
         hint = matched.hint if (needed & (rows < 0)).any() else ""
         raise InputError(
-            f"exog has no value of {names} for {alignment.list_steps(series.calendar, steps[lacking.any(axis=1)])}. "
+            f"exog has no value of {names} for {list_steps(series.calendar, steps[lacking.any(axis=1)])}. "
             f"{hint}{remedy}"
         )
     return values
@@ -208,3 +178,54 @@ def _match_dates(series: TimeSeries, table: containers.Columns, index: pd.Index,
         )
     rows = _rows_at(np.where(found, positions, -1), start, stop)
     return Matched(table, rows, "by date" if calendar.dated else "by index", hint)
+
+
+def read_inputs(series: TimeSeries, exog: Any) -> tuple[tuple[Input, ...], str]:
+    """The user's columns on the series' steps, and how their rows were matched."""
+    matched = match(series, exog, 0, len(series))
+    columns, names = matched.table.columns, names_of(matched.table)
+    check_count(len(columns))
+    check_names(names)
+    rows = matched.rows[(matched.rows >= 0) & ~np.isnan(series.values)]
+    inputs = [learn(name, column, rows) for name, column in zip(names, columns, strict=True)]
+    spelled_out = [name for each in inputs for name in each.columns]
+    check_count(len(spelled_out), max(inputs, key=lambda each: len(each.columns), default=None))
+    check_names(spelled_out)
+    values = read(series, matched, inputs, columns, 0)
+    filled = (replace(each, values=values[:, j], first_step=series.first_step) for j, each in enumerate(inputs))
+    return tuple(filled), matched.how
+
+
+def read_later(
+    series: TimeSeries, exog: Any, positions: range, inputs: Sequence[Input], needed: Sequence[Input]
+) -> dict[str, Floats]:
+    """The values of the needed inputs at positions after those of the fit, by name."""
+    start, wanted = positions.start, [each.name for each in needed]
+    if not needed or (exog is None and start < len(series) and np.isnan(series.values[start:]).all()):
+        return {}
+    steps = np.array(positions) + series.first_step
+    if exog is None:
+        lacking = f"{', '.join(wanted)} for {list_steps(series.calendar, steps)}"
+        raise InputError(f"The model has regressors, so it needs exog: the values of {lacking}.")
+    matched = match(series, exog, start, positions.stop, wanted)
+    columns = _pick(matched.table, wanted, [each.name for each in inputs])
+    if columns is None:
+        has = ", ".join(name for name in matched.table.names if name) or f"{len(matched.table.names)} without names"
+        raise InputError(
+            f"exog needs the columns {', '.join(wanted)} for {list_steps(series.calendar, steps)}, "
+            f"but has {has}. Give a DataFrame or a dict with those names."
+        )
+    return dict(zip(wanted, read(series, matched, needed, columns, start).T, strict=True))
+
+
+def _pick(table: containers.Columns, wanted: list[str], fitted: list[str]) -> list[Any] | None:
+    """The wanted columns, by name. Columns without names do only if the fit's had none, or there is just one."""
+    names = names_of(table)
+    if not any(table.names):
+        if len(names) == len(wanted) == 1:
+            return table.columns
+        if names != fitted:
+            return None
+    if any(names.count(name) != 1 for name in wanted):
+        return None
+    return [table.columns[names.index(name)] for name in wanted]

@@ -3,15 +3,16 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from boxjenkins.base.caching import cached_property
 from boxjenkins.base.numerics import Floats
 from boxjenkins.regressors.design import Design
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.series.transform import BoxCox, boxcox_for
+from boxjenkins.theory.spec import Spec
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,9 +37,13 @@ class Problem:
     def __reduce__(self) -> tuple[Any, ...]:
         return Problem, (self.series, self.design, self.transform)  # without what is cached
 
-    def under(self, lam: float | None, *, centred: bool = True) -> Problem:
-        """The same data under another transform."""
-        return Problem(self.series, self.design, boxcox_for(self.series, lam, centred=centred))
+    def under(self, lam: float | None, spec: Spec) -> Problem:
+        """The same data under another transform, for a model of this form."""
+        return Problem(self.series, self.design, boxcox_for(self.series, lam, centred=spec.has_free_level))
+
+    def on(self, series: TimeSeries, design: Design) -> Problem:
+        """The same transform on more data."""
+        return Problem(series, design, self.transform.covering(series.values))
 
     def window(self, start: int, stop: int) -> Problem:
-        return Problem(self.series.window(start, stop), self.design.window(start, stop), self.transform)
+        return Problem(self.series.window(start, stop), self.design, self.transform)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -23,6 +24,8 @@ class Fourier(Term):
     Fourier(period=52.18, harmonics=3)
     """
 
+    _group = "long cycles"
+
     period: float
     harmonics: int
 
@@ -40,6 +43,10 @@ class Fourier(Term):
             )
         object.__setattr__(self, "period", period)
         object.__setattr__(self, "harmonics", harmonics)
+
+    @property
+    def _cycle(self) -> float:
+        return self.period
 
     def _waves(self) -> list[tuple[str, int]]:
         # At half the period the sine is zero at every step.
@@ -73,6 +80,8 @@ class SeasonalDummies(Term):
     SeasonalDummies(period=7)
     """
 
+    _group = "long cycles"
+
     period: int | None = None
 
     def __post_init__(self) -> None:
@@ -84,6 +93,13 @@ class SeasonalDummies(Term):
                 f"Use bj.Fourier({self.period:g}, harmonics) instead."
             )
         object.__setattr__(self, "period", whole_number("The period of SeasonalDummies", self.period, 2))
+
+    @property
+    def _cycle(self) -> int | None:
+        return self.period
+
+    def _spans(self, frequency: float) -> bool:
+        return self.period is not None and math.isclose(frequency, round(frequency * self.period) / self.period)
 
     def _settled(self, series: TimeSeries, period: int) -> Term:
         if self.period is not None:

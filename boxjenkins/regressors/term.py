@@ -2,35 +2,64 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
+import dataclasses
+import math
 from typing import Any
 
-from boxjenkins.base.numerics import Floats
-from boxjenkins.dates.instants import Ints
 from boxjenkins.errors import InputError
+from boxjenkins.regressors.regressor import Regressor
 from boxjenkins.series.timeseries import TimeSeries
 
-TERM_KINDS: dict[str, type[Term]] = {}
+TERM_KINDS: dict[str, type[Term]] = {}  # the package's own, by the name that a saved file gives them
 
 
-class Term(ABC):
-    """A regressor that is a function of the date: Trend, Fourier, SeasonalDummies, Step or Pulse."""
+class Term(Regressor):
+    """A regressor that is a function of the date, such as Trend, Fourier or Step.
+
+    A kind of term is a frozen dataclass with a `_group` and `_columns`. Its repr is its code, and its fields are
+    its saved form.
+    """
 
     def __init_subclass__(cls) -> None:
         if cls.__module__.startswith("boxjenkins.") and not cls.__name__.startswith("_"):
             TERM_KINDS[cls.__name__] = cls
 
-    @abstractmethod
-    def _columns(self, series: TimeSeries, origin: int, steps: Ints) -> dict[str, Floats]:
-        """The columns at these steps of the series' calendar, where time counts 1 at the step `origin`."""
+    @property
+    def _name(self) -> str:
+        return repr(self)
+
+    @property
+    def _cycle(self) -> float | None:
+        """The steps after which it repeats, if it does."""
+        return None
 
     def _settled(self, series: TimeSeries, period: int) -> Term:
-        """The same term with its defaults filled in, and only plain numbers and text in its fields."""
+        """The same term with its defaults filled in. `period` is the model's."""
         return self
 
     def _frequencies(self) -> dict[str, float]:
         """Cycles a step, for each column that is a sine or a cosine."""
         return {}
+
+    def _spans(self, frequency: float) -> bool:
+        """Whether its columns hold the waves of this frequency already."""
+        return any(math.isclose(frequency, own) for own in self._frequencies().values())
+
+    def _saved(self, series: TimeSeries) -> dict[str, Any]:
+        kind = type(self).__name__
+        if TERM_KINDS.get(kind) is not type(self):
+            raise InputError(
+                f"A file cannot hold the term {kind}, only {', '.join(TERM_KINDS)}. Give its columns as exog."
+            )
+        return {"kind": kind, **vars(self)}
+
+
+def restore_term(saved: dict[str, Any]) -> Term:
+    """The term with this saved form. ValueError if there is none."""
+    kind: Any = TERM_KINDS.get(saved.get("kind", ""))
+    if kind is None or not saved.keys() >= {each.name for each in dataclasses.fields(kind)}:
+        raise ValueError(f"the term {saved.get('kind')!r:.60} is unknown or incomplete")
+    return kind(**{each.name: saved[each.name] for each in dataclasses.fields(kind)})
 
 
 def as_terms(terms: Any) -> tuple[Term, ...]:

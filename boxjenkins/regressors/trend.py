@@ -21,6 +21,8 @@ class Trend(Term):
     Trend(degree=2)
     """
 
+    _group = "trend"
+
     degree: int = 1
 
     def __post_init__(self) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -101,7 +102,10 @@ def _from_array(data: Any, what: str) -> Columns:
     if isinstance(data, str | bytes) or not (isinstance(data, Sequence) or getattr(data, "shape", None)):
         remedy = " To read a file, use bj.read_series(path)." if isinstance(data, str) or hasattr(data, "stem") else ""
         raise InputError(f"{what} is {data!r:.60}. Give a Series, a DataFrame, an array or a list.{remedy}")
-    check_steps(len(data), what)
+    try:
+        check_steps(len(data), what)
+    except OverflowError:  # a range can be longer than len() can say
+        check_steps(sys.maxsize, what)
     if isinstance(data, np.ma.MaskedArray) and data.dtype.names is None:
         data = np.where(
             np.ma.getmaskarray(data), np.nan, data.data if data.dtype.kind in "fiubc" else data.data.astype(object)

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from boxjenkins.base.caching import cached_property
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.limits import check_steps
 from boxjenkins.base.numerics import Floats
@@ -57,6 +57,16 @@ class TimeSeries:
         instants = self.calendar.instants_of(self.index[:1])
         return int(self.calendar.first_from(instants - self.calendar.tolerance)[0])
 
+    @property
+    def steps(self) -> Ints:
+        """The calendar's step at each position."""
+        return np.arange(len(self)) + self.first_step
+
+    @property
+    def last_observed(self) -> int:
+        """The position of the last value."""
+        return len(self) - 1 - int(np.isfinite(self.values)[::-1].argmax())
+
     def future(self, h: int) -> pd.Index:
         """The h dates after the last."""
         start = self.first_step + len(self)
@@ -79,6 +89,10 @@ class TimeSeries:
     def label(self, i: int) -> str:
         """The date at position i as short text, which `position` reads back. It too may lie outside the series."""
         return self.calendar.label(self.first_step + int(i))
+
+    def span_label(self, first: int, last: int) -> str:
+        """Such as "2020-03 to 2020-08", or the one date."""
+        return self.label(first) if first == last else f"{self.label(first)} to {self.label(last)}"
 
     def to_pandas(self, values: ArrayLike | None = None, start: int = 0) -> pd.Series:
         """A new Series on the dates from position start: of the data, or of the values given."""
@@ -244,7 +258,7 @@ def _filled_index(calendar: Calendar, first: int, length: int, known: list[tuple
 def _gap_decisions(series: TimeSeries, lead: int, given: Ints) -> list[Decision]:
     """What became of the missing values in the rows that the user gave."""
     decisions = []
-    last = int(np.flatnonzero(~np.isnan(series.values))[-1])
+    last = series.last_observed
     inside = given[(given >= 0) & (given < last)]
     inside = np.sort(inside[np.isnan(series.values[inside])])
     if lead:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import special
@@ -60,6 +60,10 @@ class BoxCox:
             scaled = np.minimum(scaled, knee)
         result = np.where(self.lam * scaled <= -1, 0.0, special.inv_boxcox(scaled, self.lam))
         return np.minimum(self.centre * (result + beyond), LARGEST)
+
+    def covering(self, values: Floats) -> BoxCox:
+        """The same transform, with an inverse that is exact well beyond these values too."""
+        return replace(self, peak=float(np.nanmax(values, initial=self.peak))) if self.lam else self
 
     def log_jacobian(self, values: Floats) -> float:
         """What puts the log-likelihood of these values, transformed, on the data's scale."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import numbers
 from collections.abc import Callable
 from decimal import Decimal
@@ -83,3 +84,8 @@ def _read_objects(items: np.ndarray, name: str, where: Where) -> Floats:
             "bj.read_series reads files with decimal commas or thousands separators."
         )
     return np.array(read, dtype=np.float64)
+
+
+def with_nulls(values: Floats) -> list[float | None]:
+    """A list with None for each gap, as JSON needs."""
+    return [None if math.isnan(value) else value for value in values.tolist()]

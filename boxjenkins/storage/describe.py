@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.hypothesis_test import HypothesisTest
-from boxjenkins.base.numerics import Floats
 from boxjenkins.cycle.record import ModelRecord
-from boxjenkins.errors import InputError
 from boxjenkins.estimation.candidates import Candidate
 from boxjenkins.identification.identify import Identification
 from boxjenkins.options import Options
 from boxjenkins.regressors.problem import Problem
-from boxjenkins.regressors.term import TERM_KINDS, Term
 from boxjenkins.series.timeseries import TimeSeries
+from boxjenkins.series.values import with_nulls
 from boxjenkins.storage.index import describe_dates
-from boxjenkins.storage.schema import BOUNDS, TERMS, TEST, figure
+from boxjenkins.storage.schema import TEST, UNSET_BOUNDS, figure
 from boxjenkins.theory.spec import Spec
 
 
@@ -26,11 +23,8 @@ def describe(model: ModelRecord) -> dict[str, Any]:
     fit = model.fit
     series, design = fit.problem.series, fit.problem.design
     return {
-        "series": {"name": series.name, "values": _with_gaps(series.values), **describe_dates(series)},
-        "exog": [
-            {"name": variable.name, "levels": variable.levels, "values": _with_gaps(design.values[:, j])}
-            for j, variable in enumerate(design.variables)
-        ],
+        "series": {"name": series.name, "values": with_nulls(series.values), **describe_dates(series)},
+        "exog": [each._saved(series) for each in design.inputs],
         **_design_and_transform(fit.problem),
         "fit": {
             "orders": _orders(fit.spec),
@@ -50,10 +44,6 @@ def describe(model: ModelRecord) -> dict[str, Any]:
     }
 
 
-def _with_gaps(values: Floats) -> list[float | None]:
-    return [None if math.isnan(value) else value for value in values.tolist()]
-
-
 def _figures(values: Mapping[str, Any]) -> dict[str, Any]:
     return {name: figure(value) for name, value in values.items()}
 
@@ -65,20 +55,13 @@ def _orders(spec: Spec) -> dict[str, Any]:
 def _design_and_transform(problem: Problem) -> dict[str, Any]:
     design, transform = problem.design, problem.transform
     return {
-        "design": {"columns": design.names, "terms": _terms(design.terms, problem.series), "origin": design.origin},
+        "design": {
+            "columns": design.names,
+            "terms": [term._saved(problem.series) for term in design.terms],
+            "origin": design.origin,
+        },
         "transform": {"lambda": transform.lam, "centre": transform.centre, "peak": transform.peak},
     }
-
-
-def _terms(given: Iterable[Term], series: TimeSeries) -> list[dict[str, Any]]:
-    described = []
-    for term in given:
-        kind = type(term).__name__
-        if kind not in TERMS or type(term) is not TERM_KINDS[kind]:
-            raise InputError(f"A file cannot hold the term {kind}, only {', '.join(TERMS)}. Give its columns as exog.")
-        term = term._settled(series, 1) if "date" in TERMS[kind] else term  # any kind of date becomes text
-        described.append({"kind": kind, **{name: getattr(term, name) for name in TERMS[kind]}})
-    return described
 
 
 def _decisions(decisions: Iterable[Decision]) -> list[dict[str, Any]]:
@@ -121,15 +104,17 @@ def _identification(found: Identification) -> dict[str, Any]:
 
 
 def _options(options: Options, series: TimeSeries) -> dict[str, Any]:
+    given = {name: bound for name, bound in vars(options.max_orders).items() if bound is not None}
     return {
         "period": options.period,
-        "terms": _terms(options.terms, series),
+        "terms": [term._saved(series) for term in options.terms],
         "auto_terms": options.auto_terms,
         "transform": options.transform,
         "constant": options.constant,
         "d": options.d,
         "D": options.D,
-        "bounds": {name: getattr(options.bounds, name) for name in BOUNDS},
+        "bounds": UNSET_BOUNDS | given,
+        "given_bounds": list(given),
         "criterion": options.criterion,
         "search": options.search,
         "outliers": options.outliers,

@@ -25,6 +25,7 @@ _OPENING = re.compile(
     rb'(?:\xef\xbb\xbf)?\s*\{\s*"format"\s*:\s*"boxjenkins model"\s*,\s*"version"\s*:\s*(\d{1,9})\s*,'
 )
 _OPENING_BYTES = 200
+MOST_MARKS = 5_000_000  # brackets and quotes: each opens an object of some 60 bytes, and a model has thousands
 _REMEDY = "Restore it from a copy, or fit and save the model again."
 
 
@@ -50,11 +51,15 @@ def to_text(model: ModelRecord, **more: Any) -> str:
 def read(path: Path) -> tuple[ModelRecord, dict[str, Any]]:
     """The model in a file, and all the file's members."""
     data = _bytes(path)
+    if sum(map(data.count, b'[{"')) > MOST_MARKS:
+        raise InputError(f"{path} has more lists, objects and texts than any saved model. {_REMEDY}")
     try:
         document = json.loads(data.decode("utf-8-sig"), object_pairs_hook=_members)
         claimed, actual = document.pop("sha256", None), _checksum(_compact(document))
     except (ValueError, RecursionError):
         raise InputError(f"{path} is cut short or damaged: it is not valid JSON. {_REMEDY}") from None
+    except MemoryError:
+        raise InputError(f"{path} is too large for the memory that is free. Free some, and load it again.") from None
     if claimed != actual:
         raise InputError(f"{path} was altered after it was saved: its checksum does not match. {_REMEDY}")
     try:

@@ -46,7 +46,7 @@ def restore_dates(saved: dict[str, Any]) -> tuple[pd.Index, Calendar]:
     name = names[0] if len(names) == 1 else tuple(names)
     first = int(calendar.first_from(instants[:1] - calendar.tolerance)[0])
     # A local time that the clocks skip is moved on to one that exists.
-    slack = calendar.tolerance + (DAY - 1) * bool(calendar.zone and not calendar.absolute)
+    slack = calendar.tolerance + (DAY - 1 if calendar.zone and not calendar.absolute else 0)
     if np.abs(calendar.instants(first + np.arange(len(instants))) - instants.astype(float)).max() > slack:
         raise ValueError("the dates do not follow their calendar")
     index = calendar.index_at(instants, name)

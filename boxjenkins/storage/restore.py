@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -17,14 +18,14 @@ from boxjenkins.identification.correlogram import Suggestion
 from boxjenkins.identification.identify import Identification
 from boxjenkins.options import Options, check_options
 from boxjenkins.regressors.design import Design
-from boxjenkins.regressors.exog import Variable
+from boxjenkins.regressors.inputs import Input
 from boxjenkins.regressors.problem import Problem
-from boxjenkins.regressors.term import TERM_KINDS, Term
+from boxjenkins.regressors.term import Term, restore_term
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.series.transform import BoxCox, check_domain
 from boxjenkins.series.values import to_floats
 from boxjenkins.storage.index import restore_dates
-from boxjenkins.storage.schema import MODEL, TERMS, checked
+from boxjenkins.storage.schema import MODEL, UNSET_BOUNDS, checked
 from boxjenkins.theory.spec import Spec, check_size, radius
 
 MOST_COLUMNS = 2 * MAX_REGRESSORS  # with those that were dropped, which make room for others
@@ -35,8 +36,8 @@ ROOT_SLACK = 1e-4  # the error of a computed root that is repeated, and nearly o
 def restore(content: Any) -> ModelRecord:
     saved = checked(content, MODEL, "model")
     series = _series(saved["series"])
-    variables, values = _exog(saved["exog"], len(series))
-    fit = _fit(saved["fit"], _problem(saved, series, variables, values))
+    inputs = tuple(_input(each, series) for each in saved["exog"])
+    fit = _fit(saved["fit"], _problem(saved, series, inputs))
     candidates = tuple(_candidate(row) for row in saved["candidates"])
     _need(len(candidates) > 0, "there are no candidates")
     found, options = saved["identification"], saved["options"]
@@ -65,38 +66,33 @@ def _series(saved: dict[str, Any]) -> TimeSeries:
     return TimeSeries(_numbers(saved["values"], "the series"), index, saved["name"], calendar)
 
 
-def _exog(saved: list[dict[str, Any]], length: int) -> tuple[tuple[Variable, ...], Floats]:
-    _need(all(len(each["values"]) == length for each in saved), "a regressor has not one value for each date")
-    variables = tuple(Variable(each["name"], each["levels"] and tuple(each["levels"])) for each in saved)
-    columns = [_numbers(each["values"], "a regressor") for each in saved]
-    for variable, column in zip(variables, columns, strict=True):
-        known = variable.levels is None or np.isin(column[~np.isnan(column)], range(len(variable.levels))).all()
-        _need(known, f"{variable.name!r:.60} holds a category that it does not list")
-    return variables, np.column_stack(columns) if columns else np.empty((0, 0))
+def _input(saved: dict[str, Any], series: TimeSeries) -> Input:
+    _need(len(saved["values"]) == len(series), "a regressor has not one value for each date")
+    levels, values = saved["levels"] and tuple(saved["levels"]), _numbers(saved["values"], "a regressor")
+    known = levels is None or np.isin(values[~np.isnan(values)], range(len(levels))).all()
+    _need(known, f"{saved['name']!r:.60} holds a category that it does not list")
+    return Input(saved["name"], levels, values, series.first_step)
 
 
 def _terms(saved: list[dict[str, Any]], series: TimeSeries) -> tuple[Term, ...]:
     _need(len(saved) <= MOST_COLUMNS, "there are too many terms")
-    found = []
-    for each in saved:
-        kind = each.get("kind")
-        _need(kind in TERMS and each.keys() >= set(TERMS[kind]), f"the term {kind!r:.60} is unknown or incomplete")
-        found.append(TERM_KINDS[str(kind)](**{name: each[name] for name in TERMS[str(kind)]}))
-        if "date" in each:
-            series.position(each["date"])
-    return tuple(found)
+    terms = tuple(map(restore_term, saved))
+    for term in terms:
+        term._column_names(series)  # refuses a date that is off the calendar
+    return terms
 
 
-def _problem(saved: dict[str, Any], series: TimeSeries, variables: tuple[Variable, ...], values: Floats) -> Problem:
+def _problem(saved: dict[str, Any], series: TimeSeries, inputs: tuple[Input, ...]) -> Problem:
     names, origin = tuple(saved["design"]["columns"]), saved["design"]["origin"]
-    design = Design(names, _terms(saved["design"]["terms"], series), variables, values, origin)
-    known = {name for variable in variables for name in variable.columns}
-    known.update(name for term in design.terms for name in design._names_of(term, series))
+    design = Design(names, (*inputs, *_terms(saved["design"]["terms"], series)), origin)
+    known = {name for each in design.regressors for name in each._column_names(series)}
     _need(len(known) <= MOST_COLUMNS and len(names) <= MAX_REGRESSORS, "there are too many regressors")
     _need(known >= set(names) and len(set(names)) == len(names), "the columns are not those of the regressors")
     _need(not design.terms or abs(origin - series.first_step) <= MAX_LENGTH, "the terms' time starts far from the data")
-    for j in design._needed():
-        _need(not np.isnan(values[~np.isnan(series.values), j]).any(), "a regressor has a gap beside a value")
+    _need(
+        not design.missing(series, range(len(series)))[np.isfinite(series.values)].any(),
+        "a regressor has a gap beside a value",
+    )
 
     lam, centre, peak = (saved["transform"][name] for name in ("lambda", "centre", "peak"))
     _need((lam is None or abs(lam) <= MAX_LAMBDA) and centre > 0 and peak > 0, "the transform is impossible")
@@ -146,6 +142,8 @@ def _identification(saved: dict[str, Any], whole: Problem) -> Identification:
     length, period, d, D = (saved[name] for name in ("length", "period", "d", "D"))
     lost = check_size(Spec(d=d, D=D, m=period)).n_lost
     _need(lost < length <= len(whole.series), "the identification was made on other data")
+    series = whole.series.window(0, length)
+    inputs = tuple(replace(each, values=each.values[:length]) for each in whole.design.inputs)
     return Identification(
         period=period,
         d=d,
@@ -153,11 +151,17 @@ def _identification(saved: dict[str, Any], whole: Problem) -> Identification:
         tests=tuple(HypothesisTest(**test) for test in saved["tests"]),
         suggestions=tuple(Suggestion(**each) for each in saved["suggestions"]),
         decisions=_decisions(saved["decisions"]),
-        _problem=_problem(saved, whole.series.window(0, length), whole.design.variables, whole.design.values[:length]),
+        _problem=_problem(saved, series, inputs),
     )
 
 
 def _options(saved: dict[str, Any], series: TimeSeries) -> Options:
-    listed = [*_terms(saved.pop("terms"), series), *["auto"] * saved.pop("auto_terms")]
-    bounds = saved.pop("bounds")
-    return check_options(terms=listed, **bounds, **saved)
+    listed: list[Any] = [
+        *_terms(saved.pop("terms"), series),
+    ]
+    if saved.pop("auto_terms"):
+        listed.append("auto")
+    bounds, given = saved.pop("bounds"), saved.pop("given_bounds")
+    if given is None:  # when the file was written, a bound at its default counted as not given
+        given = [name for name, bound in bounds.items() if bound != UNSET_BOUNDS[name]]
+    return check_options(terms=listed, **{name: bounds[name] for name in given}, **saved)

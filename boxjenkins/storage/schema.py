@@ -1,7 +1,7 @@
 """Version 1 of the file's content. It is frozen: a release may add optional members, and change none.
 
 A shape is a type, a tuple of the values allowed, a range of whole numbers, a list of one shape, or a dict of
-members, with `Nullable`, `Named` and `FIGURE` for the rest. Members that are not listed are ignored.
+members, with `Nullable`, `Named`, `Later` and `FIGURE` for the rest. Members that are not listed are ignored.
 """
 
 from __future__ import annotations
@@ -23,6 +23,14 @@ class Named:
     shape: Any
 
 
+@dataclass(frozen=True)
+class Later:
+    """A member that earlier files lack, and the value that stands for it there."""
+
+    shape: Any
+    default: Any
+
+
 FIGURE = "a number, which need not be finite"
 PLAIN = "a figure, text, true, false or null"
 NON_FINITE = ("nan", "inf", "-inf")  # JSON has no such numbers, so they are written as {"number": "nan"}
@@ -32,17 +40,10 @@ _COUNT = range(1_000_001)
 _ORDER = range(1_001)
 _SPEC = {**dict.fromkeys("pdqPDQ", _ORDER), "m": _COUNT[1:], "constant": bool}
 _TRANSFORM = {"lambda": Nullable(float), "centre": float, "peak": float}
-_TERM = Named(PLAIN)  # "kind", and the members that TERMS gives for it
+_TERM = Named(PLAIN)  # "kind", and the fields of that kind of term
 _DESIGN = {"columns": [str], "terms": [_TERM], "origin": _INT64}
 _DECISION = {"step": str, "choice": str, "reason": str, "evidence": Named(PLAIN)}
 
-TERMS = {
-    "Trend": ("degree",),
-    "Fourier": ("period", "harmonics"),
-    "SeasonalDummies": ("period",),
-    "Step": ("date",),
-    "Pulse": ("date",),
-}
 CALENDAR = {
     "form": ("count", "float", "timedelta", "year", "period", "datetime"),
     "unit": ("instant", "day", "month"),
@@ -56,13 +57,8 @@ CALENDAR = {
     "grain": str,
     "zone": Nullable(str),
 }
-BOUNDS = {
-    "max_p": Nullable(int),
-    "max_q": Nullable(int),
-    "max_P": int,
-    "max_Q": int,
-    "max_order": int,
-}
+BOUNDS = {"max_p": Nullable(int), "max_q": Nullable(int), "max_P": int, "max_Q": int, "max_order": int}
+UNSET_BOUNDS = {"max_p": None, "max_q": None, "max_P": 2, "max_Q": 2, "max_order": 5}  # as a file spells them
 TEST = {
     "name": str,
     "statistic": FIGURE,
@@ -131,6 +127,7 @@ MODEL = {
             "d": Nullable(int),
             "D": Nullable(int),
             "bounds": BOUNDS,
+            "given_bounds": Later([tuple(BOUNDS)], None),
             "criterion": str,
             "search": str,
             "outliers": bool,
@@ -147,6 +144,8 @@ def figure(value: Any) -> Any:
 def checked(value: Any, shape: Any, where: str) -> Any:
     """The value with only its listed members, and its figures as numbers. ValueError if it has another shape."""
     kind = type(value)
+    if isinstance(shape, Later):
+        return checked(value, shape.shape, where)
     if isinstance(shape, Nullable):
         return None if value is None else checked(value, shape.shape, where)
     if kind is shape or (shape is float and kind is int):
@@ -159,9 +158,12 @@ def checked(value: Any, shape: Any, where: str) -> Any:
     elif isinstance(shape, Named) and kind is dict:
         return {name: checked(item, shape.shape, where) for name, item in value.items()}
     elif isinstance(shape, dict) and kind is dict:
-        if lacking := shape.keys() - value.keys():
+        if lacking := [name for name, part in shape.items() if name not in value and not isinstance(part, Later)]:
             raise ValueError(f"{where} lacks {min(lacking)}")
-        return {name: checked(value[name], part, f"{where}.{name}") for name, part in shape.items()}
+        return {
+            name: checked(value[name], part, f"{where}.{name}") if name in value else part.default
+            for name, part in shape.items()
+        }
     elif shape is FIGURE or shape is PLAIN:
         if kind is dict and value.get("number") in NON_FINITE:
             return float(value["number"])

@@ -131,7 +131,7 @@ def _note(fit: Fit, obstacle: str, jacobian: float, criterion: str) -> str:
         f"Not ranked: {obstacle}.": bool(obstacle),
         "The Jacobian puts it on the data's scale.": bool(jacobian),
         "It did not converge.": not fit.converged,
-        "It fits exactly, so its likelihood measures only rounding error.": fit.exact,
+        "It fits exactly, so its likelihood measures only rounding error.": fit.noise_free,
         "Its coefficients were estimated before an update.": fit.estimated_on < len(fit.problem.series),
         "It has too many coefficients for an AICc.": np.isinf(fit.criterion(criterion)),
     }

@@ -89,6 +89,15 @@ def decompose(y: Any, period: int | None = None, method: str = "classical", mode
         fit = seasonal_decompose(values, model, period=m)
         parts = [fit.trend, fit.seasonal, fit.resid]
     trend, seasonal, remainder = np.log(parts) if multiplies else parts
-    strengths = [component_strength(part, remainder, rounding_error(summed)) for part in (seasonal, trend)]
-    observed, trend, seasonal, remainder = map(series.to_pandas, [values, *parts])
-    return Decomposition(observed, trend, seasonal, remainder, series.name, m, method, model, *strengths)
+    return Decomposition(
+        observed=series.to_pandas(),
+        trend=series.to_pandas(parts[0]),
+        seasonal=series.to_pandas(parts[1]),
+        remainder=series.to_pandas(parts[2]),
+        name=series.name,
+        period=m,
+        method=method,
+        model=model,
+        seasonal_strength=component_strength(seasonal, remainder, rounding_error(summed)),
+        trend_strength=component_strength(trend, remainder, rounding_error(summed)),
+    )

@@ -59,7 +59,7 @@ def compare_estimators(
     n_arma = fit.spec.n_arma
     if len(fit.params) == n_arma:
         raise InputError(f"{fit.label} has no regression to estimate. Give exog, or terms such as bj.Trend().")
-    if fit.exact:
+    if fit.noise_free:
         raise InputError(f"{fit.label} fits the series exactly, so the estimators cannot differ. Call bj.estimate.")
 
     ols = _least_squares(fit, np.zeros(n_arma))
@@ -85,9 +85,9 @@ def compare_estimators(
 def _least_squares(fit: Fit, arma: Floats) -> _Line:
     """GLS at these ARMA coefficients: least squares on what the Kalman filter cannot predict."""
     coefficients, rows = fit.params[fit.spec.n_arma :], fit.counted
-    prediction = dataclasses.replace(fit, params=np.r_[arma, coefficients]).predict(slopes=True)
+    prediction = dataclasses.replace(fit, params=np.r_[arma, coefficients]).one_step
     target = ((fit.problem.values - prediction.mean) / prediction.spread)[rows]
-    columns = prediction.unexplained[rows] / prediction.spread[rows, None]
+    columns = prediction.slopes[rows] / prediction.spread[rows, None]
     size = np.abs(columns).max(axis=0)
     inverse = np.linalg.pinv(columns / size)
     change = inverse @ target / size

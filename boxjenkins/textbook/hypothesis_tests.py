@@ -32,7 +32,8 @@ def adf_test(y: Any, *, lags: int | None = None, regression: str = "c") -> Hypot
     """
     one_of("regression", regression, tuple(AROUND))
     lags = None if lags is None else whole_number("lags", lags)
-    values, note = _testable(y, "ADF", MIN_LENGTH + 2 * (lags or 0) + 2 * (regression == "ct"), regression == "ct")
+    needed = MIN_LENGTH + 2 * (lags or 0) + (2 if regression == "ct" else 0)
+    values, note = _testable(y, "ADF", needed, trend=regression == "ct")
     return adf(values, lags, regression, note=note)
 
 
@@ -49,7 +50,7 @@ def kpss_test(y: Any, *, lags: int | None = None, regression: str = "c") -> Hypo
     """
     one_of("regression", regression, ("c", "ct"))
     lags = None if lags is None else whole_number("lags", lags)
-    values, note = _testable(y, "KPSS", max(MIN_LENGTH, (lags or 0) + 1), regression == "ct")
+    values, note = _testable(y, "KPSS", max(MIN_LENGTH, (lags or 0) + 1), trend=regression == "ct")
     return kpss(values, lags, regression, note=note)
 
 
@@ -68,13 +69,13 @@ def seasonal_adf_test(y: Any, period: int | None = None, *, lags: int | None = N
     if m < 2:
         raise InputError("The seasonal test needs a period of 2 or more. Give one, e.g. period=12 for monthly data.")
     lags = None if lags is None else whole_number("lags", lags)
-    values, note = _testable(y, "seasonal ADF", seasonal_shortest(m) + 2 * (lags or 0), False, m)
+    values, note = _testable(y, "seasonal ADF", seasonal_shortest(m) + 2 * (lags or 0), m=m)
     if rms(differenced(values, 1, 1, m)) <= rounding_error(values):
         raise InputError("The season repeats exactly, so there is nothing to test. Take one seasonal difference.")
     return seasonal_adf(values, m, lags, note=note)
 
 
-def _testable(y: Any, test: str, needed: int, trend: bool, m: int = 1) -> tuple[Floats, str]:
+def _testable(y: Any, test: str, needed: int, *, trend: bool = False, m: int = 1) -> tuple[Floats, str]:
     values = prepare(y)[0].values
     seen = np.flatnonzero(np.isfinite(values))
     if len(seen) < needed:
@@ -86,7 +87,7 @@ def _testable(y: Any, test: str, needed: int, trend: bool, m: int = 1) -> tuple[
     if rms(detrended(values) if trend else values - values.mean()) <= rounding_error(values):
         shape = "an exact line" if trend else "constant"
         raise InputError(f"The series is {shape}, so the {test} test has nothing to measure. It needs no test.")
-    return values, _GAPS * (len(seen) < len(values))
+    return values, _GAPS if len(seen) < len(values) else ""
 
 
 @numerical

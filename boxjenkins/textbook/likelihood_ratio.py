@@ -100,7 +100,7 @@ def check_nested(small: Fit, large: Fit) -> None:
                 f"{fit.label} kept its coefficients through an update, so its likelihood is not a maximum. "
                 "Update it with refit=True."
             )
-        if fit.exact:
+        if fit.noise_free:
             raise InputError(
                 f"{fit.label} fits the series exactly, so there is no noise to test against. Read its coefficients."
             )
@@ -121,7 +121,7 @@ def _not_nested_reason(small: Fit, large: Fit) -> str:
     (names, columns, held), (_, allowed, theirs_held) = _regression(small), _regression(large)
     shift = np.where(np.isclose(held, theirs_held, rtol=1e-12, atol=0), 0.0, held - theirs_held)
     times = np.flatnonzero(np.isfinite(small.problem.values))
-    spanned = redundant(np.column_stack([allowed, columns, shift]), times, a.d, a.D, a.m, False)
+    spanned = redundant(np.column_stack([allowed, columns, shift]), times, a._replace(constant=False))
     if beyond := [name for j, name in enumerate(names, allowed.shape[1]) if j not in spanned]:
         return f"it estimates {', '.join(beyond)}, which no combination of the alternative's own terms reproduces"
     if allowed.shape[1] + len(names) not in spanned:

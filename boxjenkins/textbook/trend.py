@@ -108,7 +108,7 @@ def trend_test(
     count, random, progress = check_draws(bootstrap), generator(seed), check_progress(progress)
     trend = Trend(degree)
     small = estimate(y, order, seasonal_order, exog=exog, terms=terms, transform=transform)._fit
-    if small.exact or small.sigma < 1e-4 * np.nanstd(small.problem.values):
+    if small.noise_free:
         raise InputError(
             f"{small.label} reproduces the series without a trend, so there is no noise to test one "
             "against. It needs no test."
@@ -116,21 +116,31 @@ def trend_test(
     large = _with_trend(small, trend)
     check_nested(small, large)
     df, name = large.n_params - small.n_params, small.problem.series.name
-    words = df, "the series has no trend", "the series has a trend"
-    wald = chi_squared_test(f"Wald test for a trend in {name}", _wald(large, df), *words)
-    plain = chi_squared_test(f"Likelihood-ratio test for a trend in {name}", ratio(small, large), *words)
+    null, alternative = "the series has no trend", "the series has a trend"
+    wald = chi_squared_test(f"Wald test for a trend in {name}", _wald(large, df), df, null, alternative)
+    plain = chi_squared_test(f"Likelihood-ratio test for a trend in {name}", ratio(small, large), df, null, alternative)
     simulated, levels = None, [np.nan, np.nan]
     if count:
         pairs = null_fits(small, large, count, random, progress)
-        statistics = np.array([(_wald(fit, df), ratio(null, fit)) for null, fit in pairs])
+        statistics = np.array([(_wald(fit, df), ratio(without, fit)) for without, fit in pairs])
         simulated = bootstrapped(plain, statistics[:, 1])
         levels = np.mean(statistics > plain.critical_values["5%"], axis=0).tolist()
-    return TrendTest(name, small.label, coefficient_table(large).iloc[-df:], wald, plain, simulated, count, *levels)
+    return TrendTest(
+        name=name,
+        label=small.label,
+        coefficients=coefficient_table(large).iloc[-df:],
+        wald=wald,
+        likelihood_ratio=plain,
+        bootstrap=simulated,
+        draws=count,
+        wald_level=levels[0],
+        likelihood_ratio_level=levels[1],
+    )
 
 
 def _with_trend(fit: Fit, trend: Trend) -> Fit:
     spec, series, old = fit.spec, fit.problem.series, fit.problem.design
-    design, dropped = old.with_terms(series, trend).independent(series, spec.d, spec.D, spec.m, spec.constant, True)
+    design, dropped = old.with_terms(series, trend).independent(series, spec, quiet=True)
     reasons = " ".join(each.reason for each in dropped)
     if design.names == old.names:
         raise InputError(

@@ -68,8 +68,11 @@ class _Notation:
         for value, symbol in terms:
             if value:
                 bare = abs(value) == 1 and symbol and not symbol.startswith(("·", r" \cdot"))
-                sign = f" {minus if value < 0 else '+'} " if text else minus * bool(value < 0)
-                text += sign + _product("" if bare else self.number(abs(value)), symbol)
+                if text:
+                    text += f" {minus if value < 0 else '+'} "
+                elif value < 0:
+                    text = minus
+                text += _product("" if bare else self.number(abs(value)), symbol)
         return text or "0"
 
     def factor(self, coefficients: Floats, step: int, exponent: int = 1) -> str:

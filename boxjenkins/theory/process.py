@@ -222,7 +222,7 @@ class Process(Displayable):
     @property
     def _spec(self) -> Spec:
         p, q, P, Q = map(len, (self.ar, self.ma, self.seasonal_ar, self.seasonal_ma))
-        return Spec(p, self.d, q, P, self.D, Q, self.period, self.mean != 0)
+        return Spec(p=p, d=self.d, q=q, P=P, D=self.D, Q=Q, m=self.period, constant=self.mean != 0)
 
     def _polynomials(self) -> tuple[Floats, Floats]:
         return self._spec.polynomials(np.array([*self.ar, *self.ma, *self.seasonal_ar, *self.seasonal_ma]))

@@ -50,6 +50,11 @@ class Spec(NamedTuple):
         return self.d + self.m * self.D
 
     @property
+    def has_free_level(self) -> bool:
+        """Whether adding a number to the series leaves the model as it is, but for its mean."""
+        return self.constant or self.n_lost > 0
+
+    @property
     def n_states(self) -> int:
         """The length of SARIMAX's state vector."""
         return self.n_lost + max(self.p + self.m * self.P, self.q + self.m * self.Q + 1)
@@ -133,7 +138,7 @@ def parse_orders(order: Any, seasonal_order: Any) -> Spec:
     P, D, Q, m = _whole_numbers("seasonal_order", seasonal_order, "PDQm", "(0, 1, 1, 12)")
     if P + D + Q and m < 2:
         raise InputError(f"seasonal_order has the period {m}. Give a period of 2 or more, such as 12 for monthly data.")
-    return check_size(Spec(p, d, q, P, D, Q, max(m, 1)))
+    return check_size(Spec(p=p, d=d, q=q, P=P, D=D, Q=Q, m=max(m, 1)))
 
 
 def check_size(spec: Spec) -> Spec:

@@ -14,7 +14,7 @@ def steps(model, step):
 def revised(y, period, d, D, bounds):
     """The cycle from a first attempt at this differencing, with no help from the correlograms."""
     found = difference_and_read(bj.identify(y, period=period, transform=None)._problem, period, d, D)
-    options = Options(bounds=bounds)
+    options = Options(max_orders=bounds)
     object.__setattr__(found, "suggestions", ())
     return revision.revise(revision.attempt(found, options, False), options, False)
 
@@ -46,6 +46,6 @@ def test_a_winner_that_passes_takes_no_step_back():
 def test_no_step_back_takes_differences_that_would_drop_a_regressor():
     y = Process(D=1, period=4).simulate(200, seed=0)
     found = bj.identify(y, period=4, d=0, D=0, exog={"winter": [1, 0, 0, 0] * 50}, transform=None)
-    options = Options(d=0, bounds=MaxOrders(max_P=0, max_Q=0, max_p=0, max_q=0))
+    options = Options(d=0, max_orders=MaxOrders(max_P=0, max_Q=0, max_p=0, max_q=0))
     final, _ = numerical(lambda: revision.revise(revision.attempt(found, options, False), options, False))()
     assert final.faults and final.fit.problem.design.names == ("winter",)

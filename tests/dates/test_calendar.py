@@ -280,3 +280,12 @@ def test_regularity_is_the_share_of_steps_present():
     assert regularity(months.delete([3, 4])) == 0.8
     assert regularity(months.append(months[:1])) is None
     assert regularity(months.insert(2, pd.NaT)) is None
+
+
+@pytest.mark.parametrize(
+    "freq", ["2B", "3B", "4B", "7B", "2BME", "2bh", pd.offsets.CustomBusinessDay(2, weekmask="Mon Tue Thu")]
+)
+def test_a_multiple_of_a_business_step_is_continued_as_pandas_would(freq):
+    dates = pd.date_range("2001-01-01", periods=70, freq=freq)
+    series, _ = prepare(pd.Series(1.0, dates[:60]))
+    assert len(series) == 60 and series.future(10).equals(dates[60:])

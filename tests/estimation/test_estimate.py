@@ -106,13 +106,6 @@ def test_the_statsmodels_result_takes_the_regressors_by_name():
     assert result.bse["law"] == pytest.approx(model.coefficients.loc["law", "std_error"])
 
 
-def test_a_long_series_filtered_in_pieces_gives_the_same(monkeypatch):
-    y = AIRLINE.mask(np.arange(144) % 17 == 5)
-    whole = bj.estimate(y, (1, 0, 0), (0, 1, 1, 12), constant=True).forecast(40).to_frame()
-    monkeypatch.setattr(sarimax, "FILTER_CELLS", 1)
-    assert_allclose(bj.estimate(y, (1, 0, 0), (0, 1, 1, 12), constant=True).forecast(40).to_frame(), whole, rtol=1e-8)
-
-
 def test_a_fit_that_does_not_converge_is_tried_from_other_starts_and_then_reported(monkeypatch):
     starts, maximise = [], sarimax.Likelihood.maximise
 

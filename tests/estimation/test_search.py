@@ -90,3 +90,16 @@ def test_a_root_at_the_unit_circle_wins_only_by_a_decisive_lead():
 def test_a_huge_grid_is_refused_at_once():
     with pytest.raises(bj.InputError, match="Lower max_order"):
         bj.auto_fit(bj.datasets.load("airline"), max_p=500, max_q=500, max_order=10**6)
+
+
+@pytest.mark.parametrize("bound", [{"max_order": 5}, {"max_P": 2}])
+def test_a_bound_that_is_given_holds_also_at_its_usual_value(bound, tmp_path):
+    y = bj.Process(ar=[0, 0, 0, 0, 0, 0.7], seasonal_ar=[0, 0, 0.7], period=12).simulate(500, seed=0)
+
+    def largest(model):
+        table = model.candidates
+        return (table["P"] if "max_P" in bound else table[["p", "q", "P", "Q"]].sum(axis=1)).max()
+
+    given = bj.auto_fit(y, period=12, d=0, D=0, **bound)
+    assert largest(bj.auto_fit(y, period=12, d=0, D=0)) > max(bound.values()) >= largest(given)
+    assert bj.load(given.save(tmp_path / "a.json"))._record.options == given._record.options

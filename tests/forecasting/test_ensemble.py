@@ -1,7 +1,11 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 import boxjenkins as bj
+from boxjenkins.errors import collected_warnings
 from boxjenkins.forecasting.ensemble import combine
 
 GAS = bj.datasets.load("uk_gas")
@@ -67,3 +71,20 @@ def test_a_transform_beyond_doubt_has_no_rival_and_keeps_the_skew():
     frame = ensemble.forecast(6).to_frame()
     assert (ensemble.members["boxcox_lambda"] == 0).all() and (frame["lower_95"] > 0).all()
     assert np.log(frame["forecast"]).tolist() == pytest.approx([3] * 6, abs=0.7)
+
+
+def test_the_limits_do_not_depend_on_the_point_and_the_mean_is_that_of_the_mixture():
+    model = bj.auto_fit(np.exp(np.random.default_rng(2).normal(size=100).cumsum() * 0.3 + 5))
+    ensemble = model.ensemble()
+    with collected_warnings():
+        median, mean = (ensemble.forecast(100, point=point, levels=(20, 95)).to_frame() for point in ("median", "mean"))
+        members = [bj.Model(replace(model._record, fit=fit)).forecast(100, point="mean") for fit in ensemble._fits]
+    assert_allclose(mean.iloc[:, 1:], median.iloc[:, 1:])
+    assert_allclose(
+        mean["forecast"], ensemble.members["weight"].to_numpy() @ [each.to_frame()["forecast"] for each in members]
+    )
+
+
+def test_the_rivals_are_fitted_once():
+    model = bj.auto_fit(bj.datasets.load("lynx"))
+    assert model.ensemble() is model.ensemble()

@@ -121,3 +121,20 @@ def test_a_forecast_that_overflows_is_refused():
     model = bj.estimate(NILE.to_numpy(), (0, 0, 0), exog=1e-300 * np.arange(100))
     with pytest.raises(bj.InputError, match="floating point"):
         model.forecast(1, exog=[1e10])
+
+
+@pytest.mark.parametrize("theta", [-0.5, -2.0])
+def test_simulated_totals_have_the_spread_of_the_closed_form(theta):
+    """MA coefficients θ and 1/θ give one process, whose ψ weights are 1, ½, ½, …."""
+    model = bj.estimate(np.log(bj.datasets.load("airline")), (0, 1, 1), fixed={"ma1": theta})
+    sigma = model.sigma2**0.5 * max(1, abs(theta))
+    expected = sigma * np.linalg.norm(1 + 0.5 * np.arange(12))
+    assert model.simulate(12, 20_000, seed=1).sum().std() == pytest.approx(expected, rel=0.02)
+
+
+def test_a_season_seen_once_is_not_enough_for_two_seasonal_differences():
+    y = bj.datasets.load("airline")
+    y[(y.index.month == 3) & (y.index.year > 1949)] = np.nan
+    with pytest.warns(bj.BoxJenkinsWarning, match="1 of the steps ahead, the first 1961-03.*too seldom"):
+        table = bj.estimate(y, (0, 0, 0), (0, 2, 0, 12)).forecast(3).to_frame()
+    assert (table["upper_95"] - table["lower_95"]).max() < 5 * y.std()

@@ -236,3 +236,13 @@ def test_an_automatic_model_keeps_its_identification_and_candidates():
     assert new.identification is old.identification
     pd.testing.assert_frame_equal(new.candidates, old.candidates)
     assert new.ensemble().forecast(1).to_frame().index[0] == 1971
+
+
+@pytest.mark.filterwarnings("ignore::boxjenkins.BoxJenkinsWarning")
+def test_a_walk_under_a_negative_lambda_forecasts_its_last_value_however_far_it_has_grown():
+    y = pd.Series(100 * np.exp(0.03 * np.arange(160) + 0.01 * np.random.default_rng(0).normal(size=160)))
+    old = bj.estimate(y[:40], (0, 1, 0), transform=-0.2)
+    for refit in (False, True):
+        assert old.update(y[40:], refit=refit).forecast(1).to_frame().iloc[0, 0] == pytest.approx(y.iloc[-1])
+    table = old.update(y[40:]).backtest(1, origins=15, step=10, refit=False).to_frame().groupby("method")["forecast"]
+    assert_allclose(table.get_group("model"), table.get_group("naive"))

@@ -72,9 +72,35 @@ def test_threads_keep_their_warnings_apart(expected):
     assert (warnings.filters, warnings.showwarning) == (filters, show)
 
 
-def test_workers_that_can_do_nothing_are_not_blamed_on_the_series():
-    with joblib.parallel_config(backend="multiprocessing"), pytest.raises(ValueError, match="does not support"):
+def test_a_backend_that_cannot_stream_is_refused_with_a_remedy_that_works(expected):
+    with joblib.parallel_config(backend="multiprocessing"):
+        with pytest.raises(bj.InputError, match="n_jobs=1"):
+            bj.auto_fit_many(SERIES, n_jobs=2)
+        assert_as_expected(bj.auto_fit_many(SERIES, n_jobs=1, max_order=1), expected)
+
+
+def test_workers_that_can_do_nothing_are_not_blamed_on_the_series(monkeypatch):
+    def broken(calls):
+        raise OSError("no process can start")
+
+    monkeypatch.setattr(workers, "_pool", lambda n_jobs: broken)
+    with pytest.raises(OSError, match="no process"):
         bj.auto_fit_many(SERIES, n_jobs=2)
+
+
+def test_a_dask_cluster_that_gives_up_on_a_killed_worker_does_not_hang(tmp_path, monkeypatch):
+    monkeypatch.setattr("boxjenkins.many.cluster.PATIENCE", "2s")
+    settings = {"distributed.deploy.lost-worker-timeout": "1ms", "temporary-directory": str(tmp_path)}
+    local = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": logging.CRITICAL}
+    with (
+        dask.config.set(settings),
+        LocalCluster(n_workers=1, threads_per_worker=1, **local) as cluster,
+        Client(cluster),
+        joblib.parallel_config(backend="dask"),
+    ):
+        models = bj.auto_fit_many({-1: fatal(), **SERIES}, max_order=1)
+    assert "no workers" in str(models.failures[-1])
+    assert len(models) + len(models.failures) == len(SERIES) + 1
 
 
 def test_a_dask_cluster_gives_the_same_results_and_outlives_lost_workers(expected, tmp_path):

@@ -134,7 +134,7 @@ def test_the_members_of_an_ensemble_lie_behind_its_forecast(oddly_named):
 )
 def test_the_search_tells_why_a_rival_lost(airline, reason, label):
     chosen, rival = airline._record.candidates[:2]
-    rival = dataclasses.replace(rival, fitted=False, rejected=reason)
+    rival = rival._replace(fitted=False, rejected=reason)
     ax = bj.Model(dataclasses.replace(airline._record, candidates=(chosen, rival))).plot_search()
     assert [line.get_label() for line in ax.lines] == ["chosen", label]
 

@@ -10,6 +10,7 @@ from boxjenkins.regressors.events import Pulse, Step
 from boxjenkins.regressors.seasons import Fourier, SeasonalDummies
 from boxjenkins.regressors.trend import Trend
 from boxjenkins.series.timeseries import prepare
+from boxjenkins.theory.spec import Spec
 
 N = 60
 A, B = np.random.default_rng(0).normal(size=(2, N))
@@ -20,14 +21,18 @@ def kept(exog=None, terms=None, d=0, D=0, m=12, constant=True, gaps=(), n=N):
     y = np.ones(n)
     y[list(gaps)] = np.nan
     series, _ = prepare(y)
-    return make_design(series, exog, terms, m)[0].independent(series, d, D, m, constant, quiet=True)[0].names
+    return (
+        make_design(series, exog, terms, m)[0]
+        .independent(series, Spec(d=d, D=D, m=m, constant=constant), quiet=True)[0]
+        .names
+    )
 
 
 def test_columns_are_dropped_by_name_with_their_cause():
     series, _ = prepare(A)
     design, _ = make_design(series, {"a": A, "b": B, "zero": 0 * A, "flat": 0 * A + 3, "sum": A + B + 1}, None, 1)
     with pytest.warns(BoxJenkinsWarning) as caught:
-        design, decisions = design.independent(series, 0, 0, 1, True)
+        design, decisions = design.independent(series, Spec(constant=True))
     assert design.names == ("a", "b")
     assert [str(warning.message) for warning in caught] == [decision.reason for decision in decisions]
     for decision, cause in zip(decisions, ["it is zero", "it is constant", "collinear with a, b"], strict=True):

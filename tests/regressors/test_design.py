@@ -13,6 +13,7 @@ from boxjenkins.regressors.seasons import Fourier
 from boxjenkins.regressors.trend import Trend
 from boxjenkins.series.timeseries import prepare
 from boxjenkins.series.transform import BoxCox
+from boxjenkins.theory.spec import Spec
 
 MONTHS = pd.date_range("2020-01-01", periods=15, freq="MS", name="date")
 X = pd.DataFrame({"price": np.arange(15.0) ** 2, "rain": np.cos(np.arange(15))}, index=MONTHS)
@@ -176,7 +177,7 @@ def test_exog_for_a_design_without_any_is_refused():
 
 def test_a_dropped_column_is_not_needed_again():
     series, design = design_of(X.assign(flat=2.0))
-    design, _ = design.independent(series, 0, 0, 1, True, quiet=True)
+    design, _ = design.independent(series, Spec(constant=True), quiet=True)
     assert design.exog_names == ("price", "rain")
     assert_array_equal(design.future(series, 3, X), X[12:])
 
@@ -184,23 +185,23 @@ def test_a_dropped_column_is_not_needed_again():
 def test_a_window_and_what_follows_it_are_rows_of_the_whole():
     series, design = design_of(X, terms=[Trend(), Fourier(5, 1), Step("2020-02"), Pulse("2020-10")])
     whole, exog = design.matrix(series), exog_at(Problem(series, design, BoxCox()), range(len(series)))
-    part, window = design.window(3, 8), series.window(3, 8)
+    part, window = design, series.window(3, 8)
     assert_array_equal(part.matrix(window), whole[3:8])
     assert_array_equal(part.future(window, 4, exog), whole[8:])
     longer = window.append(Y[8:])
-    assert_array_equal(part.append(longer, exog).matrix(longer), whole[3:])
+    assert_array_equal(part.with_exog(longer, exog, range(5, 9)).matrix(longer), whole[3:])
 
 
 def test_undated_exog_follows_the_rows_of_new_data():
     series, design = design_of(X["price"], Y[:9])
     longer = series.append(Y[:8:-1])
-    assert_array_equal(design.append(longer, [121, 100, 81]).matrix(longer)[:, 0], X["price"][:12])
+    assert_array_equal(design.with_exog(longer, [121, 100, 81], range(9, 12)).matrix(longer)[:, 0], X["price"][:12])
     with pytest.raises(InputError, match="price for 2020-10 to 2020-12"):
-        design.append(longer, None)
+        design.with_exog(longer, None, range(9, 12))
 
 
 def test_added_terms_come_last_and_leave_dropped_columns_out():
     series, design = design_of(X, terms=Trend())
-    design, _ = design.independent(series, 1, 0, 1, True, quiet=True)
+    design, _ = design.independent(series, Spec(d=1, constant=True), quiet=True)
     assert design.terms == ()
     assert design.with_terms(series, [Step("2020-05")]).names == ("price", "rain", "step_2020-05")

@@ -1,12 +1,16 @@
+from dataclasses import dataclass
+
 import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
+import boxjenkins as bj
 from boxjenkins import InputError
 from boxjenkins.regressors.design import make_design
 from boxjenkins.regressors.events import Pulse, Step
 from boxjenkins.regressors.seasons import Fourier, SeasonalDummies
+from boxjenkins.regressors.term import TERM_KINDS
 from boxjenkins.regressors.trend import Trend
 from boxjenkins.series.timeseries import prepare
 
@@ -91,3 +95,25 @@ def test_a_design_holds_its_terms_as_plain_data():
 def test_bad_terms_are_refused(make, message):
     with pytest.raises(InputError, match=message):
         make()
+
+
+@dataclass(frozen=True)
+class Payday(bj.Term):
+    """All that a new kind of term needs."""
+
+    _group = "calendar"
+
+    every: int
+
+    def _columns(self, series, origin, steps):
+        return {"payday": (steps % self.every == 0).astype(float)}
+
+
+def test_a_new_kind_of_term_is_one_class(monkeypatch, tmp_path):
+    monkeypatch.setitem(TERM_KINDS, "Payday", Payday)
+    y = 10.0 * (np.arange(86) % 5 == 0) + np.random.default_rng(0).normal(0, 0.1, 86)
+    model = bj.load(bj.auto_fit(y[:75], terms=[Payday(5)]).update(y[75:80]).save(tmp_path / "a.json"))
+    assert model.terms == (Payday(5),) and "Payday(every=5)" in model.code()
+    for forecaster in (model, model.ensemble()):
+        assert_allclose(forecaster.forecast(6).to_frame()["forecast"], [10, 0, 0, 0, 0, 10], atol=0.3)
+    assert model.backtest(5, origins=2).scores.loc["model", "rmse"] < 0.3

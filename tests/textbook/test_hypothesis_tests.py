@@ -1,12 +1,13 @@
+import inspect
 import json
 from pathlib import Path
 
 import numpy as np
 import pytest
+from statsmodels.tsa import stattools
 from statsmodels.tsa.stattools import adfuller
 
 import boxjenkins as bj
-from boxjenkins.base.numerics import numerical
 
 R = json.loads((Path(__file__).parents[1] / "reference" / "identification.json").read_text())
 
@@ -26,7 +27,8 @@ def test_adf_critical_values_are_the_textbook_ones_for_a_long_series():
 @pytest.mark.parametrize("regression", ["n", "c", "ct"])
 def test_adf_chooses_the_lags_that_statsmodels_would_by_bic(name, regression):
     y = bj.datasets.load(name)
-    expected = numerical(adfuller)(y.to_numpy(), int(np.cbrt(len(y))), regression, "BIC")
+    as_tuple = {"result_object": False} if "result_object" in inspect.signature(adfuller).parameters else {}
+    expected = adfuller(y.to_numpy(), int(np.cbrt(len(y))), regression, "BIC", **as_tuple)
     test = bj.adf_test(y, regression=regression)
     assert (test.lags, test.p_value) == (expected[2], pytest.approx(expected[1]))
 
@@ -77,3 +79,21 @@ def test_gaps_are_bridged_and_the_test_says_so():
 def test_misuse_names_its_cause(call, cause):
     with pytest.raises(bj.InputError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("regression", ["c", "ct"])
+@pytest.mark.parametrize("name", ["lynx", "nile", "www_usage", "sunspots"])
+@pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.InterpolationWarning")
+def test_kpss_agrees_with_statsmodels_but_does_not_depend_on_it(name, regression, monkeypatch):
+    y = bj.datasets.load(name)
+    as_tuple = {"result_object": False} if "result_object" in inspect.signature(stattools.kpss).parameters else {}
+    expected = stattools.kpss(y.to_numpy(), regression, 5, **as_tuple)[:2]
+    monkeypatch.setattr(stattools, "kpss", None)
+    test = bj.kpss_test(y, lags=5, regression=regression)
+    assert (test.statistic, test.p_value) == pytest.approx(expected)
+
+
+def test_a_seasonal_rejection_comes_with_its_caveat():
+    process = bj.Process(ma=[-0.4], seasonal_ma=[-0.6], period=12, d=1, D=1)
+    test = bj.seasonal_adf_test(process.simulate(144, seed=0), 12)
+    assert test.rejected and "also rejects a true seasonal unit root" in test.note and "airline" in repr(test)

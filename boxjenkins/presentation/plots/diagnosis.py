@@ -1,4 +1,4 @@
-"""The sheet of residual plots."""
+"""The figure of residual plots."""
 
 from __future__ import annotations
 
@@ -43,14 +43,16 @@ def diagnostics(diagnosis: Diagnostics) -> Figure:
 
 def _over_time(ax: Axes, diagnosis: Diagnostics) -> None:
     fit, outliers = diagnosis._fit, diagnosis.outliers
-    residuals = diagnosis.residuals * (not fit.exact)  # those of an exact fit are rounding error
+    residuals = diagnosis.residuals
+    if fit.exact:  # they are rounding error
+        residuals *= 0
     x = marks.series_line(ax, residuals)
     marks.baseline(ax)
     reach = residuals.abs().max() * (1.35 if len(outliers) else 1.1) or 1.0
     ax.set_ylim(-reach, reach)
     scale = "" if fit.problem.transform.lam is None else f", on the {fit.problem.transform.label} scale"
-    remark = ": none, since the fit is exact" if fit.exact else scale + ", with outliers marked" * bool(len(outliers))
-    ax.set_title(f"Residuals{remark}")
+    marked = ", with outliers marked" if len(outliers) else ""
+    ax.set_title("Residuals: none, since the fit is exact" if fit.exact else f"Residuals{scale}{marked}")
     positions, values = residuals.index.get_indexer(outliers.index), outliers.to_numpy()
     ax.plot(x[positions], values, "o", color=VERMILION, markersize=4 if len(values) <= marks.DOTTED else 1.5)
     labelled: list[tuple[float, bool]] = []
@@ -121,11 +123,18 @@ def _roots(ax: Axes, diagnosis: Diagnostics) -> None:
         if len(inverse):
             size = 4.5 if len(inverse) <= marks.CROWDED else 2
             ax.plot(
-                inverse.real, inverse.imag, marker, color=color, ms=size, markerfacecolor="none", label=side.upper()
+                inverse.real,
+                inverse.imag,
+                marker,
+                color=color,
+                ms=size,
+                mew=1,
+                markerfacecolor="none",
+                label=side.upper(),
             )
     reach = 1.12 * max(1.0, 1 / roots["modulus"].min())
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), xticks=[-1, 0, 1], yticks=[-1, 0, 1], aspect="equal")
     ax.set(xlabel="real", ylabel="imaginary")
     ax.grid(False)
     options = {"frameon": False, "handletextpad": 0.3, "handlelength": 0.8, "borderaxespad": 0, "labelspacing": 0.2}
-    ax.legend(loc="upper left", bbox_to_anchor=(0.88, 1.08), fontsize=SMALL, **options)
+    ax.legend(loc="upper left", bbox_to_anchor=(0.88, 1.08), fontsize=SMALL, labelcolor=INK, **options)

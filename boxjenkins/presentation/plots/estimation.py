@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from boxjenkins.presentation.formats import plural
+from boxjenkins.base.wording import plural
 from boxjenkins.presentation.plots import labels, marks, scales
-from boxjenkins.presentation.plots.figures import BLUE, GREY, PALE, SMALL, VERMILION, panel
+from boxjenkins.presentation.plots.figures import BLUE, GREY, PALE, SMALL, VERMILION, Panel, panel, style_text
 from boxjenkins.presentation.tables import criterion_of
 
 if TYPE_CHECKING:
@@ -53,7 +53,8 @@ def search(model: Model, ax: Axes | None = None) -> Axes:
         ax.hlines(rows, 0, delta, color=PALE, linewidth=1)
         for label, chosen, style in kinds:
             if chosen.any():
-                ax.plot(delta[chosen], rows[chosen], linestyle="", label=label, **style)
+                usual: dict[str, Any] = {"linestyle": "", "markersize": 6, "markeredgewidth": 1}
+                ax.plot(delta[chosen], rows[chosen], label=label, **(usual | style))
         for row, value in zip(rows, delta, strict=True):
             text = f"{value:+,.2f}".replace("-", "−") if value else ""
             place: dict[str, Any] = {"textcoords": "offset points", "ha": "left" if value > 0 else "right"}
@@ -66,11 +67,13 @@ def search(model: Model, ax: Axes | None = None) -> Axes:
         scales.numbers(ax.xaxis)
         whole: Any = ax.figure.figure
         if engine := whole.get_layout_engine():
+            if isinstance(ax, Panel):
+                style_text(whole)
             engine.execute(whole)  # the models' names take much of the room that the key and the title count on
         low, high = min(delta.min(), 0), max(delta.max(), CLOSE)
         room = (high - low) * FIGURE_ROOM / max(labels.size_of(ax)[0] - 2 * FIGURE_ROOM, FIGURE_ROOM)
-        scales.include(ax, "x", low - room * bool(low), high + room)
+        scales.include(ax, "x", low - room if low else 0, high + room)
         labels.legend(ax)
-        some = f"the best {len(shown)} of " * (len(shown) < len(table))
+        some = f"the best {len(shown)} of " if len(shown) < len(table) else ""
         labels.title(ax, model.name, f"{some}{plural(len(table), 'candidate')}")
     return ax

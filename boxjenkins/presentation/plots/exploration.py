@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 
 from boxjenkins.errors import whole_number
 from boxjenkins.presentation.plots import labels, marks, scales
-from boxjenkins.presentation.plots.figures import BLUE, GREY, SMALL, VERMILION, new_figure, panel, panels
+from boxjenkins.presentation.plots.figures import BLUE, GREY, SMALL, TICKS, VERMILION, Panel, new_figure, panel, panels
 from boxjenkins.presentation.sections import decomposition_title
 from boxjenkins.series.transform import transform_label
 from boxjenkins.theory.process import MAX_DEGREE
@@ -34,10 +34,15 @@ def identification(found: Identification) -> Figure:
     stages = [("The data", found.series)]
     if found.boxcox_lambda is not None:
         stages.append((f"Transformed: {transform_label(found.boxcox_lambda)}", found.transformed))
-    done = [f"d = {found.d}"] * bool(found.d) + [f"D = {found.D} at lag {found.period}"] * bool(found.D)
-    done = [f"differenced: {', '.join(done)}"] * bool(done) + ["regressors taken out"] * bool(
-        found._problem.design.names
-    )
+    differences, done = [], []
+    if found.d:
+        differences.append(f"d = {found.d}")
+    if found.D:
+        differences.append(f"D = {found.D} at lag {found.period}")
+    if differences:
+        done.append(f"differenced: {', '.join(differences)}")
+    if found._problem.design.names:
+        done.append("regressors taken out")
     if done:
         text = "; ".join(done)
         stages.append((text[0].upper() + text[1:], found.differenced.reindex(found.series.index)))
@@ -75,7 +80,7 @@ def process(given: Process, lags: int | None = None) -> Figure:
         for ax, (name, by_lag) in zip(axes, values.items(), strict=True):
             marks.correlogram(ax, f"Theoretical {name}", by_lag.round(12), None, given.period)
         _same_height(*axes)
-        name = given.name + ", after differencing" * bool(given.d + given.D)
+        name = f"{given.name}, after differencing" if given.d + given.D else given.name
         labels.heading(figure, name[0].upper() + name[1:], given.equation())
     return figure
 
@@ -149,8 +154,10 @@ def seasonal(cycles: Cycles, ax: Axes | None = None) -> Axes:
         bar = ax.figure.colorbar(cm.ScalarMappable(scale, shades), ax=ax, aspect=35, pad=0.02)
         named = range(count - 1, -1, -max(-(-count // 12), 1))
         bar.set_ticks(list(named), labels=[cycles.label(row) for row in named], size=SMALL)
+        if isinstance(ax, Panel):
+            bar.ax.tick_params(**TICKS)
         bar.ax.spines[:].set_visible(False)
         labels.name_axis(ax, cycles.name)
-        some = f", {len(drawn)} of {count:,} cycles" * (len(drawn) < count)
+        some = f", {len(drawn)} of {count:,} cycles" if len(drawn) < count else ""
         labels.title(ax, cycles.name, f"seasonal plot, period {period}{some}")
     return ax

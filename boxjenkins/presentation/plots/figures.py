@@ -1,15 +1,21 @@
-"""The style, and the figures that carry it."""
+"""The style, and the figures that carry it.
+
+It is set on each figure and its axes. matplotlib's own settings are shared by all threads, and are only read.
+"""
 
 from __future__ import annotations
 
 import io
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
 
 import matplotlib as mpl
+import numpy as np
+from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 from PIL import Image
@@ -21,58 +27,50 @@ INK, GREY, PALE, RULE = "#24292f", "#6e7781", "#b6bec7", "#e9ecef"
 BLUE, VERMILION, GREEN = "#0072b2", "#d55e00", "#009e73"
 WIDTH, HEIGHT = 8.0, 3.8  # inches
 SMALL = 8.5  # points, for legends and labels inside a panel
+BASE_FONT = "DejaVu Sans"  # it comes with matplotlib
+TICKS: dict[str, Any] = {
+    "color": PALE,
+    "labelcolor": GREY,
+    "labelsize": SMALL,
+    "length": 3.5,
+    "width": 0.8,
+    "pad": 3.5,
+    "direction": "out",
+}
 PALETTE = 256
 PAGE_DPI = 170  # sharp in print, and on a screen of double density
 
-_DRAWING = ("axes", "figure", "font", "grid", "legend", "lines", "markers", "patch", "text", "xtick", "ytick")
-_SCREEN = ("figure.dpi", "figure.hooks", "figure.max_open_warning", "figure.raise_window")  # these stay the user's
-STYLE: dict[Any, Any] = {
-    key: value for key, value in mpl.rcParamsDefault.items() if key.startswith(_DRAWING) and key not in _SCREEN
-} | {
-    "font.size": 9.5,
-    "text.color": INK,
-    "axes.edgecolor": PALE,
-    "axes.labelcolor": GREY,
-    "axes.labelsize": 9,
-    "axes.titlesize": 10,
-    "axes.titlelocation": "left",
-    "axes.titlepad": 7,
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.grid": True,
-    "axes.grid.axis": "y",
-    "axes.axisbelow": True,
-    "axes.xmargin": 0.015,
-    "grid.color": RULE,
-    "xtick.color": PALE,
-    "ytick.color": PALE,
-    "xtick.labelcolor": GREY,
-    "ytick.labelcolor": GREY,
-    "xtick.labelsize": SMALL,
-    "ytick.labelsize": SMALL,
-    "figure.constrained_layout.h_pad": 0.08,
-    "figure.constrained_layout.w_pad": 0.08,
-}
 
 _for_page: ContextVar[bool] = ContextVar("for_page", default=False)
 
 
 class Panel(Axes):
-    """Axes whose title is on the left, so that the user's `set_title` replaces ours and does not print over it."""
+    """Axes in our style. The title is on the left, and the user's `set_title` replaces it."""
 
-    def set_title(self, label: str, fontdict: Any = None, loc: Any = "left", *args: Any, **kwargs: Any) -> Text:
-        return super().set_title(label, fontdict, loc, *args, **kwargs)
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.set(facecolor="white", axisbelow=True, xmargin=0.015, ymargin=0.05)
+        for side, spine in self.spines.items():
+            spine.set(visible=side in ("left", "bottom"), edgecolor=PALE, linewidth=0.8)
+        self.minorticks_off()
+        self.tick_params(left=True, bottom=True, top=False, right=False, **TICKS)
+        self.grid(False, which="both")
+        self.grid(True, axis="y", color=RULE, linewidth=0.8, linestyle="-", alpha=1)
+        for axis in (self.xaxis, self.yaxis):
+            axis.set_major_formatter(ticker.StrMethodFormatter("{x:.12g}"))
+            axis.label.set(color=GREY, size=9, weight="normal")
+            axis.offsetText.set(color=GREY, size=SMALL)
+
+    def set_title(self, label: str, fontdict: Any = None, loc: Any = "left", pad: Any = 7, **kwargs: Any) -> Text:
+        style = {"fontsize": 10, "fontweight": "normal", "color": INK} | (fontdict or {})
+        return super().set_title(label, style, loc, pad, **kwargs)
 
     def get_title(self, loc: Any = "left") -> str:
         return super().get_title(loc)
 
 
 class StyledFigure(Figure):
-    """A figure that keeps its style whenever it is drawn, and appears once in a notebook."""
-
-    def draw(self, renderer: Any) -> None:
-        with styled():  # matplotlib makes ticks as it draws, from the settings of that moment
-            super().draw(renderer)
+    """A figure that appears once in a notebook."""
 
     def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
         """Shown as a cell's value, it leaves pyplot, which would show it again at the end of the cell."""
@@ -81,10 +79,6 @@ class StyledFigure(Figure):
 
             pyplot.close(self)
         return {}
-
-
-def styled() -> AbstractContextManager[None]:
-    return mpl.rc_context(STYLE)
 
 
 @contextmanager
@@ -98,9 +92,17 @@ def new_figure(height: float) -> Iterator[Figure]:
 
         # Outside the style: the first figure may turn on interactive mode, which leaving the style would undo.
         figure = pyplot.figure(FigureClass=StyledFigure, **options)
-    with styled():
-        figure.set_layout_engine("constrained")
-        yield figure
+    figure.set_layout_engine("constrained", h_pad=0.08, w_pad=0.08, hspace=0.02, wspace=0.02)
+    yield figure
+    style_text(figure)
+
+
+def style_text(figure: Figure) -> None:
+    """Give our font to the text that took the user's. Ticks that are made later copy the first one."""
+    for text in figure.findobj(Text):
+        text.set_usetex(False)
+        if text.get_fontfamily() == mpl.rcParams["font.family"]:
+            text.set_fontfamily(BASE_FONT)
 
 
 def panels(figure: Figure, *rows: str, heights: list[float] | None = None) -> list[Axes]:
@@ -121,23 +123,22 @@ def panel(ax: Axes | None, height: float = HEIGHT) -> Iterator[Axes]:
         raise InputError(f"ax is a {type(ax).__name__}. Give one matplotlib Axes, as from fig, ax = plt.subplots().")
 
 
-def ink() -> Any:
+def ink(ax: Axes) -> Any:
     """The colour of the data: that of the text, so that they show on a user's dark axes too."""
-    return mpl.rcParams["text.color"]
+    return INK if isinstance(ax, Panel) else mpl.rcParams["text.color"]
 
 
 def png(draw: Callable[[], Any]) -> bytes:
     """A plot as a picture. pyplot never hears of it, so no window opens and no figure is left behind."""
-    token, buffer = _for_page.set(True), io.BytesIO()
+    token = _for_page.set(True)
     try:
         figure = draw().figure
     finally:
         _for_page.reset(token)
-    with mpl.rc_context({"savefig.bbox": None, "savefig.transparent": False}):
-        figure.savefig(buffer, format="png", dpi=PAGE_DPI, facecolor="white", metadata={"Software": None})
+    figure.set_dpi(PAGE_DPI)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    picture, buffer = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"), io.BytesIO()
     # A palette makes the file a third of the size, and a plot has few colours to lose.
-    small = io.BytesIO()
-    Image.open(buffer).convert("RGB").quantize(PALETTE, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(
-        small, "png"
-    )
-    return small.getvalue()
+    picture.quantize(PALETTE, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(buffer, "png")
+    return buffer.getvalue()

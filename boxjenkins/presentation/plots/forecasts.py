@@ -10,8 +10,8 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.wording import plural
 from boxjenkins.errors import InputError, whole_number
-from boxjenkins.presentation.formats import plural
 from boxjenkins.presentation.plots import labels, marks, scales
 from boxjenkins.presentation.plots.figures import BLUE, GREEN, GREY, VERMILION, panel
 
@@ -50,7 +50,7 @@ def ensemble(result: Ensemble, h: int | None = None, ax: Axes | None = None, exo
 def _usual_history(result: Forecast) -> int:
     series = result._series
     cycles = min(round(CYCLES * min(series.calendar.cycles, default=0)), MOST_HORIZONS * len(result))
-    unseen = int(np.isfinite(series.values)[::-1].argmax())  # gaps at the end show nothing
+    unseen = len(series) - 1 - series.last_observed  # gaps at the end show nothing
     steps = max(HORIZONS * len(result), cycles, STEPS) + unseen
     return len(series) if steps > 0.8 * len(series) else steps
 
@@ -103,7 +103,8 @@ def _finish(ax: Axes, result: Forecast) -> None:
     scales.value_axis(ax)
     labels.name_axis(ax, result.name)
     labels.legend(ax)
-    labels.title(ax, result.name, f"forecast by {'an ' * result.label.startswith('ensemble')}{result.label}")
+    maker = f"an {result.label}" if result.label.startswith("ensemble") else result.label
+    labels.title(ax, result.name, f"forecast by {maker}")
 
 
 def backtest(result: Backtest, ax: Axes | None = None) -> Axes:

@@ -16,9 +16,8 @@ from matplotlib.patches import Rectangle
 from matplotlib.textpath import text_to_path
 
 from boxjenkins.presentation.formats import LEFTWARD, printable
-from boxjenkins.presentation.plots.figures import GREY, SMALL, Panel
+from boxjenkins.presentation.plots.figures import BASE_FONT, GREY, INK, SMALL, Panel, ink
 
-BASE_FONT = "DejaVu Sans"  # it comes with matplotlib
 NO_GLYPH, LEFT_TO_RIGHT = "\ufffd", "\u200e"
 LONGEST_NAME = 200  # letters; no title has room for more
 HEADING_SIZE = 11.5
@@ -40,18 +39,19 @@ def _family_with(char: str) -> str | None:
     return None
 
 
-def _with_fonts(text: str) -> tuple[str, dict[str, Any]]:
+def _with_fonts(text: str, ax: Axes | None = None) -> tuple[str, dict[str, Any]]:
     """The text, with a mark for each letter that no font has, and the options that draw it as it is."""
     families = {char: _family_with(char) for char in printable(text) if not char.isascii()}
     shown = "".join(char if families.get(char, BASE_FONT) else NO_GLYPH for char in printable(text))
     if LEFTWARD.search(shown):  # or an Arabic name would turn the whole title round
         shown = f"{LEFT_TO_RIGHT}{shown}{LEFT_TO_RIGHT}"
     fallbacks = dict.fromkeys([BASE_FONT, *filter(None, families.values())])
-    return shown, {"family": [*mpl.rcParams["font.family"], *fallbacks], "parse_math": False, "usetex": False}
+    users = [] if ax is None or isinstance(ax, Panel) else mpl.rcParams["font.family"]
+    return shown, {"family": [*users, *fallbacks], "parse_math": False, "usetex": False}
 
 
 def _points(text: str, size: float, **font: Any) -> float:
-    properties = FontProperties(family=font.get("family"), weight=font.get("weight"), size=size)
+    properties = FontProperties(family=font.get("family", [BASE_FONT]), weight=font.get("weight", "normal"), size=size)
     return text_to_path.get_text_width_height_descent(text, properties, ismath=False)[0]
 
 
@@ -77,7 +77,7 @@ def size_of(ax: Axes) -> tuple[float, float]:
 
 def title(ax: Axes, name: str, what: str) -> None:
     """The title of a plot of one panel."""
-    name, font = _with_fonts(name[:LONGEST_NAME])
+    name, font = _with_fonts(name[:LONGEST_NAME], ax)
     size = FontProperties(size=mpl.rcParams["axes.titlesize"]).get_size_in_points()
     if isinstance(ax, Panel):
         size, font["weight"] = HEADING_SIZE - 0.5, _weight(font)
@@ -87,11 +87,11 @@ def title(ax: Axes, name: str, what: str) -> None:
 
 
 def heading(figure: Figure, name: str, what: str) -> None:
-    """The title of a sheet."""
+    """The title of a figure of several panels."""
     name, font = _with_fonts(name[:LONGEST_NAME])
     font["weight"] = _weight(font)
     text = _fitted(name, what, 0.95 * 72 * figure.get_figwidth(), HEADING_SIZE, **font)
-    figure.suptitle(text, x=0.012, ha="left", size=HEADING_SIZE, **font)
+    figure.suptitle(text, x=0.012, ha="left", color=INK, size=HEADING_SIZE, **font)
 
 
 def _weight(font: dict[str, Any]) -> str:
@@ -100,7 +100,7 @@ def _weight(font: dict[str, Any]) -> str:
 
 
 def name_axis(ax: Axes, name: str) -> None:
-    name, font = _with_fonts(name[:LONGEST_NAME])
+    name, font = _with_fonts(name[:LONGEST_NAME], ax)
     size = ax.yaxis.label.get_fontproperties().get_size_in_points()
     ax.set_ylabel(_cut(name, 0.9 * size_of(ax)[1], size, **font), **font)
 
@@ -123,7 +123,9 @@ def legend(ax: Axes) -> None:
     entries = [_points(printable(label), SMALL) + 3.6 * SMALL for label in labels]
     columns = len(labels) if sum(entries) <= width else max(int(width // max(entries)), 1)
     spacing: dict[str, Any] = {"handlelength": 1.6, "handletextpad": 0.5, "columnspacing": 1.4, "borderaxespad": 0.2}
-    ax.legend(loc="upper left", ncols=columns, fontsize=SMALL, frameon=False, **spacing).set_in_layout(False)
+    ax.legend(
+        loc="upper left", ncols=columns, fontsize=SMALL, labelcolor=ink(ax), frameon=False, **spacing
+    ).set_in_layout(False)
     share = min((1.6 * SMALL * math.ceil(len(labels) / columns) + 5) / height, 0.5)
     # Over the grid, whose lines would strike the key through, and under the data.
     cover: dict[str, Any] = {"facecolor": ax.get_facecolor(), "linewidth": 0, "zorder": 0.75, "in_layout": False}

@@ -34,7 +34,7 @@ def line(ax: Axes, x: Any, values: Any, *, color: Any = None, dots: bool | None 
     """A line that breaks at gaps, with a dot for a value that has a gap on each side."""
     keep = thinned(np.asarray(values, dtype=float))
     x, values = x[keep], np.asarray(values, dtype=float)[keep]
-    style = {"linewidth": 1.3 if len(x) <= 400 else 0.6, "color": color or ink(), "markersize": 3} | style
+    style = {"linewidth": 1.3 if len(x) <= 400 else 0.6, "color": color or ink(ax), "markersize": 3} | style
     seen = np.r_[False, np.isfinite(values), False]
     alone = seen[1:-1] & ~seen[:-2] & ~seen[2:]
     if len(x) <= DOTTED if dots is None else dots:
@@ -81,7 +81,7 @@ def correlogram(ax: Axes, title: str, values: Any, band: Any, period: int) -> No
     lag_axis(ax, int(lags[-1]), period)
     if 0 < seasonal.sum() <= CROWDED:
         options: dict[str, Any] = {"frameon": False, "fontsize": SMALL, "handletextpad": 0, "borderaxespad": 0}
-        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), **options).set_in_layout(False)
+        ax.legend(loc="lower right", bbox_to_anchor=(1, 1), labelcolor=ink(ax), **options).set_in_layout(False)
 
 
 def lag_axis(ax: Axes, last: int, period: int) -> None:

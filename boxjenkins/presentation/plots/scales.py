@@ -87,7 +87,7 @@ def time_axis(ax: Axes, index: pd.Index) -> Any:
         if DRAWABLE_YEARS[0] <= index[0].year and index[-1].year <= DRAWABLE_YEARS[1]:
             index = index.to_timestamp()
         else:
-            index = index.year + (index.month - 1) / 12 * (index.month != index[0].month).any() + _days(index)
+            index = _decimal_years(index)
     if isinstance(index, pd.DatetimeIndex):
         places = (index.tz_convert(None) if index.tz else index).to_numpy()
         if hasattr(ax, "freq"):  # pandas has drawn here: it keeps its own units and ticks, and has pinned the limits
@@ -106,10 +106,13 @@ def time_axis(ax: Axes, index: pd.Index) -> Any:
     return index.to_numpy(dtype=float)
 
 
-def _days(index: pd.PeriodIndex) -> Any:
-    """The part of a year that the day and the hour add, for periods shorter than a month."""
-    short = index.freqstr.lstrip("0123456789")[0] not in "YAQM"
-    return (index.day - 1 + index.hour / 24) / 372 * short
+def _decimal_years(index: pd.PeriodIndex) -> Any:
+    years = index.year
+    if (index.month != index[0].month).any():
+        years = years + (index.month - 1) / 12
+    if index.freqstr.lstrip("0123456789")[0] not in "YAQM":  # periods shorter than a month
+        years = years + (index.day - 1 + index.hour / 24) / 372
+    return years
 
 
 def _date_ticks(ax: Axes, places: Any, zone: Any, most: int) -> None:

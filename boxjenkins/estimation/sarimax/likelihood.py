@@ -1,24 +1,24 @@
-"""The one adapter to statsmodels' SARIMAX: every coefficient, likelihood and forecast comes through here.
+"""SARIMAX's likelihood, its maximum and its curvature.
 
 It works on scaled series (see scaling.py), with parameters in the order regression, ar, ma, sar, sma.
 """
 
 from __future__ import annotations
 
+import contextlib
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy import linalg
 from statsmodels.tools.numdiff import approx_hess3
-from statsmodels.tsa.statespace import kalman_filter
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 from statsmodels.tsa.statespace.tools import constrain_stationary_univariate, unconstrain_stationary_univariate
 
 from boxjenkins.base.numerics import TWO_PI_E, Floats
+from boxjenkins.estimation.sarimax.filtering import CHANDRASEKHAR_FROM, LEAN, WITH_GAINS, model_arguments, through_gains
 from boxjenkins.estimation.scaling import Scaled
 from boxjenkins.theory import arma
-from boxjenkins.theory.spec import Spec
+from boxjenkins.theory.spec import Spec, radius
 
 # The optimiser measures in standard errors, so these hold for any model and any data.
 TOLERANCE = 0.0005  # the slope at which it stops, and about its distance from the top
@@ -29,60 +29,19 @@ COSTLY = 2e7  # steps × states³
 GRADIENT_STEP = 1e-4
 HESSIAN_STEP = 0.01
 MAX_ITERATIONS = 40
+MAX_SETBACKS = 6  # trial points in a row that are no better than the best
 MAX_RESTARTS = 3  # each measures the standard errors afresh, where the last one stopped
 FEW_REGRESSORS = 2  # up to this many, finite differences are quicker than filtering the regressors
-CHANDRASEKHAR_FROM = 20  # states from which those recursions beat the ordinary filter
-LEAN = kalman_filter.MEMORY_CONSERVE & ~kalman_filter.MEMORY_NO_FORECAST & ~kalman_filter.MEMORY_NO_LIKELIHOOD
-FILTER_CELLS = 1_000_000  # the filter keeps steps × states² numbers, so a long series goes through in pieces
+
+
+class _NoProgress(Exception):
+    """Ends a line search that only rounding error keeps going. scipy's next resort would swap the warning filters."""
 
 
 class Solution(NamedTuple):
     params: Floats
     loglik: float
     converged: bool
-
-
-class Filtered(NamedTuple):
-    """One-step predictions of a series, which at gaps and past its end are its forecasts, and of further columns."""
-
-    mean: Floats
-    variance: Floats  # as a multiple of σ²
-    columns: Floats
-
-
-def _orders(spec: Spec) -> dict[str, Any]:
-    # MA roots are left free, as in R, so that a maximum on the unit circle is an ordinary one.
-    orders = {"order": spec.order, "seasonal_order": spec.seasonal_order}
-    return {**orders, "enforce_invertibility": False, "validate_specification": False}
-
-
-def kalman(spec: Spec, coefficients: Floats, series: Floats, columns: Floats | None = None) -> Filtered:
-    """Run the filter at given ARMA coefficients. Any `columns` pass through the same gains as the series."""
-    columns = np.zeros((len(series), 0)) if columns is None else columns
-    mean, variance, predicted = np.empty(len(series)), np.empty(len(series)), np.empty(columns.shape)
-    states = np.zeros((spec.n_states, columns.shape[1]))
-    piece = max(FILTER_CELLS // spec.n_states**2, 16)
-    result = None
-    for first in range(0, len(series), piece):
-        rows = slice(first, first + piece)
-        model = SARIMAX(series[rows], **_orders(spec))
-        if result is not None:
-            model.ssm.initialize_known(result.predicted_state[:, -1], result.predicted_state_cov[:, :, -1])
-        result = model.filter(np.append(coefficients, 1.0), return_ssm=True)
-        mean[rows], variance[rows] = result.forecasts[0], result.forecasts_error_cov[0, 0]
-        predicted[rows], states = _through_gains(result, series[rows], columns[rows], states)
-    return Filtered(mean, variance, predicted)
-
-
-def _through_gains(result: Any, series: Floats, columns: Floats, states: Floats) -> tuple[Floats, Floats]:
-    """One-step predictions of each column by the gains that the filter found: far cheaper than a run for each."""
-    predicted = np.empty(columns.shape)
-    if columns.shape[1]:
-        design, transition = result.design[0, :, 0], result.transition[:, :, 0]
-        for t, gain in enumerate(np.where(np.isfinite(series), result.kalman_gain[:, 0], 0.0).T[:, :, None]):
-            predicted[t] = design @ states
-            states = transition @ states + gain * (columns[t] - predicted[t])
-    return predicted, states
 
 
 def profile(errors: Floats, variance: Floats) -> tuple[float, float]:
@@ -97,7 +56,8 @@ class Likelihood(SARIMAX):
     From a good start it then needs one or two steps. `held` marks the ARMA coefficients that are not to move.
     """
 
-    top: Floats  # the highest point at which the optimiser has asked for the slope
+    best_point: Floats  # the highest point at which the optimiser has asked for the slope
+    setbacks: int  # the points that it has tried since
 
     def __init__(self, spec: Spec, data: Scaled, held: np.ndarray, rough: bool = False) -> None:
         self.form, self.scaled, self.k = data.form(spec), data, data.basis.shape[1]
@@ -108,7 +68,7 @@ class Likelihood(SARIMAX):
             data.series,
             data.basis if self.k else None,
             concentrate_scale=data.is_differenced,
-            **_orders(self.form),
+            **model_arguments(self.form),
         )
         self.rough = rough or len(data.series) * self.form.n_states**3 > COSTLY
         self.stalled = ROUGH_TOLERANCE if self.rough else STALLED
@@ -129,18 +89,30 @@ class Likelihood(SARIMAX):
     def whitened(self, params: Floats) -> tuple[Floats, Floats]:
         """The one-step errors of the series, and of the regressors, in standard deviations."""
         data = self.scaled
-        errors, variance, result = self._filter(params, LEAN & ~kalman_filter.MEMORY_NO_GAIN)
-        predicted = _through_gains(result, data.series, data.basis, np.zeros((self.form.n_states, self.k)))[0]
+        errors, variance, result = self._filter(params, WITH_GAINS)
+        predicted = through_gains(result, data.series, data.basis)[0]
         spread = np.sqrt(variance * profile(errors, variance)[1])
         return errors / spread, (data.basis - predicted)[data.counted] / spread[:, None]
 
     def default_starts(self) -> list[Floats]:
-        """SARIMAX's own starting values for the ARMA coefficients, unless the series is too short for them."""
+        """SARIMAX's own starting values. Zeros stand in where it would warn: too few values, or an explosive AR."""
+        full, series = self.form, self.scaled.stationary
+        spec = full._replace(d=0, D=0)
+        if len(series) <= max(spec.p, 3 * spec.q):
+            spec = spec._replace(p=0, q=0)
+        if len(series) <= spec.m * max(spec.P, 3 * spec.Q):
+            spec = spec._replace(P=0, Q=0)
         try:
-            start = np.asarray(self.start_params)[self.k : self.k + self.form.n_arma]
+            found = np.asarray(SARIMAX(series, enforce_stationarity=False, **model_arguments(spec)).start_params)
         except (np.linalg.LinAlgError, ValueError, IndexError):
             return []
-        return [start] if len(start) == self.form.n_arma and np.isfinite(start).all() else []
+        if not np.isfinite(found).all():
+            return []
+        start = np.zeros(full.n_arma)
+        for part, values, is_ar in zip(full.split(start), spec.split(found), (True, False, True, False), strict=True):
+            if not is_ar or radius(-values) < 1:
+                part[: len(values)] = values
+        return [start]
 
     def sigma(self, params: Floats) -> float:
         """The maximum-likelihood σ at these parameters."""
@@ -163,30 +135,38 @@ class Likelihood(SARIMAX):
                 self._centre_on(params)
             except (np.linalg.LinAlgError, ValueError):
                 break
-            if not np.isfinite(self.height) or not self.free.any():
-                return Solution(params, self.height, bool(np.isfinite(self.height)))
-            self.fit(
-                np.zeros(len(params)),
-                transformed=False,
-                method="bfgs",
-                maxiter=MAX_ITERATIONS,
-                gtol=(ROUGH_TOLERANCE if self.rough else TOLERANCE) / self.nobs**0.5,
-                disp=False,
-                return_params=True,
-            )
-            reached = self.top
+            if not np.isfinite(self.centre_loglik) or not self.free.any():
+                return Solution(params, self.centre_loglik, bool(np.isfinite(self.centre_loglik)))
+            self._optimise()
+            reached = self.best_point
             params = self._invertible(self.transform_params(reached))
             slope = np.abs(self.score(reached)).max() / self.nobs**0.5
             # Far from the centre the coordinates no longer measure in standard errors.
             near = np.abs(reached).max() * self.nobs**0.5 < 3
             solution = Solution(params, self.loglike(reached), bool(slope < CONVERGED))
-            if solution.converged and (near or solution.loglik - self.height < self.stalled):
+            if solution.converged and (near or solution.loglik - self.centre_loglik < self.stalled):
                 break
         return solution
 
+    def _optimise(self) -> None:
+        tolerance = (ROUGH_TOLERANCE if self.rough else TOLERANCE) / self.nobs**0.5
+        silent = {"disp": False, "warn_convergence": False, "return_params": True}
+        with contextlib.suppress(_NoProgress):
+            self.fit(
+                np.zeros(len(self.best_point)),
+                transformed=False,
+                method="bfgs",
+                maxiter=MAX_ITERATIONS,
+                gtol=tolerance,
+                **silent,
+            )
+
     def covariance(self, params: Floats) -> Floats:
         """The inverse of the observed Hessian, with zeros for held coefficients. NaN where there is no maximum."""
-        regressors = self._centre_on(params, move=False)
+        try:
+            regressors = self._centre_on(params, move=False)
+        except (np.linalg.LinAlgError, ValueError):
+            return np.full((len(params), len(params)), np.nan)
         size, k, unit = len(params), self.k, self.nobs**-0.5
         moving = np.eye(size)[self.free][k:] * unit
         hessian = np.eye(size)
@@ -212,7 +192,7 @@ class Likelihood(SARIMAX):
         key = u.tobytes()
         if key not in self.values:
             value = self.at(self.transform_params(u))
-            self.values[key] = value if np.isfinite(value) else self.height - 1e3  # a line search needs a number
+            self.values[key] = value if np.isfinite(value) else self.centre_loglik - 1e3  # a line search needs a number
         return self.values[key]
 
     def score(self, u: Floats, *_: Any, **__: Any) -> Floats:
@@ -225,11 +205,17 @@ class Likelihood(SARIMAX):
             for i in np.flatnonzero(self.free)[first:]:
                 score[i] = (self.loglike(u + step * (np.arange(len(u)) == i)) - self.loglike(u)) / step
             self.scores[key] = np.nan_to_num(score)
-            if self.loglike(u) >= self.loglike(self.top):
-                self.top = u.copy()
-                self.heights.append(self.loglike(u))
-                if len(self.heights) > PATIENCE and self.heights[-1] - self.heights[-1 - PATIENCE] < self.stalled:
+            self.setbacks += 1
+            if self.loglike(u) >= self.loglike(self.best_point):
+                self.best_point, self.setbacks = u.copy(), 0
+                self.best_logliks.append(self.loglike(u))
+                if (
+                    len(self.best_logliks) > PATIENCE
+                    and self.best_logliks[-1] - self.best_logliks[-1 - PATIENCE] < self.stalled
+                ):
                     self.scores[key] = np.zeros(len(u))
+            if self.setbacks >= MAX_SETBACKS:
+                raise _NoProgress
         return self.scores[key]
 
     def _regression_score(self, u: Floats) -> Floats:
@@ -256,10 +242,11 @@ class Likelihood(SARIMAX):
         block = np.ix_(self.free, self.free)
         self.axes = np.zeros_like(curvature)
         self.axes[block] = np.linalg.inv(np.linalg.cholesky(curvature[block] / self.nobs)).T
-        self.top, self.height = np.zeros(len(params)), self.at(params)
-        self.values: dict[bytes, float] = {self.top.tobytes(): self.height}
+        self.best_point, self.centre_loglik = np.zeros(len(params)), self.at(params)
+        self.values: dict[bytes, float] = {self.best_point.tobytes(): self.centre_loglik}
         self.scores: dict[bytes, Floats] = {}
-        self.heights: list[float] = []
+        self.best_logliks: list[float] = []
+        self.setbacks = 0
         return regressors
 
     def _through(self, function: Any, params: Floats) -> Floats:
@@ -288,28 +275,3 @@ class Likelihood(SARIMAX):
             if not held:
                 part[:] = arma.reflected(part)
         return params
-
-
-def results(
-    spec: Spec, values: pd.Series, exog: pd.DataFrame, params: Floats, covariance: Floats, sigma2: float
-) -> Any:
-    """A SARIMAXResults at given parameters: the intercept if any, the regressors, the ARMA coefficients."""
-    # The filter takes a variance under 1e-12 for zero. Concentrated, it works at unit variance.
-    concentrated = sigma2 < 1e-8
-    model = SARIMAX(
-        values,
-        exog if exog.shape[1] else None,
-        trend="c" if spec.constant else None,
-        use_exact_diffuse=True,
-        concentrate_scale=concentrated,
-        loglikelihood_burn=spec.n_lost,
-        tolerance=0.0,
-        **_orders(spec),
-    )
-    if not concentrated:
-        params = np.append(params, sigma2)
-        covariance = linalg.block_diag(covariance, 2 * sigma2 * sigma2 / (values.count() - spec.n_lost))
-    described = {"custom_cov_type": "approx", "custom_description": "Covariance from the observed Hessian."}
-    result = model.smooth(params, cov_type="custom", cov_kwds={**described, "custom_cov_params": covariance})
-    result._results.df_model = len(params) + concentrated  # the start-up values are left out, not estimated
-    return result

@@ -1,0 +1,7 @@
+"""The one adapter to statsmodels' SARIMAX: every coefficient, likelihood and forecast comes through here."""
+
+from boxjenkins.estimation.sarimax.filtering import Filtered, Projection, kalman
+from boxjenkins.estimation.sarimax.likelihood import Likelihood, Solution
+from boxjenkins.estimation.sarimax.results import results
+
+__all__ = ["Filtered", "Likelihood", "Projection", "Solution", "kalman", "results"]

@@ -1,0 +1,117 @@
+"""SARIMAX's Kalman filter at given coefficients, and the forecasts from the state that it ends in."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from statsmodels.tsa.statespace import kalman_filter
+from statsmodels.tsa.statespace.sarimax import SARIMAX
+
+from boxjenkins.base.numerics import Floats
+from boxjenkins.estimation.scaling import baseline
+from boxjenkins.theory.spec import Spec, differenced
+
+CHANDRASEKHAR_FROM = 20  # states from which those recursions beat the ordinary filter; they need a series without gaps
+LEAN = kalman_filter.MEMORY_CONSERVE & ~kalman_filter.MEMORY_NO_FORECAST & ~kalman_filter.MEMORY_NO_LIKELIHOOD
+WITH_GAINS = LEAN & ~kalman_filter.MEMORY_NO_GAIN
+KNOWN = 1e-13  # a variance below this share of σ² is rounding error
+
+
+class Projection(NamedTuple):
+    """The steps ahead of a state. Their errors are σ·(Σ ψⱼεₖ₋ⱼ + `loadings`·z), with ε and z standard normal."""
+
+    mean: Floats  # a column for each one that was filtered
+    psi: Floats
+    loadings: Floats  # on what a finite series leaves unknown of its past shocks
+
+    @property
+    def variance(self) -> Floats:
+        """As a multiple of σ²."""
+        return np.cumsum(self.psi**2) + np.einsum("ij,ij->i", self.loadings, self.loadings)
+
+
+class State(NamedTuple):
+    """The filter's state for the step after the data. Forecasts need nothing else of the past."""
+
+    spec: Spec
+    coefficients: Floats
+    mean: Floats
+    covariance: Floats
+
+    def project(self, h: int) -> Projection:
+        """Carry the state on by SARIMAX's own matrices. A step costs states², where its filter's costs states³."""
+        model = SARIMAX(np.zeros(1), **model_arguments(self.spec))
+        model.update(np.append(self.coefficients, 1.0))
+        transition, shock = model.ssm["transition"], model.ssm["selection"][:, 0]
+        rows = np.empty((h, len(transition)))
+        rows[0] = model.ssm["design"][0]
+        for step in range(1, h):
+            rows[step] = rows[step - 1] @ transition
+        variances, axes = np.linalg.eigh(np.nan_to_num(self.covariance - np.outer(shock, shock)))
+        # The symmetric root, since the signs of eigenvectors differ between processors.
+        root = (axes * np.sqrt(np.where(variances > KNOWN, variances, 0.0))) @ axes.T
+        return Projection(rows @ self.mean, rows @ shock, rows @ root[:, root.any(axis=0)])
+
+
+class Filtered(NamedTuple):
+    """One-step predictions of each column, their variance as a multiple of σ², and the final state."""
+
+    mean: Floats
+    variance: Floats
+    state: State
+
+
+def model_arguments(spec: Spec) -> dict[str, Any]:
+    # MA roots are left free, as in R, so that a maximum on the unit circle is an ordinary one.
+    orders = {"order": spec.order, "seasonal_order": spec.seasonal_order}
+    return {**orders, "enforce_invertibility": False, "validate_specification": False}
+
+
+def kalman(spec: Spec, coefficients: Floats, series: Floats, columns: Floats) -> Filtered:
+    """Filter a series that ends in a value. The columns pass through the same gains, and follow it in the result."""
+    data, lost = np.column_stack([series, columns]), spec.n_lost
+    if np.isfinite(series).all():
+        # The differences are stationary, as the fast recursions need, and the rest of the state is the data.
+        changes = differenced(data, spec.d, spec.D, spec.m)
+        mean, variance, state = _run(spec._replace(d=0, D=0), coefficients, changes)
+        mean = np.vstack([np.full((lost, data.shape[1]), np.nan), data[lost:] - (changes - mean)])
+        full = np.vstack([_integration_states(spec, data), state.mean])
+        state = State(spec, coefficients, full, np.pad(state.covariance, (lost, 0)))
+        return Filtered(mean, np.r_[np.full(lost, np.nan), variance], state)
+    start = np.column_stack([baseline(spec, series), baseline(spec, columns)])
+    mean, variance, state = _run(spec, coefficients, data - start)
+    state.mean[:lost] += _integration_states(spec, start)
+    return Filtered(start + mean, variance, state)
+
+
+def through_gains(result: Any, series: Floats, columns: Floats) -> tuple[Floats, Floats]:
+    """Each column's one-step predictions and final state, by the gains that the filter found for the series."""
+    predicted, states = np.empty(columns.shape), np.zeros((result.k_states, columns.shape[1]))
+    if columns.shape[1]:
+        design, transition = result.design[0, :, 0], result.transition[:, :, 0]
+        for t, gain in enumerate(np.where(np.isfinite(series), result.kalman_gain[:, 0], 0.0).T[:, :, None]):
+            predicted[t] = design @ states
+            states = transition @ states + gain * (columns[t] - predicted[t])
+    return predicted, states
+
+
+def _run(spec: Spec, coefficients: Floats, data: Floats) -> Filtered:
+    series, columns = np.ascontiguousarray(data[:, 0]), data[:, 1:]
+    model = SARIMAX(series, **model_arguments(spec))
+    model.ssm.filter_chandrasekhar = spec.n_states >= CHANDRASEKHAR_FROM and bool(np.isfinite(series).all())
+    model.update(np.append(coefficients, 1.0))
+    result = model.ssm.filter(conserve_memory=WITH_GAINS if columns.shape[1] else LEAN)
+    predicted, states = through_gains(result, series, columns)
+    states = np.column_stack([result.predicted_state[:, -1], states])
+    state = State(spec, coefficients, states, result.predicted_state_cov[:, :, -1].copy())
+    return Filtered(np.column_stack([result.forecasts[0], predicted]), result.forecasts_error_cov[0, 0].copy(), state)
+
+
+def _integration_states(spec: Spec, data: Floats) -> Floats:
+    """SARIMAX's first d + mD states: the last value at each ordinary difference, then each last cycle."""
+    data, states = data[len(data) - spec.n_lost :], [data[:0]]
+    for lag in [1] * spec.d + [spec.m] * spec.D:
+        states.append(data[::-1][:lag])
+        data = data[lag:] - data[:-lag]
+    return np.vstack(states)

@@ -1,0 +1,203 @@
+"""The choices of identification, put into words. The rules that make them are in the modules beside this one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from boxjenkins.base.decisions import Decision, Evidence
+from boxjenkins.base.hypothesis_test import HypothesisTest, p_text
+from boxjenkins.identification.correlogram import Correlogram, Suggestion
+from boxjenkins.identification.differencing import Differences, SeasonalDifferences
+from boxjenkins.identification.exact import Pattern
+from boxjenkins.identification.harmonics import CLEAR_GAIN, Harmonics
+from boxjenkins.identification.periods import CYCLES_FOR_TERMS, CYCLES_NEEDED, Periods
+from boxjenkins.identification.transform_selection import CLEAR, TransformChoice
+from boxjenkins.series.timeseries import TimeSeries
+from boxjenkins.series.transform import transform_label
+
+
+def period(choice: Periods, series: TimeSeries) -> Decision:
+    season, cycles, span = choice.season, choice.cycles, series.last_observed + 1
+    found = "a clear period was detected in the values" if cycles else "the values show no clear period"
+    source = {
+        "given": "The period was given",
+        "dates": f"The dates are {series.calendar.description}",
+        "values": f"There are no dates, and {found}",
+    }[choice.source]
+    parts = [f"a season of {season} steps is tested" if season > 1 else "no seasonal ARIMA terms are used"]
+    if long := choice.long or choice.forgone:
+        fate = "is tried as Fourier terms" if choice.long else "would need Fourier terms, which terms='auto' supplies"
+        parts.append(f"a cycle of {' and of '.join(map(_length, long))} steps {fate}")
+    if cycles and span < CYCLES_NEEDED * cycles[0] and season == 1:
+        parts.append(
+            f"the series is too short for its season, with {span} steps where two cycles take {2 * cycles[0]:.0f}"
+        )
+    elif season > 1 and np.isfinite(series.values).sum() < CYCLES_FOR_TERMS * season:
+        parts.append("the series is short, with under three cycles of values, so it gets no seasonal AR or MA terms")
+    evidence: Evidence = {"period": season, "steps": span, "cycles": ", ".join(map(_length, cycles)) or None}
+    name = f"period {season}" if season > 1 else "no seasonal period"
+    return Decision("period", name, f"{source}: {'; '.join(parts)}.", evidence)
+
+
+def exact_period(pattern: Pattern) -> Decision:
+    name = ", ".join(map(repr, pattern.terms)) or f"period {pattern.period}"
+    return Decision("period", name, f"The series is {pattern.description}.")
+
+
+def exact_transform(pattern: Pattern, lam: float | None, *, has_regressors: bool) -> Decision:
+    subject = "The series" if lam is None else "The log of the series"
+    after = " once its regressors are taken out" if has_regressors else ""
+    return Decision("transform", transform_label(lam), f"{subject} is {pattern.description}{after}.")
+
+
+def transform(choice: TransformChoice, series: TimeSeries) -> Decision:
+    lam, gains = choice.lam, choice.gains
+    if choice.rule == "not positive":
+        lowest = float(np.nanmin(series.values))
+        reason = f"The series has zero or negative values (the lowest is {lowest:g}), which a log cannot take."
+        return Decision("transform", "no transform", reason, {"minimum": lowest})
+    if choice.rule == "too short":
+        count = int(np.isfinite(series.values).sum())
+        reason = f"With {count} values the series is too short to show how its spread depends on its level."
+        return Decision("transform", "no transform", reason, {"values": count})
+    evidence = {"gain from the log": gains[0.0], "gain from the square root": gains[0.5]}
+    if lam is None:
+        reason = (
+            f"The spread does not clearly grow with the level: the log's gain in likelihood (2·loglik) is "
+            f"{gains[0.0]:.1f}, where {CLEAR:.0f} would be clear."
+        )
+        return Decision("transform", "no transform", reason, evidence)
+    if lam not in (0.0, 0.5):
+        evidence[f"gain from λ = {lam:g}"] = gains[lam]
+    ending = f", against {gains[0.0]:.1f} for the log" if lam else "; differences of logs read as percentage changes"
+    reason = (
+        f"The shocks are more even on this scale, as when the spread grows with the level: "
+        f"the gain in likelihood (2·loglik) is {gains[lam]:.1f}{ending}."
+    )
+    return Decision("transform", transform_label(lam), reason, evidence)
+
+
+def harmonics(choice: Harmonics) -> Decision:
+    cycle, number, gain = _length(choice.period), choice.number, choice.gain
+    evidence = {"period": choice.period, "harmonics": number, "AICc gain": gain}
+    if choice.kept:
+        reason = (
+            f"The data show a cycle of {cycle} steps: AICc is lowest with {number} of its harmonics, by {gain:.1f}."
+        )
+        return Decision("terms", f"Fourier({cycle}, {number})", reason, evidence)
+    reason = (
+        f"The data do not clearly show a cycle of {cycle} steps: Fourier terms lower AICc by {gain:.1f}, "
+        f"and chance can give up to {CLEAR_GAIN:.0f}."
+    )
+    return Decision("terms", f"no terms for the cycle of {cycle}", reason, evidence)
+
+
+def seasonal_differences(choice: SeasonalDifferences) -> Decision:
+    D, test = choice.D, choice.test
+    evidence: Evidence = {}
+    if test is not None:
+        evidence = {"seasonal ADF": test.statistic, "p-value": test.p_value, "seasonal strength": choice.strength}
+        ending = {
+            (True, 1): "but a guard overrules it: the season is too strong to leave in",
+            (True, 0): "and the season is not strong",
+            (False, 1): "and the season is marked",
+            (False, 0): "but a guard overrules it: the season is too weak to be worth a difference",
+        }[test.rejected, D]
+        reason = (
+            f"The seasonal ADF test {_verb(test)} a seasonal unit root ({p_text(test.p_value)}), {ending} "
+            f"(strength {choice.strength:.2f})."
+        )
+    elif choice.rule == "variance ratio":
+        evidence = {"variance ratio": choice.variance_ratio}
+        reason = (
+            f"The series is too short for the seasonal test. A seasonal difference leaves {choice.variance_ratio:.0%} "
+            f"of the variance, {'so the season is clear' if D else 'too much to show a season'}."
+        )
+    else:
+        reason = {
+            "given": "D was given.",
+            "too few values": "Too few values are observed for a seasonal difference.",
+            "no season": "Nothing in the series recurs with the season.",
+            "exact season": "The season repeats exactly, so one seasonal difference removes it.",
+        }[choice.rule]
+    return Decision("D", f"D = {D}", reason, evidence)
+
+
+def differences(choice: Differences, *, has_regressors: bool) -> Decision:
+    evidence: dict[str, float] = {}
+    for (adf, kpss, ratio), after in zip(choice.tests, ("", " after 1 difference"), strict=False):
+        figures = {"ADF": adf.statistic, "ADF p-value": adf.p_value, "KPSS": kpss.statistic, "variance ratio": ratio}
+        evidence |= {name + after: value for name, value in figures.items()}
+    reason = f"{_first_difference(choice)}{_second_difference(choice)}."
+    if has_regressors and choice.first != "given":
+        reason = f"On the regression's residuals: {reason}"
+    return Decision("d", f"d = {choice.d}", reason, evidence)
+
+
+def suggestions(found: Sequence[Suggestion], gram: Correlogram) -> Decision:
+    orders = ", ".join(f"{'(P,Q)' if each.seasonal else '(p,q)'} = ({each.ar},{each.ma})" for each in found)
+    evidence = {"lag-1 ACF": gram.acf[1], "band": gram.pacf_band[1]} if len(gram.acf) > 1 else {}
+    return Decision("suggestions", orders, " ".join(each.text for each in found), evidence)
+
+
+def _first_difference(choice: Differences) -> str:
+    if not choice.tests:
+        side = (
+            "the last value predicts the next better than the mean does"
+            if choice.d
+            else "nothing calls for a difference"
+        )
+        return {
+            "given": "d was given",
+            "constant": "What is left is constant, so there is nothing to difference",
+            "line": "What is left is an exact line, which one difference makes constant",
+            "too short": f"The series is too short for the ADF test ({choice.n} values); {side}",
+        }[choice.first]
+    adf, kpss, ratio = choice.tests[0]
+    said, statistic = f"ADF {_verb(adf)} a unit root ({p_text(adf.p_value)})", f"{kpss.statistic:.2f}"
+    if choice.first == "both agree":
+        return f"{said}, and KPSS agrees that the series is stationary ({statistic})"
+    if choice.first == "more lags":
+        return f"{said}. KPSS objects ({statistic}), but not once it allows for the series' memory"
+    if choice.first == "variance rises":
+        return (
+            f"{said}, but a guard overrules it: KPSS finds the series stationary ({statistic}), and a "
+            f"difference would raise the variance by {ratio - 1:.0%}"
+        )
+    if not adf.rejected:
+        return said
+    if kpss.rejected:
+        return f"{said}, but a guard overrules it: KPSS finds that the level moves ({statistic})"
+    why = "after a seasonal difference it rejects too readily, and this is not decisive"
+    return f"{said}, but a guard overrules it: {why}"
+
+
+def _second_difference(choice: Differences) -> str:
+    if choice.second is None:
+        return ""
+    if choice.second == "parabola":
+        return ", and two differences leave a constant"
+    adf, kpss, ratio = choice.tests[1]
+    if choice.second == "stationary":
+        return f"; after one difference ADF rejects ({p_text(adf.p_value)})"
+    said = f"; after one difference it does not reject ({p_text(adf.p_value)})"
+    if choice.second == "unit root":
+        return f"{said}, KPSS agrees, and a second difference leaves {ratio:.0%} of the variance"
+    objection = {
+        "short": "the series is too short for the test to have power",
+        "seasonal": "a third difference in all would make the forecast explosive",
+        "logs": "a second difference of logs would compound the latest growth rate for ever",
+        "kpss": f"KPSS finds the differences stationary ({kpss.statistic:.2f})",
+        "variance": "a second difference would not halve the variance",
+    }[choice.second]
+    return f"{said}, but a guard overrules it: {objection}"
+
+
+def _verb(test: HypothesisTest) -> str:
+    return "rejects" if test.rejected else "does not reject"
+
+
+def _length(cycle: float) -> str:
+    return f"{round(cycle, 2):g}"

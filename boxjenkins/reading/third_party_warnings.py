@@ -1,0 +1,41 @@
+"""Keeping a library's needless warnings from the user, without disturbing other threads."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import threading
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+
+class _ThisThread:
+    """In a warning filter's place for a pattern, it matches every message from the thread that made it."""
+
+    pattern = ""
+
+    def __init__(self) -> None:
+        self._thread = threading.get_ident()
+
+    def match(self, _: str) -> bool:
+        return self._thread == threading.get_ident()
+
+
+@contextmanager
+def ignored_in_this_thread(package: str) -> Iterator[None]:
+    """Ignore the UserWarnings that a package gives no way to avoid.
+
+    One entry is added to the filters and taken out again. `warnings.catch_warnings` would put back the whole list,
+    and so undo whatever another thread did meanwhile.
+    """
+    thread, filters = _ThisThread(), warnings.filters
+    entry = ("ignore", thread, UserWarning, re.compile(rf"{package}\b"), 0)
+    filters.insert(0, entry)  # type: ignore[attr-defined]
+    try:
+        yield
+    finally:
+        thread._thread = 0  # should another thread have copied the list
+        for held in (filters, warnings.filters):
+            with contextlib.suppress(ValueError):
+                held.remove(entry)  # type: ignore[attr-defined]
