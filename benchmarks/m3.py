@@ -14,8 +14,8 @@ import argparse
 
 import m3_data
 import pandas as pd
-from m3_data import Series
-from m3_runs import METHODS, Method, Record, frozen_source
+from runs import Method, Record, frozen_source
+from scoring import Series, markdown, score
 
 FORMATS = {
     "MASE": ".3f",
@@ -28,12 +28,13 @@ FORMATS = {
 }
 COMPARED = ["MASE", "sMAPE", "MSIS", "cpu_seconds"]
 FAILURES_SHOWN = 10
+METHODS = ("boxjenkins", "ensemble", "r", "statsforecast", "pmdarima")
 
 
 def scores(series: list[Series], records: dict[str, Record]) -> pd.DataFrame:
     """One row for each series that the method could forecast."""
     rows = {
-        s.id: m3_data.score(s, record) | {"cpu_seconds": record.get("cpu"), "wall_seconds": record.get("wall")}
+        s.id: score(s, record) | {"cpu_seconds": record.get("cpu"), "wall_seconds": record.get("wall")}
         for s in series
         if "error" not in (record := records[s.id])
     }
@@ -44,11 +45,6 @@ def ratios(table: pd.DataFrame, base: pd.DataFrame, ids: list[str]) -> pd.Series
     """The ratios of the means, over the series that both methods could forecast."""
     both = table.index.intersection(base.index).intersection(ids)
     return table.loc[both].mean(skipna=False) / base.loc[both].mean(skipna=False)
-
-
-def markdown(title: str, header: list[str], rows: list[list[object]]) -> str:
-    lines = [[name.replace("_", " ") for name in header], ["---"] * len(header), *rows]
-    return f"## {title}\n\n" + "\n".join("| " + " | ".join(map(str, line)) + " |" for line in lines)
 
 
 def report(series: list[Series], answers: dict[str, dict[str, Record]]) -> str:

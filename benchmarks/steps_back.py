@@ -10,6 +10,7 @@ from unittest import mock
 
 import m3_data
 import pandas as pd
+from scoring import score
 
 import boxjenkins as bj
 
@@ -17,7 +18,7 @@ STEPS = ("a wider grid", "other differencing")
 
 
 def scores(series: m3_data.Series, model: bj.Model) -> pd.Series:
-    return pd.Series(m3_data.score(series, model.forecast(series.horizon).to_frame()))[["MASE", "sMAPE", "MSIS"]]
+    return pd.Series(score(series, model.forecast(series.horizon).to_frame()))[["MASE", "sMAPE", "MSIS"]]
 
 
 def main() -> None:

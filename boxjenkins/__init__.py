@@ -18,14 +18,15 @@ with _warnings.catch_warnings():
     from boxjenkins.forecasting.ensemble import Ensemble
     from boxjenkins.forecasting.forecast import Forecast
     from boxjenkins.identification.correlogram import Suggestion
-    from boxjenkins.identification.identify import Identification, identify
+    from boxjenkins.identification.identify import identify
+    from boxjenkins.identification.result import Identification
     from boxjenkins.many.fit import auto_fit_many
     from boxjenkins.many.result import ManyModels
     from boxjenkins.model import Model, load
     from boxjenkins.presentation.report import Report
     from boxjenkins.presentation.seasonal import seasonal_plot
     from boxjenkins.reading import read_series
-    from boxjenkins.regressors.events import Pulse, Step
+    from boxjenkins.regressors.events import Decay, Exclude, Pulse, Ramp, Step
     from boxjenkins.regressors.seasons import Fourier, SeasonalDummies
     from boxjenkins.regressors.term import Term
     from boxjenkins.regressors.trend import Trend
@@ -46,10 +47,12 @@ __all__ = [
     "Backtest",
     "BoxCoxProfile",
     "BoxJenkinsWarning",
+    "Decay",
     "Decision",
     "Decomposition",
     "Diagnostics",
     "Ensemble",
+    "Exclude",
     "ExtendedACF",
     "Finding",
     "Forecast",
@@ -61,6 +64,7 @@ __all__ = [
     "Model",
     "Process",
     "Pulse",
+    "Ramp",
     "Report",
     "SeasonalDummies",
     "Step",

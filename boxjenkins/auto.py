@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -15,13 +16,14 @@ from boxjenkins.estimation.candidates import candidate_of
 from boxjenkins.estimation.fit import check_sample_size, coefficient_names, fit_model
 from boxjenkins.identification import reasons
 from boxjenkins.identification.periods import LONGEST_SEASON, seasonal_period
-from boxjenkins.identification.transform_selection import choose_transform
+from boxjenkins.identification.preadjustment import preadjust
 from boxjenkins.model import Model
 from boxjenkins.options import check_constant, check_options
 from boxjenkins.regressors.design import Design, make_design
 from boxjenkins.regressors.problem import Problem
+from boxjenkins.regressors.term import excluding
 from boxjenkins.series.timeseries import prepare
-from boxjenkins.series.transform import BoxCox, given_transform
+from boxjenkins.series.transform import BoxCox
 from boxjenkins.theory.spec import parse_orders
 
 
@@ -42,7 +44,7 @@ def auto_fit(
     max_order: int | None = None,
     criterion: str = "aicc",
     search: str = "screened",
-    outliers: bool = False,
+    outliers: bool | str = "auto",
     progress: bool | str = "auto",
 ) -> Model:
     """Identify, estimate and diagnose a seasonal ARIMA model, and record the reason for every choice.
@@ -64,7 +66,8 @@ def auto_fit(
         max_order: The largest p + q + P + Q; by default 5. A bound that you give is never passed.
         criterion: "aicc", "aic" or "bic".
         search: "screened" has SARIMAX fit only the candidates that could win; "exhaustive", every one.
-        outliers: Whether to find additive outliers and level shifts, and fit them as `Pulse` and `Step` terms.
+        outliers: "auto" finds gross shocks, such as a lockdown, and fits them as `Pulse` and `Step` terms. True also
+            takes smaller ones, and False none.
         progress: A bar for the exhaustive search: True, False, or "auto" for one in a notebook or terminal.
 
     >>> model = bj.auto_fit(bj.datasets.load("airline"))
@@ -127,6 +130,7 @@ def estimate(
     if options.constant is True:
         check_constant(spec.d, spec.D)
     series, repairs = prepare(y)
+    series = excluding(series, options.terms)
     period = spec.m if spec.m > 1 else seasonal_period(series)
     # The dates' season also serves a model without seasonal terms: diagnosis looks at its lags.
     m = spec.m if spec.m > 1 or period > LONGEST_SEASON else period
@@ -135,11 +139,8 @@ def estimate(
     check_sample_size(Problem(series, Design(), BoxCox()), spec, len(held))
     design, read = make_design(series, exog, options.terms, period)
     design, dropped = design.independent(series, spec, held=held)
-    if isinstance(lam := options.transform, str):
-        choice = choose_transform(series, design.matrix(series), spec.m)
-        lam, scale = choice.lam, reasons.transform(choice, series)
-    else:
-        scale = given_transform(lam)
+    choice = preadjust(series, design, spec.m, (), dataclasses.replace(options, outliers=False)).transform
+    lam, scale = choice.lam, reasons.transform(choice, series)
     problem = Problem(series, design, BoxCox()).under(lam, spec)
 
     fit = fit_model(problem, spec, fixed=_checked(fixed, coefficient_names(problem, spec)))

@@ -21,6 +21,8 @@ from boxjenkins.reading import read_series
 
 OK, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
+OUTLIERS: dict[str, bool | str] = {"auto": "auto", "all": True, "none": False, "true": True, "false": False}
+
 _OPTION = re.compile(r"\b(column|date_column|decimal|encoding|sheet|period)=(?=\S)")
 _DAYFIRST = {
     "dayfirst=True": "--dayfirst",
@@ -46,6 +48,16 @@ def _parser() -> argparse.ArgumentParser:
     add("--column", metavar="C", help="the column of values, where there are several")
     add("--horizon", metavar="H", type=int, help="steps to forecast (default: to suit the series)")
     add("--period", metavar="M", type=float, help="steps in a season, 1 for none (default: from the dates)")
+    add(
+        "--outliers",
+        choices=OUTLIERS,
+        type=str.lower,
+        metavar="{auto,all,none}",
+        nargs="?",
+        const="all",
+        default="auto",
+        help="fit gross shocks (auto, the default), smaller ones too (all), or none",
+    )
     add("--report", metavar="OUT.html", help="write the full report, as one page")
     add("--output", metavar="OUT.csv", help="write the forecast and its intervals")
     add("--version", action="version", version=f"boxjenkins {_version()}")
@@ -102,7 +114,8 @@ def _run(args: argparse.Namespace) -> None:
     )
     if str(y.name).lower() == "value":  # a heading that says nothing, where the file's name may
         y = y.rename(Path(args.file).stem)
-    model = auto_fit(y, period=int(args.period) if args.period and args.period.is_integer() else args.period)
+    period = int(args.period) if args.period and args.period.is_integer() else args.period
+    model = auto_fit(y, period=period, outliers=OUTLIERS[args.outliers])
     forecast = model.forecast(args.horizon).to_frame()
     _print(sys.stdout, f"{model.summary()}\n\n{model.explain()}\n\n{forecast.to_string()}")
     if args.output is not None:

@@ -28,7 +28,8 @@ from boxjenkins.forecasting.ensemble import Ensemble, ensemble
 from boxjenkins.forecasting.forecast import Forecast, forecast, horizon, request
 from boxjenkins.forecasting.simulation import future_paths
 from boxjenkins.forecasting.update import updated
-from boxjenkins.identification.identify import Identification, difference_and_read
+from boxjenkins.identification.identify import difference_and_read
+from boxjenkins.identification.result import Identification
 from boxjenkins.regressors.term import Term
 from boxjenkins.storage import files
 from boxjenkins.theory.equation import write_equation
@@ -177,7 +178,7 @@ class Model(Displayable):
 
     def code(self) -> str:
         """The line of code that fits this same model to `y`."""
-        return export.refit_code(self._fit)
+        return export.estimate_call(self._fit.spec, self._fit.problem.design, self.boxcox_lambda, self._fit.held)
 
     def diagnose(self) -> Diagnostics:
         """Test the residuals and the roots, and say what to do about any fault."""

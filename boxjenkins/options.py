@@ -61,7 +61,7 @@ class Options:
     max_orders: MaxOrders = MaxOrders()
     criterion: str = "aicc"
     search: str = "screened"
-    outliers: bool = False
+    outliers: bool | str = "auto"
 
 
 def check_options(
@@ -74,7 +74,7 @@ def check_options(
     D: Any = None,
     criterion: Any = "aicc",
     search: Any = "screened",
-    outliers: Any = False,
+    outliers: Any = "auto",
     **max_orders: Any,
 ) -> Options:
     """The options for `auto_fit`'s arguments, other than y, exog and progress."""
@@ -91,7 +91,7 @@ def check_options(
         max_orders=MaxOrders(**max_orders),
         criterion=one_of("criterion", criterion, tuple(CRITERIA)),
         search=one_of("search", search, ("screened", "exhaustive")),
-        outliers=one_of("outliers", outliers, (True, False)),
+        outliers=one_of("outliers", outliers, (True, False, "auto")),
     )
     if options.constant is True:
         check_constant(options.d or 0, options.D or 0)

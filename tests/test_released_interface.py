@@ -14,7 +14,12 @@ from boxjenkins.cli import main
 RELEASED = json.loads((Path(__file__).parent / "fixtures" / "interface.json").read_text("utf-8"))
 AIRLINE = str(Path(__file__).parents[1] / "data" / "airline.csv")
 # Defaults that have changed since. Each released value is still accepted, and is tested where its feature is.
-NEW_DEFAULTS = {("auto_fit", "max_P"): None, ("auto_fit", "max_Q"): None, ("auto_fit", "max_order"): None}
+NEW_DEFAULTS = {
+    ("auto_fit", "outliers"): "auto",
+    ("auto_fit", "max_P"): None,
+    ("auto_fit", "max_Q"): None,
+    ("auto_fit", "max_order"): None,
+}
 
 
 @functools.cache

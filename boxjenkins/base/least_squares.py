@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import numpy as np
+from scipy import special
 
 from boxjenkins.base.numerics import Floats
 
@@ -88,3 +89,11 @@ def interpolated(values: Floats, m: int = 1) -> Floats:
             pattern = (np.bincount(season[seen], swing[seen], minlength=m) / counts)[season]
             bridged = np.interp(steps, steps[seen], (values - pattern)[seen])
     return np.where(seen, values, bridged + pattern)
+
+
+def robust_scale(residuals: Floats) -> float:
+    """The standard deviation without the wild values, which would otherwise hide each other."""
+    sizes = np.abs(residuals[np.isfinite(residuals)])
+    tame = sizes[sizes <= 3.5 * np.median(sizes) / special.ndtri(0.75)]
+    # Where most residuals are nearly the same, as with rare events, the rest are the series and not its outliers.
+    return rms(tame) if len(tame) > 0.8 * len(sizes) and rms(tame) > 1e-6 * rms(sizes) else rms(sizes)

@@ -2,64 +2,70 @@
 
 from __future__ import annotations
 
-import dataclasses
+from collections.abc import Sequence
 from typing import Any
 
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.numerics import numerical
-from boxjenkins.cycle.outliers import Event, find_outliers, outlier_decisions
 from boxjenkins.cycle.record import ModelRecord
-from boxjenkins.cycle.revision import Attempt, attempt, conclusion, revise
+from boxjenkins.cycle.revision import attempt, conclusion, revise
 from boxjenkins.errors import warn
 from boxjenkins.estimation import reasons
-from boxjenkins.estimation.fit import fit_model
+from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.identify import identify_series
+from boxjenkins.identification.preadjustment import Preadjustment
+from boxjenkins.identification.reasons import shocks
+from boxjenkins.identification.shocks import NEW_LEVEL
 from boxjenkins.options import Options
+from boxjenkins.regressors.episode_reasons import open_question
 from boxjenkins.series.timeseries import TimeSeries
-
-OUTLIER_ROUNDS = 2  # the second looks again with a model that the first round's outliers no longer distort
 
 
 @numerical
 def run_cycle(
     series: TimeSeries, repairs: tuple[Decision, ...], exog: Any, options: Options, progress: bool | str = False
 ) -> ModelRecord:
-    found = identify_series(series, repairs, exog, options)
-    first = attempt(found, options, progress)
+    # 1. Identify. The transform and the shocks come first, together, under a default model. The long cycles, the
+    #    differences and the correlograms are then read from what is left.
+    identification, adjustment = identify_series(series, repairs, exog, options)
 
-    events: list[Decision] = []
-    if options.outliers:
-        first, events = _with_outliers(first, repairs, exog, options, progress)
-
+    # 2. Estimate. The screen ranks a grid of orders, and SARIMAX fits those that could win, events included.
+    first = attempt(identification, options, progress)
     chosen = reasons.orders(first.search, first.fit), reasons.constant(first.search, first.fit.spec)
+
+    # 3. Diagnose, and go back if need be: to a wider grid, then to other differencing.
     final, revisions = revise(first, options, progress)
 
     fit = final.fit
-    decisions = (*first.found.decisions, *events, *chosen, *revisions, conclusion(final))
+    verdict = conclusion(final, no_shocks=bool(options.outliers) and not fit.problem.design.found)
+    _warn(fit, options)
+    return ModelRecord(
+        fit=fit,
+        decisions=(
+            *_with_final_sizes(identification.decisions, adjustment, fit),
+            *chosen,
+            *revisions,
+            verdict,
+        ),
+        candidates=reasons.candidates(final.search, fit.spec),
+        identification=final.identification,
+        options=options,
+    )
+
+
+def _with_final_sizes(decisions: Sequence[Decision], adjustment: Preadjustment | None, fit: Fit) -> Sequence[Decision]:
+    """The decisions, with each shock's size as SARIMAX estimated it in place of the default model's."""
+    if adjustment is None or not adjustment.t_ratios:
+        return decisions
+    at = [i for i, decision in enumerate(decisions) if decision.step == "outliers"]
+    return [*decisions[: at[0]], *shocks(adjustment, fit.episodes, fit.problem.series), *decisions[at[-1] + 1 :]]
+
+
+def _warn(fit: Fit, options: Options) -> None:
     if options.constant is True and fit.spec.d + fit.spec.D > 1:
         warn("constant=True was set aside: the series needs two differences, which leave no room for one. Set d or D.")
     if not fit.converged:
         warn(fit.convergence_warning)
-    return ModelRecord(
-        fit, decisions, reasons.candidates(final.search, fit.spec), identification=final.found, options=options
-    )
-
-
-def _with_outliers(
-    first: Attempt, repairs: tuple[Decision, ...], exog: Any, options: Options, progress: bool | str
-) -> tuple[Attempt, list[Decision]]:
-    """Outliers distort the transform, the differencing and the orders, so all are decided again beside them."""
-    series, design = first.fit.problem.series, first.fit.problem.design
-    best, plain = first, first.fit
-    events: list[Event] | None = None
-    for _ in range(OUTLIER_ROUNDS):
-        before, events = events or [], find_outliers(plain, events)
-        terms = [event.term for event in events]
-        if terms == [event.term for event in before]:
-            break
-        wider = dataclasses.replace(options, terms=(*options.terms, *terms))
-        best = attempt(identify_series(series, repairs, exog, wider), wider, progress) if terms else first
-        spec = best.fit.spec
-        kept = design.independent(series, spec, quiet=True)[0]
-        plain = fit_model(dataclasses.replace(best.fit.problem, design=kept), spec, start=best.fit.arma, rough=True)
-    return best, outlier_decisions(first.fit, events or [])
+    for episode in fit.episodes:
+        if episode.open and fit.problem.series.last_observed - episode.last <= NEW_LEVEL:
+            warn(open_question(episode, fit.problem.series))

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from boxjenkins.base.decisions import Decision
 from boxjenkins.estimation.candidates import Candidate
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.identification.identify import Identification
+from boxjenkins.identification.result import Identification
 from boxjenkins.options import Options
 
 

@@ -14,10 +14,11 @@ from boxjenkins.base.caching import cached_property
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.hypothesis_test import HypothesisTest
 from boxjenkins.diagnostics.diagnose import verdict
-from boxjenkins.diagnostics.findings import Finding, autocorrelation_tests, serious_findings
+from boxjenkins.diagnostics.findings import Finding, autocorrelation_tests, model_findings, outlier_finding
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.search import Search
-from boxjenkins.identification.identify import Identification, difference_and_read
+from boxjenkins.identification.identify import difference_and_read
+from boxjenkins.identification.result import Identification
 from boxjenkins.options import Options
 from boxjenkins.theory.criteria import CRITERIA
 from boxjenkins.theory.spec import Spec
@@ -30,7 +31,7 @@ WIDER = 4  # the bound on p and q at the second attempt
 class Attempt:
     """One turn of the cycle."""
 
-    found: Identification
+    identification: Identification
     search: Search
     fit: Fit
 
@@ -40,12 +41,17 @@ class Attempt:
 
     @cached_property
     def faults(self) -> tuple[Finding, ...]:
-        return tuple(serious_findings(self.fit, *self.tests))
+        return tuple(finding for finding in model_findings(self.fit, *self.tests) if finding.serious)
 
 
-def attempt(found: Identification, options: Options, progress: bool | str) -> Attempt:
-    search = Search(found._problem, Spec(d=found.d, D=found.D, m=found.period), options, found.suggestions)
-    return Attempt(found, search, search.best(progress))
+def attempt(identification: Identification, options: Options, progress: bool | str) -> Attempt:
+    search = Search(
+        identification._problem,
+        Spec(d=identification.d, D=identification.D, m=identification.period),
+        options,
+        identification.suggestions,
+    )
+    return Attempt(identification, search, search.best(progress))
 
 
 def revise(first: Attempt, options: Options, progress: bool | str) -> tuple[Attempt, list[Decision]]:
@@ -80,15 +86,19 @@ def revise(first: Attempt, options: Options, progress: bool | str) -> tuple[Atte
     return first, rounds
 
 
-def conclusion(final: Attempt) -> Decision:
+def conclusion(final: Attempt, *, no_shocks: bool) -> Decision:
+    """`no_shocks` saves looking for any again, where the search has found none."""
     test = final.tests[0]
-    reason = verdict(final.fit, test, final.faults)
+    faults = list(final.faults)
+    if not no_shocks and (outlier := outlier_finding(final.fit)) and outlier.serious:
+        faults.append(outlier)
+    reason = verdict(final.fit, test, faults)
     if final.faults:
         reason += " No model that was tried passes, so the first winner is kept."
     evidence = (
         {"Ljung-Box": test.statistic, "lag": test.lags, "df": test.df, "p-value": test.p_value} if test.df else {}
     )
-    return Decision("diagnosis", "fails" if final.faults else "passes" if test.df else "not tested", reason, evidence)
+    return Decision("diagnosis", "fails" if faults else "passes" if test.df else "not tested", reason, evidence)
 
 
 def _wider_grid(first: Attempt, options: Options, progress: bool | str) -> Iterator[Attempt]:
@@ -99,28 +109,34 @@ def _wider_grid(first: Attempt, options: Options, progress: bool | str) -> Itera
     added = search.add(dataclasses.replace(options.max_orders, **wider), lead=DECISIVE_LEAD)
     if added:
         decisive = min(map(search.score, added)) < search.score(first.fit.spec) - DECISIVE_LEAD
-        yield Attempt(first.found, search, search.best(progress)) if decisive else first
+        yield Attempt(first.identification, search, search.best(progress)) if decisive else first
 
 
 def _other_differencing(first: Attempt, options: Options, progress: bool | str) -> Iterator[Attempt]:
-    found, codes = first.found, {fault.code for fault in first.faults}
+    identification, codes = first.identification, {fault.code for fault in first.faults}
     choices = []
-    if options.D is None and found.period > 1 and not found.D and found.d < 2 and "seasonal_autocorrelation" in codes:
-        choices.append((found.d, 1))
-    if options.d is None and not found.d and "under_differenced" in codes:
-        choices.append((1, found.D))
+    if (
+        options.D is None
+        and identification.period > 1
+        and not identification.D
+        and identification.d < 2
+        and "seasonal_autocorrelation" in codes
+    ):
+        choices.append((identification.d, 1))
+    if options.d is None and not identification.d and "under_differenced" in codes:
+        choices.append((1, identification.D))
     for d, D in choices:
-        other = redifferenced(found, d, D)
-        before, after = found._problem.design, other._problem.design
+        other = redifferenced(identification, d, D)
+        before, after = identification._problem.design, other._problem.design
         # Differences that would cost the user a regressor, or the constant asked for, are no cure.
         intact = (after.exog_names, after.terms) == (before.exog_names, before.terms)
         if intact and (d + D < 2 or options.constant is not True):
             yield attempt(other, options, progress)
 
 
-def redifferenced(found: Identification, d: int, D: int) -> Identification:
+def redifferenced(identification: Identification, d: int, D: int) -> Identification:
     """The identification with other differences: the same tests and reasons, but new correlograms."""
-    other = difference_and_read(found._problem, found.period, d, D)
-    kept = tuple(each for each in found.decisions if each.step != "suggestions")
+    other = difference_and_read(identification._problem, identification.period, d, D)
+    kept = tuple(each for each in identification.decisions if each.step != "suggestions")
     moved = Decision("revision", f"d = {d}, D = {D}", "The model with the tests' differencing failed diagnosis.")
-    return dataclasses.replace(other, tests=found.tests, decisions=(*kept, moved, other.decisions[-1]))
+    return dataclasses.replace(other, tests=identification.tests, decisions=(*kept, moved, other.decisions[-1]))

@@ -16,8 +16,10 @@ from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.search import Search
 from boxjenkins.identification.correlogram import Suggestion
 from boxjenkins.identification.periods import CYCLES_FOR_TERMS
-from boxjenkins.identification.transform_selection import transform_gains
+from boxjenkins.identification.preadjustment import Scales, remaining_shocks
 from boxjenkins.options import Options
+from boxjenkins.regressors.episodes import other_reading
+from boxjenkins.regressors.problem import Problem
 from boxjenkins.series.transform import transform_label
 from boxjenkins.theory.spec import Spec
 
@@ -25,6 +27,8 @@ from boxjenkins.theory.spec import Spec
 # mildest mistake, so it is a strong rival to none and to two, and they are weak rivals to it.
 SHARE_ONE_DIFFERENCE, SHARE_SEASONAL, SHARE_STATIONARY = 2 / 3, 1 / 3, 1 / 6
 SHARE_TRANSFORM = 1 / 3  # of each differencing, for the log against none or the reverse
+# Shares of other treatments of the events, against 1 for all the members that have the chosen ones.
+SHARE_FULL_SEARCH, SHARE_NO_EVENTS, SHARE_OTHER_READING = 0.6, 0.3, 0.7
 SETTLED = 40.0  # a lead in 2·loglik from which the chosen transform has no plausible rival
 ORDERS = 3  # members in a group
 MOST_TERMS = 3  # in a rival, but for the chosen orders and the Census Bureau's; averaging replaces larger models
@@ -36,6 +40,7 @@ class Member(NamedTuple):
     fit: Fit
     weight: float
     reason: str
+    other_reading: bool = False
 
 
 def members(chosen: Fit, options: Options | None) -> list[Member]:
@@ -43,19 +48,43 @@ def members(chosen: Fit, options: Options | None) -> list[Member]:
     spec, own_lam = chosen.spec, chosen.problem.transform.lam
     if chosen.exact or chosen.fixed:  # an exact fit has no rival, and no rival has the fixed coefficients
         return [Member(chosen, 1.0, "the chosen model")]
-    options = options or Options(transform=own_lam, constant=spec.constant, d=spec.d, D=spec.D)
+    options = options or Options(outliers=False, transform=own_lam, constant=spec.constant, d=spec.d, D=spec.D)
     options, found = replace(options, search="screened"), []
     transforms = _transforms(chosen, options)
     for (d, D), share in _differencings(chosen, options).items():
         for lam, part in transforms.items():
             changes = {f"d = {d}": d != spec.d, f"D = {D}": D != spec.D, transform_label(lam): lam != own_lam}
             changed = ", ".join(change for change, differs in changes.items() if differs) or "other orders"
-            for fit, weight in _group(chosen, Spec(d=d, D=D, m=spec.m), lam, options, share * part):
+            base = Spec(d=d, D=D, m=spec.m, constant=not d + D)
+            problem = chosen.problem if changed == "other orders" else chosen.problem.under(lam, base)
+            for fit, weight in _group(chosen, problem, base._replace(constant=False), options, share=share * part):
                 reason = "the chosen model" if fit is chosen else changed
                 found.append(Member(fit, share * part * weight, reason))
+    found += _other_treatments(chosen, options, sum(member.weight for member in found))
     total = sum(member.weight for member in found)
     found.sort(key=lambda member: (member.fit is not chosen, -member.weight))
     return [member._replace(weight=member.weight / total) for member in found]
+
+
+def _other_treatments(chosen: Fit, options: Options, total: float) -> list[Member]:
+    """Other events: all that the full search finds, none, and the other reading of an open episode."""
+    problem, spec, series = chosen.problem, chosen.spec, chosen.problem.series
+    if not options.outliers:
+        return []
+    design, treatments = problem.design, []
+    if options.outliers is not True and (full := remaining_shocks(problem, spec.m, True)).t_ratios:
+        treatments.append((full.design, SHARE_FULL_SEARCH, "smaller outliers too"))
+    if design.found:
+        treatments.append((design.with_found(series, ()), SHARE_NO_EVENTS, "no outliers"))
+    for episode in (episode for episode in chosen.episodes if episode.open):
+        events = [*(term for term in design.found if term not in episode.terms), *other_reading(episode, series)]
+        reason = "the level returns" if episode.lasting else "the new level stays"
+        treatments.append((design.with_found(series, events), SHARE_OTHER_READING, reason))
+    base, found = Spec(d=spec.d, D=spec.D, m=spec.m), []
+    for other, share, reason in treatments:
+        group = _group(chosen, problem.on(series, other), base, options, share=LIGHTEST)
+        found += [Member(fit, total * share * weight, reason, share == SHARE_OTHER_READING) for fit, weight in group]
+    return found
 
 
 def _differencings(chosen: Fit, options: Options) -> dict[tuple[int, int], float]:
@@ -77,22 +106,21 @@ def _transforms(chosen: Fit, options: Options) -> dict[float | None, float]:
     problem, lam = chosen.problem, chosen.problem.transform.lam
     if options.transform != "auto" or np.nanmin(problem.series.values) <= 0 or problem.n_observed < SHORTEST_FOR_LOGS:
         return {lam: 1.0}
-    gain = transform_gains(problem.series, problem.regressors, chosen.spec.m, [lam or 0.0])[lam or 0.0]
+    scales = Scales(problem.series, problem.design, chosen.spec.m)
+    gain = scales.gains(scales.model(None), scales.model(0.0))(lam or 0.0)
     if (-gain if lam is None else gain) > SETTLED:
         return {lam: 1.0}
     return {lam: 1 - SHARE_TRANSFORM, (0.0 if lam is None else None): SHARE_TRANSFORM}
 
 
-def _group(chosen: Fit, base: Spec, lam: float | None, options: Options, share: float) -> list[tuple[Fit, float]]:
+def _group(chosen: Fit, problem: Problem, base: Spec, options: Options, *, share: float) -> list[tuple[Fit, float]]:
     """The best few orders for one transform and differencing, with their Akaike weights."""
-    problem = chosen.problem
-    is_own = (base.d, base.D, lam) == (chosen.spec.d, chosen.spec.D, problem.transform.lam)
+    is_own = problem is chosen.problem
     if not is_own:
-        if lam is not None and base.d > 1:
+        if problem.transform.lam is not None and base.d > 1:
             return []  # a second difference of logs compounds the latest growth rate for ever
         usual = base._replace(constant=not base.n_lost)
-        design = problem.design.independent(problem.series, usual, quiet=True)[0]
-        problem = replace(problem, design=design).under(lam, usual)
+        problem = replace(problem, design=problem.design.independent(problem.series, usual, quiet=True)[0])
     p, _, q, P, _, Q, *_ = chosen.spec
     same_orders = [Suggestion(p, q, False, ""), Suggestion(P, Q, True, "")]
     try:

@@ -33,7 +33,21 @@ from boxjenkins.errors import InputError
 ALL_WEEK = (0, 1, 2, 3, 4, 5, 6)
 WORKING_WEEK = (0, 1, 2, 3, 4)
 WEEKDAY_NAMES = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
-MONTH_NAMES = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+MONTHS = (
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
+)
+MONTH_NAMES = tuple(month[:3] for month in MONTHS)
 
 # The end of 9999, past which pandas cannot print a date or place it in a zone.
 _LAST_TIMESTAMP = 253_402_300_800 * SECOND
@@ -198,6 +212,18 @@ class Calendar:
         if self._one_a_day:
             return date_text(stamp).partition(" ")[0]
         return date_text(stamp)
+
+    def in_words(self, first: int, last: int) -> str:
+        """A stretch of steps as a person would say it, such as "March to August 2020"."""
+        if self.unit != "month" or self.span != 1 or len(self.days) > 1:
+            dates = self.label(first) if first == last else f"{self.label(first)} to {self.label(last)}"
+            return dates if self.dated else f"step{'' if first == last else 's'} {dates}"
+        start, end = (self.index(step, step + 1)[0] for step in (first, last))
+        ending = f"{MONTHS[end.month - 1]} {end.year}"
+        if first == last:
+            return ending
+        year = "" if start.year == end.year else f" {start.year}"
+        return f"{MONTHS[start.month - 1]}{year} to {ending}"
 
     def season_names(self, period: int) -> tuple[tuple[str, ...], int] | None:
         """The names of a cycle's months, quarters or weekdays, and which of them step 0 is."""

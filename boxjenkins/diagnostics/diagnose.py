@@ -20,7 +20,8 @@ from boxjenkins.diagnostics.findings import (
     autocorrelation_tests,
     estimated_terms,
     minor_findings,
-    serious_findings,
+    model_findings,
+    outlier_finding,
     testable_residuals,
 )
 from boxjenkins.estimation.fit import Fit
@@ -51,7 +52,7 @@ class Diagnostics(Displayable):
 
     @property
     def ok(self) -> bool:
-        """False if a finding undermines the model: autocorrelation, a missing difference or no convergence."""
+        """Whether nothing was found that matters to the forecast, such as a gross shock or marked autocorrelation."""
         return not any(finding.serious for finding in self.findings)
 
     @property
@@ -117,7 +118,8 @@ def diagnose(fit: Fit) -> Diagnostics:
         residual_tests.normality(testable_residuals(fit)),
         residual_tests.equal_variance(testable_residuals(fit)),
     )
-    findings = (*serious_findings(fit, overall, seasonal), *minor_findings(fit, normality, variance))
+    found = [*model_findings(fit, overall, seasonal), *minor_findings(fit, normality, variance), outlier_finding(fit)]
+    findings = tuple(sorted(filter(None, found), key=lambda finding: not finding.serious))
     return Diagnostics(
         ljung_box=overall,
         seasonal_ljung_box=seasonal,
@@ -135,4 +137,9 @@ def verdict(fit: Fit, ljung_box: HypothesisTest, findings: Sequence[Finding]) ->
         return "The model fits exactly, so there are no residuals to test."
     if np.isnan(ljung_box.p_value):
         return "The series is too short for its residuals to be tested."
+    if ljung_box.rejected:
+        return (
+            "The model passes diagnosis: its residuals show some autocorrelation "
+            f"(Ljung-Box {p_text(ljung_box.p_value)}), but too little to matter much to the forecast."
+        )
     return f"The model passes diagnosis: its residuals show no autocorrelation (Ljung-Box {p_text(ljung_box.p_value)})."

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from boxjenkins.base.hypothesis_test import LEVEL, HypothesisTest, p_text
+from boxjenkins.base.least_squares import robust_scale
 from boxjenkins.base.wording import first_few
-from boxjenkins.diagnostics import residual_tests
+from boxjenkins.diagnostics import remedies, residual_tests
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.identification.correlogram import autocorrelations
+from boxjenkins.identification.correlogram import autocorrelations, log_unexplained
+from boxjenkins.identification.preadjustment import remaining_shocks
+from boxjenkins.regressors.episode_reasons import describe_episode, partial_period
+from boxjenkins.regressors.episodes import Episode, episodes
 from boxjenkins.theory.arma import factor_roots
 
 # These leave predictable structure in the residuals, or leave the estimates in doubt. The others only cost
@@ -25,6 +31,9 @@ AR_REACH, MA_REACH, NEAR = 14.0, 6.0, 0.9
 SLOW_DECAY = 0.8  # a lag-1 residual autocorrelation that only a missing difference explains
 SEASONAL_DF = 2
 MOST_NAMED = 5
+# On a long series Ljung-Box detects trifles. Autocorrelation matters when modelling it would take this much off the
+# one-step errors.
+MATERIAL = 0.10
 WILD, WILD_FROM = 6.0, 20  # standard deviations that even heavy tails seldom reach, and the residuals to judge by
 
 
@@ -35,11 +44,12 @@ class Finding:
     code: str
     message: str
     remedy: str
+    _serious: bool | None = field(default=None, repr=False)  # where its size, and not its kind, decides
 
     @property
     def serious(self) -> bool:
-        """Whether it undermines the model."""
-        return self.code in SERIOUS
+        """Whether it matters to the forecast."""
+        return self.code in SERIOUS if self._serious is None else self._serious
 
     def __str__(self) -> str:
         return f"{self.message} {self.remedy}"
@@ -65,94 +75,120 @@ def autocorrelation_tests(fit: Fit) -> tuple[HypothesisTest, HypothesisTest | No
     return overall, residual_tests.portmanteau(residuals, lags, fitted, " at the seasonal lags")
 
 
-def serious_findings(fit: Fit, overall: HypothesisTest, seasonal: HypothesisTest | None) -> Iterator[Finding]:
+def possible_gain(fit: Fit, test: HypothesisTest) -> float:
+    """The share that an autoregression at the tested lags would take off the one-step errors, beyond chance."""
+    lags = test.lags or 0
+    return float(-np.expm1((log_unexplained(fit.residuals, lags)[-1] + lags / fit.nobs) / 2))
+
+
+def model_findings(fit: Fit, overall: HypothesisTest, seasonal: HypothesisTest | None) -> Iterator[Finding]:
+    """The faults that other orders or differences could mend."""
     spec = fit.spec
     if not fit.converged:
         yield Finding(
             "not_converged",
             "The optimiser did not reach a maximum of the likelihood from any start, so the estimates are in doubt.",
-            "Lower the orders, or difference if an AR root is near 1.",
+            "Lower the orders, or let bj.auto_fit(y) choose them.",
         )
     if overall.rejected:
-        yield Finding(
-            "autocorrelated",
-            f"The residuals are autocorrelated (Ljung-Box {overall.statistic:.1f} at lag {overall.lags}, "
-            f"{p_text(overall.p_value)}), so the intervals may be too narrow.",
-            "Add an AR or MA term at the lag where the residual ACF stands out, or a missing regressor.",
-        )
+        gain = possible_gain(fit, overall)
+        evidence = f"Ljung-Box {overall.statistic:.1f} at lag {overall.lags}, {p_text(overall.p_value)}"
+        message = f"The residuals are autocorrelated ({evidence}). {_worth(gain)}"
+        yield Finding("autocorrelated", message, remedies.autocorrelation(fit), gain > MATERIAL)
     if seasonal is not None and seasonal.p_value < STRICT:
-        yield Finding(
-            "seasonal_autocorrelation",
-            f"The residuals are correlated at multiples of lag {spec.m} ({p_text(seasonal.p_value)}).",
-            "Add a seasonal AR or MA term." if spec.D else "Add a seasonal AR or MA term, or a seasonal difference.",
+        gain = 1 - math.exp(-(seasonal.statistic - (seasonal.df or 0)) / fit.nobs / 2)
+        message = (
+            f"The residuals are correlated at multiples of lag {spec.m} ({p_text(seasonal.p_value)}). {_worth(gain)}"
         )
+        yield Finding("seasonal_autocorrelation", message, remedies.seasonal_autocorrelation(fit), gain > MATERIAL / 2)
     limit = max(NEAR, 1 - AR_REACH / fit.nobs)
     ar, ma, sar, sma = factor_roots(fit.spec, fit.params)
-    for roots, others, kind, remedy in ((ar, ma, "An", "Raise d by 1"), (sar, sma, "A seasonal", "Raise D by 1")):
+    for roots, others, kind, remedy in (
+        (ar, ma, "An", remedies.difference),
+        (sar, sma, "A seasonal", remedies.seasonal_difference),
+    ):
         root = _nearest_to_one(roots)
         # An MA root that nearly cancels it leaves only a faint slow drift, and no call for a difference.
         if root > limit and 1 - _nearest_to_one(others) > 4 * (1 - root):
             message = f"{kind} AR root is {1 / root:.3f}, too near 1 to tell from a unit root."
-            yield Finding("under_differenced", message, f"{remedy}, and drop one AR term of that kind.")
+            # A seasonal root that near 1 carries the season on much as a difference would.
+            yield Finding("under_differenced", message, remedy(fit), roots is ar)
             return
     if overall.rejected and (first := autocorrelations(testable_residuals(fit), 1)[1]) > SLOW_DECAY:
-        yield Finding(
-            "under_differenced", f"The residual ACF decays slowly, from {first:.2f} at lag 1.", "Raise d by 1."
-        )
+        message = f"The residual ACF decays slowly, from {first:.2f} at lag 1."
+        yield Finding("under_differenced", message, remedies.difference(fit))
+
+
+def _worth(gain: float) -> str:
+    amount = "less than 1%" if gain < 0.01 else f"about {gain:.0%}"
+    return f"Modelling that would take {amount} off the one-step errors."
+
+
+def outlier_finding(fit: Fit) -> Finding | None:
+    """A gross shock that is left in the model, which is serious; or else residuals that are merely large."""
+    residuals, series = testable_residuals(fit), fit.problem.series
+    if fit.exact:
+        return None
+    if left := shocks_left(fit):
+        terms = [term for episode in left for term in episode.terms if term not in fit.problem.design.terms]
+        listed = "; ".join(describe_episode(episode, series) for episode in left[-MOST_NAMED:])
+        cautions = "".join(f" {caution}" for episode in left if (caution := partial_period(episode, series)))
+        remedy = f"Check the data there. If they are right, fit it as an event: {remedies.refit(fit, terms=terms)}"
+        return Finding("outlier", f"A gross shock is left in the model: {listed}.{cautions}", remedy, True)
+    if not len(positions := residual_tests.outlying(residuals)):
+        return None
+    dates = first_few([series.label(position) for position in positions], MOST_NAMED)
+    return Finding(
+        "outlier",
+        f"The residual{'s are' if len(positions) > 1 else ' is'} unusually large at {dates}.",
+        "Check the data there. If you know of a cause, name it with bj.Pulse or bj.Step terms; if not, "
+        "forecast with interval='bootstrap'.",
+    )
+
+
+def shocks_left(fit: Fit) -> list[Episode]:
+    """The episodes that outliers="auto" would add to this model."""
+    left = remaining_shocks(fit.problem, fit.spec.m)
+    found = episodes(replace(fit.problem, design=left.design), left.effects, fit.spec.m)
+    return [episode for episode in found if any(term in left.t_ratios for term in episode.terms)]
 
 
 def minor_findings(fit: Fit, normality: HypothesisTest, variance: HypothesisTest) -> Iterator[Finding]:
     spec, (ar, ma, sar, sma) = fit.spec, factor_roots(fit.spec, fit.params)
     for roots, count, n, kind, remedy in (
-        (
-            ma,
-            spec.d,
-            fit.nobs,
-            "An",
-            "Lower d by 1 and drop an MA term; a mean, a drift or a trend term takes its place.",
-        ),
-        (
-            sma,
-            spec.D,
-            fit.nobs / spec.m,
-            "A seasonal",
-            "Set D = 0, with terms=[bj.SeasonalDummies()] for a fixed season.",
-        ),
+        (ma, spec.d, fit.nobs, "An", remedies.undo_difference),
+        (sma, spec.D, fit.nobs / spec.m, "A seasonal", remedies.fixed_season),
     ):
         if count and (root := _nearest_to_one(roots)) > max(NEAR, 1 - MA_REACH / n):
-            yield Finding("over_differenced", f"{kind} MA root is {1 / root:.3f}, so it undoes a difference.", remedy)
+            yield Finding(
+                "over_differenced", f"{kind} MA root is {1 / root:.3f}, so it undoes a difference.", remedy(fit)
+            )
             break
-    for left, right, kind in ((ar, ma, ""), (sar, sma, "seasonal ")):
+    fewer: tuple[dict[str, Any], ...] = {"p": spec.p - 1, "q": spec.q - 1}, {"P": spec.P - 1, "Q": spec.Q - 1}
+    for left, right, kind, orders in ((ar, ma, "", fewer[0]), (sar, sma, "seasonal ", fewer[1])):
         gap = np.abs(left[:, None] - right).min(initial=np.inf)
         if gap < min(0.15, 2.5 / fit.nobs**0.5):  # redundant roots land within a few 1/√n of each other
             yield Finding(
                 "common_roots",
                 f"The {kind}AR and MA sides have inverse roots only {gap:.3f} apart, which nearly cancel.",
-                f"Drop one {kind}AR and one {kind}MA term.",
+                f"Drop one {kind}AR and one {kind}MA term: {remedies.refit(fit, **orders)}",
             )
             break
     if weak := _insignificant(fit):
         listed = ", ".join(f"{name} ({p_text(p_value)})" for name, p_value in weak.items())
-        yield Finding("insignificant_term", f"Not distinguishable from zero: {listed}.", "Compare a model without it.")
+        yield Finding("insignificant_term", f"Not distinguishable from zero: {listed}.", remedies.without(fit, weak))
     if normality.p_value < STRICT:
         yield Finding(
             "non_normal",
             f"The residuals are not normal (Jarque-Bera {normality.statistic:.1f}, {p_text(normality.p_value)}).",
-            "Forecast with interval='bootstrap', or look for outliers.",
+            "Forecast with interval='bootstrap', which does not suppose that they are.",
         )
     if variance.p_value < STRICT:
         yield Finding(
             "changing_variance",
             f"The residual variance in the last third is {variance.statistic:.2g} times that in the first "
             f"({p_text(variance.p_value)}).",
-            "Try another transform, or fit the recent stretch alone.",
-        )
-    if len(positions := residual_tests.outlying(testable_residuals(fit))):
-        dates = first_few([fit.problem.series.label(position) for position in positions], MOST_NAMED)
-        yield Finding(
-            "outlier",
-            f"The residual{'s are' if len(positions) > 1 else ' is'} unusually large at {dates}.",
-            "Check the data there; model real events with outliers=True, or with bj.Pulse and bj.Step terms.",
+            remedies.changing_variance(fit),
         )
 
 
@@ -160,11 +196,14 @@ def last_value_warning(fit: Fit) -> str:
     """A caution if the last value is a gross outlier, since the forecast starts from it; otherwise ""."""
     residuals, series = testable_residuals(fit), fit.problem.series
     seen = np.flatnonzero(np.isfinite(residuals))
-    if len(seen) < WILD_FROM or not abs(residuals[seen[-1]]) > WILD * residual_tests.robust_scale(residuals):
+    if len(seen) < WILD_FROM:
+        return ""
+    centred = residuals[seen] - np.median(residuals[seen])
+    if not abs(centred[-1]) > WILD * max(robust_scale(centred[:-1]), fit.sigma * 1e-6):
         return ""
     return (
         f"The last value, {series.values[seen[-1]]:.6g} at {series.label(seen[-1])}, is far from what the model "
-        "expected, and the forecast rests on it. Check it; if it was a one-off, set it to NaN or use outliers=True."
+        "expected, and the forecast rests on it. Check it; if it was a one-off, set it to NaN."
     )
 
 

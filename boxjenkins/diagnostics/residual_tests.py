@@ -10,7 +10,7 @@ from statsmodels.stats.stattools import jarque_bera
 from statsmodels.tsa.stattools import breakvar_heteroskedasticity_test
 
 from boxjenkins.base.hypothesis_test import LEVELS, HypothesisTest, chi_squared_test
-from boxjenkins.base.least_squares import rms, standardised
+from boxjenkins.base.least_squares import rms, robust_scale, standardised
 from boxjenkins.base.numerics import Floats
 from boxjenkins.identification.correlogram import autocorrelations
 
@@ -63,14 +63,6 @@ def equal_variance(residuals: Floats) -> HypothesisTest:
 
 def untested(name: str, null: str) -> HypothesisTest:
     return HypothesisTest(name, np.nan, np.nan, {}, null, note="The residuals are too few, or do not vary.")
-
-
-def robust_scale(residuals: Floats) -> float:
-    """The standard deviation without the wild values, which would otherwise hide each other."""
-    sizes = np.abs(residuals[np.isfinite(residuals)])
-    tame = sizes[sizes <= 3.5 * np.median(sizes) / special.ndtri(0.75)]
-    # Where most residuals are nearly the same, as with rare events, the rest are the series and not its outliers.
-    return rms(tame) if len(tame) > 0.8 * len(sizes) and rms(tame) > 1e-6 * rms(sizes) else rms(sizes)
 
 
 def outlying(residuals: Floats) -> np.ndarray:

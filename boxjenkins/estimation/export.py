@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import dataclasses
+import functools
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,6 +15,9 @@ from boxjenkins.base.numerics import numerical
 from boxjenkins.estimation import sarimax
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.correlogram import Z
+from boxjenkins.regressors.design import Design
+from boxjenkins.regressors.problem import Problem
+from boxjenkins.theory.spec import Spec
 
 
 @numerical
@@ -22,9 +28,8 @@ def coefficient_table(fit: Fit) -> pd.DataFrame:
     return pd.DataFrame(columns | {"lower": estimates - Z * errors, "upper": estimates + Z * errors}, index=fit.names)
 
 
-def refit_code(fit: Fit) -> str:
+def estimate_call(spec: Spec, design: Design, lam: float | None, fixed: Mapping[str, float]) -> str:
     """The call to `estimate` that fits this model to `y`, and to `exog` if it has regressors."""
-    spec, design, lam = fit.spec, fit.problem.design, fit.problem.transform.lam
     arguments = ["y", str(spec.order)]
     if spec.is_seasonal:
         arguments.append(str(spec.seasonal_order))
@@ -36,8 +41,8 @@ def refit_code(fit: Fit) -> str:
         arguments.append(f"constant={spec.constant}")
     if lam is not None:
         arguments.append(f"transform={lam or 'log'!r}")
-    if fit.fixed:
-        arguments.append(f"fixed={fit.held!r}")
+    if fixed:
+        arguments.append(f"fixed={fixed!r}")
     return f"bj.estimate({', '.join(arguments)})"
 
 
@@ -72,4 +77,22 @@ def to_statsmodels(fit: Fit) -> Any:
         sigma2=fit.sigma**2,
         counted=fit.counted,
         n_params=fit.n_params,
+        later_exog=functools.partial(_later_exog, problem) if problem.design.terms else None,
     )
+
+
+def _later_exog(problem: Problem, given: Any, h: int) -> Any:
+    """statsmodels' `exog` for h steps, with the columns of the terms filled in if the caller has left them out."""
+    design, series, n = problem.design, problem.series, len(problem.series)
+    found = {name for term in design.found for name in term._column_names(series)}
+    terms = {name for term in design.terms for name in term._column_names(series)}
+    supplied = np.zeros(0) if given is None else np.asarray(given, dtype=float)
+    for own in (found, terms):
+        is_own = np.isin(design.names, list(own))
+        if own and supplied.size == h * np.count_nonzero(~is_own):
+            columns = np.empty((h, len(design.names)))
+            only_terms = dataclasses.replace(design.keeping(series, own), regressors=design.terms)
+            columns[:, is_own] = only_terms.matrix(series, range(n, n + h))
+            columns[:, ~is_own] = supplied.reshape(h, np.count_nonzero(~is_own))
+            return columns
+    return given

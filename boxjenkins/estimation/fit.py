@@ -12,12 +12,13 @@ import pandas as pd
 
 from boxjenkins.base.caching import cached_property
 from boxjenkins.base.numerics import TWO_PI_E, Floats, numerical
-from boxjenkins.base.wording import plural
+from boxjenkins.base.wording import joined, plural
 from boxjenkins.errors import InputError
 from boxjenkins.estimation import sarimax
 from boxjenkins.estimation.noise_free import exact_autoregression
 from boxjenkins.estimation.scaling import Scaled, counted_rows, rescale
 from boxjenkins.estimation.screen import screen
+from boxjenkins.regressors.episodes import Episode, episodes
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.series.transform import transform_label
 from boxjenkins.theory import arma
@@ -65,12 +66,21 @@ class Fit:
     @property
     def label(self) -> str:
         """Such as "log ARIMA(0,1,1)(0,1,1)[12]"."""
-        lam, count = self.problem.transform.lam, len(self.problem.design.names)
-        prefix = "" if lam is None else transform_label(lam) + " "
-        what = "trend" if self.problem.design.names == ("trend",) else plural(count, "regressor")
-        if not count:
-            return prefix + self.spec.label
-        return f"{prefix}{self.spec.label} {'and' if self.spec.constant else 'with'} {what}"
+        design, lam = self.problem.design, self.problem.transform.lam
+        events = design.names_in("events", self.problem.series)
+        others = [name for name in design.names if name not in events]
+        extras = [*self.spec.constant_names]
+        if others:
+            extras.append("trend" if others == ["trend"] else plural(len(others), "regressor"))
+        if events:
+            extras.append(plural(len(events), "event term"))
+        label = self.spec._replace(constant=False).label + (f" with {joined(extras)}" if extras else "")
+        return label if lam is None else f"{transform_label(lam)} {label}"
+
+    @cached_property
+    @numerical
+    def episodes(self) -> list[Episode]:
+        return episodes(self.problem, dict(zip(self.names, self.params.tolist(), strict=True)), self.spec.m)
 
     @property
     def convergence_warning(self) -> str:

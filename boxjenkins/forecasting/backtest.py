@@ -14,7 +14,7 @@ from boxjenkins.base.decisions import Decision
 from boxjenkins.base.display import Displayable
 from boxjenkins.base.numerics import numerical
 from boxjenkins.base.progress import with_progress
-from boxjenkins.base.wording import joined
+from boxjenkins.base.wording import first_few, joined
 from boxjenkins.cycle.method import run_cycle
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.errors import InputError, collected_warnings, one_of, warn
@@ -221,6 +221,12 @@ def _look_ahead_notes(fit: Fit, options: Options | None, decisions: Sequence[Dec
         notes.append(
             f"{listed.capitalize()} {'was' if listed == 'the transform' else 'were'} chosen on the full series, which "
             "flatters the scores. refit='auto' chooses afresh at each origin."
+        )
+    named = [term for term in fit.problem.design.terms if term._group == "events" and term not in found]
+    if named:
+        notes.append(
+            f"The events that you named ({first_few([repr(term) for term in named], 3)}) are known at every origin "
+            "from their dates on, sooner than a forecaster might have recognised them."
         )
     if refit != "auto" and options is None:
         notes.append("The orders were given. If they were chosen by looking at the full series, the scores flatter.")

@@ -34,6 +34,7 @@ class Ensemble(Displayable):
     _fits: tuple[Fit, ...]
     _weights: Floats
     _reasons: tuple[str, ...]
+    _other_reading: np.ndarray
 
     def __len__(self) -> int:
         return len(self._fits)
@@ -72,7 +73,7 @@ class Ensemble(Displayable):
         seed: int | None = 0,
     ) -> Forecast:
         """As `Model.forecast`. The intervals carry the members' disagreement."""
-        asked, series = request(self._fits[0], h, levels, point, interval), self._fits[0].problem.series
+        asked = request(self._fits[0], h, levels, point, interval)
         members, chosen = self._futures(asked.h, exog), self._fits[0]
         medians = asked._replace(levels=(*asked.levels, 95.0), point="median")
         rows = np.array([forecast_rows(fit, future, medians, seed) for fit, future in members])
@@ -81,13 +82,15 @@ class Ensemble(Displayable):
         scale = chosen.problem.transform if shared else BoxCox()
         rows = scale.forward(rows if scale.lam is None else np.maximum(rows, np.finfo(float).tiny))
         half_widths = (rows[:, -1] - rows[:, -2]) / 2
-        combined = scale.inverse(combine(rows[:, :-2], self._weights, half_widths, asked.probabilities))
+        combined = scale.inverse(
+            combine(rows[:, :-2], self._weights, half_widths, asked.probabilities, self._other_reading)
+        )
         if asked.point == "mean":
             means = asked._replace(levels=(), interval="textbook")
             combined[0] = self._weights @ [forecast_rows(fit, future, means)[0] for fit, future in members]
         if chosen.problem.transform.lam is not None:  # the chosen model holds that the series is positive
             combined = np.maximum(combined, 0.0)
-        return assemble(self.label, series, asked, combined, warning_notes(chosen, combined[0]))
+        return assemble(self.label, chosen, asked, combined, warning_notes(chosen, combined[0]))
 
     @numerical
     def member_forecasts(self, h: int | None = None, *, exog: Any = None) -> pd.DataFrame:
@@ -110,21 +113,24 @@ class Ensemble(Displayable):
 
 @numerical
 def ensemble(chosen: Fit, options: Options | None) -> Ensemble:
-    fits, weights, reasons = zip(*members(chosen, options), strict=True)
-    return Ensemble(fits, np.array(weights), reasons)
+    fits, weights, reasons, other_reading = zip(*members(chosen, options), strict=True)
+    return Ensemble(fits, np.array(weights), reasons, np.array(other_reading))
 
 
-def combine(rows: Floats, weights: Floats, half_widths: Floats, probabilities: Sequence[float]) -> Floats:
+def combine(
+    rows: Floats, weights: Floats, half_widths: Floats, probabilities: Sequence[float], exempt: Any = False
+) -> Floats:
     """One forecast from the members' (members × rows × steps). `yardsticks` are their 95% half-widths.
 
     The point is the weighted mean, and each limit adds the variance between the members to their mean half-width.
-    Both are winsorised about the weighted median, so that one explosive member cannot run away with them.
+    Both are winsorised about the weighted median, so that one explosive member cannot run away with them. The
+    `exempt` members are there because they disagree, and count in full.
     """
     z = special.ndtri(probabilities)[:, None]
     # A narrow interval from resampled residuals can lie wholly to one side of its point.
     points, widths = rows[:, 0], np.maximum(np.sign(z) * (rows[:, 1:] - rows[:, :1]), 0.0)
     centre, reach = _median(points, weights), _median(half_widths, weights)
-    points = np.clip(points, centre - reach, centre + reach)
+    points = np.where(np.reshape(exempt, (-1, 1)), points, np.clip(points, centre - reach, centre + reach))
     point = weights @ points
     unit = np.where(reach > 0, reach, 1.0)
     between = unit * np.sqrt(weights @ ((points - point) / unit) ** 2)

@@ -18,6 +18,7 @@ from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting.notes import flat_notes, warning_notes
 from boxjenkins.forecasting.predictive import predictive
 from boxjenkins.forecasting.simulation import future_paths
+from boxjenkins.regressors.episodes import Episode
 from boxjenkins.series.timeseries import TimeSeries
 
 if TYPE_CHECKING:
@@ -47,6 +48,7 @@ class Forecast(Displayable):
     _series: TimeSeries
     _index: pd.Index
     _rows: Floats  # the point, then the lower and the upper limit of each level
+    _episodes: Sequence[Episode]
 
     def __len__(self) -> int:
         return len(self._index)
@@ -123,7 +125,8 @@ def forecast_rows(fit: Fit, future: Floats, asked: Request, seed: Any = 0) -> Fl
     return rows
 
 
-def assemble(label: str, series: TimeSeries, asked: Request, rows: Floats, notes: Sequence[str] = ()) -> Forecast:
+def assemble(label: str, fit: Fit, asked: Request, rows: Floats, notes: Sequence[str] = ()) -> Forecast:
+    series = fit.problem.series
     return Forecast(
         label=label,
         levels=asked.levels,
@@ -133,6 +136,7 @@ def assemble(label: str, series: TimeSeries, asked: Request, rows: Floats, notes
         _series=series,
         _index=series.future(asked.h),
         _rows=rows,
+        _episodes=fit.episodes,
     )
 
 
@@ -140,4 +144,4 @@ def assemble(label: str, series: TimeSeries, asked: Request, rows: Floats, notes
 def forecast(fit: Fit, asked: Request, exog: Any, seed: Any = 0) -> Forecast:
     series = fit.problem.series
     rows = forecast_rows(fit, fit.problem.design.future(series, asked.h, exog), asked, seed)
-    return assemble(fit.label, series, asked, rows, warning_notes(fit, rows[0]) + flat_notes(fit, rows))
+    return assemble(fit.label, fit, asked, rows, warning_notes(fit, rows[0]) + flat_notes(fit, rows))

@@ -9,8 +9,11 @@ from boxjenkins.diagnostics.findings import last_value_warning
 from boxjenkins.errors import warn
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.scaling import undetermined_steps
+from boxjenkins.regressors.episode_reasons import open_question
+from boxjenkins.theory.spec import radius
 
 FLAT = 0.02  # a forecast looks flat when it moves by less than this share of its last interval
+FADES = 0.5  # an AR factor that keeps more than this over a season, or 12 steps, shapes the whole forecast
 EXPLOSIVE = 10.0  # times the largest value seen; growth seldom lasts that long
 
 
@@ -22,7 +25,7 @@ def flat_notes(fit: Fit, rows: Floats) -> list[str]:
 
 def warning_notes(fit: Fit, point: Floats) -> list[str]:
     """Reasons to distrust these point forecasts. The grave ones are warned of too."""
-    series, grave, mild = fit.problem.series, [], []
+    series, grave, mild = fit.problem.series, [], open_questions(fit)
     if fit.exact:
         return []
     if len(unseen := np.flatnonzero(undetermined_steps(fit.spec, fit.problem.values, len(point)))):
@@ -52,6 +55,8 @@ def flat_reason(fit: Fit) -> str:
     spec = fit.spec
     if fit.problem.design.names or spec.D or spec.d > 1 or (spec.d and spec.constant):
         return ""
+    if radius(-spec.split(fit.params)[2]) > FADES or radius(-spec.split(fit.params)[0]) > FADES ** (1 / 12):
+        return ""
     start = (
         "The forecast is flat"
         if not spec.n_arma or (spec.d and spec.n_arma == spec.q == 1)
@@ -60,3 +65,8 @@ def flat_reason(fit: Fit) -> str:
     if spec.d:
         return f"{start}: the model has no drift and no lasting season, so its best guess is the latest level."
     return f"{start}: the model is stationary, so with no trend or lasting season its best guess returns to the mean."
+
+
+def open_questions(fit: Fit) -> list[str]:
+    """What is not yet known of a shock near the end."""
+    return [open_question(episode, fit.problem.series) for episode in fit.episodes if episode.open]

@@ -12,9 +12,12 @@ from boxjenkins.base.decisions import Decision
 from boxjenkins.base.least_squares import rms
 from boxjenkins.base.numerics import numerical
 from boxjenkins.dates.instants import DAY
+from boxjenkins.diagnostics.findings import shocks_left
 from boxjenkins.errors import InputError, collected_warnings, warn
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting.predictive import predictive
+from boxjenkins.regressors.episode_reasons import describe_episode, partial_period
+from boxjenkins.regressors.term import excluding
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.series.transform import check_domain
 
@@ -30,14 +33,16 @@ MOST_NAMED = 5
 @numerical
 def updated(fit: Fit, new: Any, exog: Any, refit: bool) -> tuple[Fit, list[Decision]]:
     old, n = fit.problem, len(fit.problem.series)
-    series = _extended(old.series, new)
+    series = excluding(_extended(old.series, new), old.design.terms)
     check_domain(series, old.transform.lam)
     problem = old.on(series, old.design.with_exog(series, exog, range(n, len(series))))
     result, how = fit.applied_to(problem), "kept"
     surprise = _compare_with_forecast(fit, result)
+    is_surprising = bool(surprise) and surprise[0].choice != "as expected"
+    shocks = _new_shocks(result, n) if is_surprising else []
     if refit:
         result, how = fit.refitted(problem), "estimated again, starting from the old ones"
-    elif fit.exact and surprise and surprise[0].choice != "as expected":
+    elif fit.exact and is_surprising:
         sigma = rms(result.residuals[result.counted])
         result = dataclasses.replace(fit, sigma=sigma, exact=False, estimated_on=len(series)).applied_to(problem)
         how = "kept; the variance is estimated again, since the model no longer fits exactly"
@@ -46,7 +51,11 @@ def updated(fit: Fit, new: Any, exog: Any, refit: bool) -> tuple[Fit, list[Decis
     evidence = {"new steps": len(series) - n, "missing": np.isnan(series.values[n:]).sum(), "refit": refit}
     if not result.converged:
         warn(f"{result.label} has not converged, so its estimates are in doubt. Run auto_fit on the whole series.")
-    return result, [Decision("update", f"updated to {series.label(len(series) - 1)}", reason, evidence), *surprise]
+    return result, [
+        Decision("update", f"updated to {series.label(len(series) - 1)}", reason, evidence),
+        *shocks,
+        *surprise,
+    ]
 
 
 def _extended(old: TimeSeries, new: Any) -> TimeSeries:
@@ -107,3 +116,18 @@ def _compare_with_forecast(old: Fit, carried: Fit) -> list[Decision]:
     if least < alarming:
         warn(f"{' '.join(sentences)} Check the data; if they are right, run auto_fit on the whole series.")
     return [Decision("update", "outside the expected range", " ".join(sentences), evidence)]
+
+
+def _new_shocks(carried: Fit, n: int) -> list[Decision]:
+    """The gross shocks that reach into the values from position n on. They are pointed out, and not fitted."""
+    series, decisions = carried.problem.series, []
+    for episode in shocks_left(carried):
+        if max(term._span(series)[1] for term in episode.terms) >= n:
+            reason = (
+                f"The new values hold a shock: {describe_episode(episode, series)}. An update adds no events, so the "
+                f"forecast takes it for ordinary values. To fit it, run auto_fit on the whole series. "
+                f"{partial_period(episode, series)}"
+            ).strip()
+            warn(reason)
+            decisions.append(Decision("update", "a shock among the new values", reason))
+    return decisions

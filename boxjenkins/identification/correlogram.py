@@ -48,6 +48,12 @@ def autocorrelations(values: Floats, lags: int) -> Floats:
     return acf(np.nan_to_num(values), nlags=lags, fft=len(values) > 500)
 
 
+def log_unexplained(values: Floats, lags: int) -> Floats:
+    """For each order up to this one, the log of the share of the variance that an autoregression leaves."""
+    partial = levinson_durbin(autocorrelations(values, lags), lags, isacov=True)[2][1:]
+    return np.cumsum(np.log1p(-np.minimum(np.nan_to_num(partial) ** 2, 1 - 1e-12)))
+
+
 def usual_lag_count(n: int, m: int) -> int:
     """R's 10·log₁₀ n, or three seasons if that is more, within half the length."""
     wanted = max(int(10 * np.log10(n)), HIGHEST_SEASONAL_ORDER * m if m <= 60 else m)

@@ -21,6 +21,7 @@ STRONG_SEASON = 0.64  # the bound of R's auto.arima; the seasonal test is known 
 WEAK_SEASON = 0.4  # STL finds this much in noise
 SHORT_SEASON_RATIO = 0.5  # under three cycles STL fits anything, so the difference itself must halve the variance
 DECISIVE = 0.01  # a p-value that a test's known distortions do not reach
+TRENDING = 2.0  # standard errors of the mean seasonal difference
 LONG_ENOUGH = 100
 SECOND_DIFFERENCE_RATIO = 0.5  # a second difference extrapolates the latest slope for ever: it must halve the variance
 SECOND_DIFFERENCE_LENGTH = 30  # on fewer values ADF fails to reject nearly anything
@@ -34,7 +35,9 @@ class SeasonalDifferences(NamedTuple):
     """D, the rule that settled it, and its evidence."""
 
     D: int
-    rule: Literal["given", "too few values", "no season", "exact season", "variance ratio", "test and strength"]
+    rule: Literal[
+        "given", "too few values", "sparse", "no season", "exact season", "variance ratio", "test and strength"
+    ]
     variance_ratio: float = np.nan
     test: HypothesisTest | None = None
     strength: float = np.nan
@@ -48,7 +51,18 @@ class UnitRootTests(NamedTuple):
     variance_ratio: float
 
 
-FirstRule = Literal["given", "constant", "line", "too short", "both agree", "more lags", "variance rises", "unit root"]
+FirstRule = Literal[
+    "given",
+    "constant",
+    "line",
+    "too short",
+    "both agree",
+    "more lags",
+    "variance rises",
+    "trend",
+    "unit root",
+    "sparse",
+]
 SecondRule = Literal["parabola", "stationary", "short", "seasonal", "logs", "kpss", "variance", "unit root"]
 
 
@@ -62,12 +76,15 @@ class Differences(NamedTuple):
     n: int = 0
 
 
-def choose_seasonal_difference(values: Floats, m: int, rounding: float) -> SeasonalDifferences:
+def choose_seasonal_difference(values: Floats, m: int, rounding: float, *, sparse: bool = False) -> SeasonalDifferences:
+    values = _without_lone_jump(values)
     level, change = detrended(values), np.diff(values)
     if rms(level) <= rounding or (len(values) > m + 2 and _spread(change[m:]) <= rounding):
         return SeasonalDifferences(0, "no season")
     if _spread(differenced(values, 0, 1, m)) <= 2 * rounding:
         return SeasonalDifferences(1, "exact season")
+    if sparse and not _occurs_in_season(values, m):
+        return SeasonalDifferences(0, "sparse")
     if len(values) < max(3 * m, unit_roots.seasonal_shortest(m)):
         ratio = min(
             (_spread(differenced(values, 0, 1, m)) / rms(level)) ** 2,
@@ -79,6 +96,23 @@ def choose_seasonal_difference(values: Floats, m: int, rounding: float) -> Seaso
     test, strength = unit_roots.seasonal_adf(values, m), seasonal_strength(values, m)
     D = int(strength > (STRONG_SEASON if test.rejected else WEAK_SEASON))
     return SeasonalDifferences(D, "test and strength", test=test, strength=strength)
+
+
+def _without_lone_jump(values: Floats) -> Floats:
+    """One change of level is no season, though a sawtooth would fit it. It goes if it outweighs all other changes."""
+    change = np.diff(values) - np.median(np.diff(values))
+    at = int(np.abs(change).argmax())
+    if len(change) ** 0.5 * rms(change) >= 2**0.5 * abs(change[at]):
+        return values
+    return values - np.where(np.arange(len(values)) > at, change[at], 0.0)
+
+
+def _occurs_in_season(values: Floats, m: int) -> bool:
+    """Whether the large values of a sparse series come a season apart, far more often than chance would have it."""
+    large = values > (np.median(values) + values.mean()) / 2
+    pairs, share = len(values) - m, large.mean()
+    repeats = np.count_nonzero(large[m:] & large[:-m])
+    return bool(special.bdtrc(repeats - 1, large[:pairs].sum(), share) < DECISIVE and 2 * repeats > large[:pairs].sum())
 
 
 def choose_differences(
@@ -94,8 +128,9 @@ def choose_differences(
         last_beats_mean = n > 2 and rms(np.diff(values)) < 2**0.5 * np.std(values, ddof=1)
         return Differences(int(last_beats_mean and not D), "too short", n=n)
     levels = _test(values, " after the seasonal difference" if D else "", regression, integrated)
-    if (first := _first_rule(values, levels, D)) != "unit root":
-        return Differences(0, first, tests=(levels,))
+    first = _first_rule(values, levels, D)
+    if first != "unit root":
+        return Differences(int(first == "trend"), first, tests=(levels,))
     if _spread(differenced(values, 2)) <= 8 * rounding:
         return Differences(2, first, "parabola", (levels,))
     changes = _test(np.diff(values), " after 1 difference")
@@ -109,13 +144,15 @@ def _test(values: Floats, of: str, regression: str = "c", integrated: int = 1) -
 
 
 def _first_rule(values: Floats, tests: UnitRootTests, D: int) -> FirstRule:
-    """What shows the series stationary, or else "unit root"."""
+    """What shows the series stationary, or else what calls for a difference."""
     adf, kpss, ratio = tests
+    if D and abs(values.mean()) * len(values) ** 0.5 > TRENDING * _spread(values):
+        return "trend"
     if adf.rejected and not kpss.rejected and (not D or adf.p_value < DECISIVE or ratio > 1):
         return "both agree"
     if adf.rejected and _adf_stands(values, adf, D):
         return "more lags"
-    if not adf.rejected and not kpss.rejected and ratio > 1 and D:
+    if not adf.rejected and not kpss.rejected and ratio > 1:
         return "variance rises"
     return "unit root"
 

@@ -8,14 +8,25 @@ import numpy as np
 
 from boxjenkins.base.decisions import Decision, Evidence
 from boxjenkins.base.hypothesis_test import HypothesisTest, p_text
+from boxjenkins.base.wording import first_few, joined, plural
 from boxjenkins.identification.correlogram import Correlogram, Suggestion
 from boxjenkins.identification.differencing import Differences, SeasonalDifferences
 from boxjenkins.identification.exact import Pattern
 from boxjenkins.identification.harmonics import CLEAR_GAIN, Harmonics
 from boxjenkins.identification.periods import CYCLES_FOR_TERMS, CYCLES_NEEDED, Periods
-from boxjenkins.identification.transform_selection import CLEAR, TransformChoice
+from boxjenkins.identification.preadjustment import Preadjustment
+from boxjenkins.identification.transform_selection import TransformChoice
+from boxjenkins.regressors.episode_reasons import describe_episode, open_question, partial_period
+from boxjenkins.regressors.episodes import Episode
 from boxjenkins.series.timeseries import TimeSeries
-from boxjenkins.series.transform import transform_label
+from boxjenkins.series.transform import given_transform, transform_label
+
+MOST_TERMS = 6  # that a reason lists
+LEFT_IN = {
+    "recurring": "at a time that stands out in most cycles",
+    "small": "too small to wreck the model",
+    "heavy tails": "no larger than its heavy tails make likely",
+}
 
 
 def period(choice: Periods, series: TimeSeries) -> Decision:
@@ -54,6 +65,8 @@ def exact_transform(pattern: Pattern, lam: float | None, *, has_regressors: bool
 
 def transform(choice: TransformChoice, series: TimeSeries) -> Decision:
     lam, gains = choice.lam, choice.gains
+    if choice.rule == "given":
+        return given_transform(lam)
     if choice.rule == "not positive":
         lowest = float(np.nanmin(series.values))
         reason = f"The series has zero or negative values (the lowest is {lowest:g}), which a log cannot take."
@@ -66,17 +79,51 @@ def transform(choice: TransformChoice, series: TimeSeries) -> Decision:
     if lam is None:
         reason = (
             f"The spread does not clearly grow with the level: the log's gain in likelihood (2·loglik) is "
-            f"{gains[0.0]:.1f}, where {CLEAR:.0f} would be clear."
+            f"{gains[0.0]:.1f}, where it needs over {choice.needed:.0f}."
         )
         return Decision("transform", "no transform", reason, evidence)
-    if lam not in (0.0, 0.5):
-        evidence[f"gain from λ = {lam:g}"] = gains[lam]
     ending = f", against {gains[0.0]:.1f} for the log" if lam else "; differences of logs read as percentage changes"
     reason = (
         f"The shocks are more even on this scale, as when the spread grows with the level: "
         f"the gain in likelihood (2·loglik) is {gains[lam]:.1f}{ending}."
     )
     return Decision("transform", transform_label(lam), reason, evidence)
+
+
+def shocks(adjustment: Preadjustment, found: Sequence[Episode], series: TimeSeries) -> list[Decision]:
+    """A decision for each episode that holds an event which the search found, or else one on why there is none."""
+    outcome, decisions = adjustment.shocks, []
+    if outcome == "off":
+        return []
+    if isinstance(outcome, str):
+        reason = {
+            "short": "The series is too short to look for outliers in.",
+            "staircase": "The series mostly stands still, so its steps are the series, and not outliers in it.",
+            "sparse": "Most values are at the series' floor, as with rare events; the others are the series, and not "
+            "outliers in it.",
+        }[outcome]
+        return [Decision("outliers", "no outliers", reason)]
+    for episode in found:
+        if terms := [term for term in episode.terms if term in adjustment.t_ratios]:
+            ratio = max(adjustment.t_ratios[term] for term in terms)
+            choice, reason = describe_episode(episode, series), f"It stands out with a t-ratio of {ratio:.1f}"
+            if len(episode.terms) == 1 and episode.lasting:
+                choice, reason = (
+                    f"level shift at {series.label(episode.first)}",
+                    f"{choice[0].upper()}{choice[1:]}. {reason}",
+                )
+            reason += f", and is fitted as {first_few([repr(term) for term in terms], MOST_TERMS)}."
+            reason = f"{reason} {open_question(episode, series) or partial_period(episode, series)}".strip()
+            evidence = {"t-ratio": ratio, "critical value": outcome.threshold, "terms": len(terms)}
+            decisions.append(Decision("outliers", choice, reason, evidence))
+    left = [f"{plural(count, 'episode')} {LEFT_IN[why]}" for why, count in outcome.ignored.items()]
+    if decisions and not left:
+        return decisions
+    reason = f"No {'other ' if decisions else ''}pulse or level shift stands out from the series."
+    if left:
+        reason += f" Left in it: {joined(left)}."
+    choice = "no other outliers" if decisions else "no outliers"
+    return [*decisions, Decision("outliers", choice, reason, {"critical value": outcome.threshold})]
 
 
 def harmonics(choice: Harmonics) -> Decision:
@@ -118,6 +165,7 @@ def seasonal_differences(choice: SeasonalDifferences) -> Decision:
     else:
         reason = {
             "given": "D was given.",
+            "sparse": "Most values are at the series' floor, as with sparse demand, and the others keep to no season.",
             "too few values": "Too few values are observed for a seasonal difference.",
             "no season": "Nothing in the series recurs with the season.",
             "exact season": "The season repeats exactly, so one seasonal difference removes it.",
@@ -151,6 +199,7 @@ def _first_difference(choice: Differences) -> str:
         )
         return {
             "given": "d was given",
+            "sparse": "Most values are at the series' floor, as with sparse demand, so it has no level that wanders",
             "constant": "What is left is constant, so there is nothing to difference",
             "line": "What is left is an exact line, which one difference makes constant",
             "too short": f"The series is too short for the ADF test ({choice.n} values); {side}",
@@ -168,6 +217,11 @@ def _first_difference(choice: Differences) -> str:
         )
     if not adf.rejected:
         return said
+    if choice.first == "trend":
+        return (
+            f"{said}, but after a seasonal difference it rejects too readily, and the series has a trend. "
+            "Without a difference, the forecast would return to the mean growth of the whole past"
+        )
     if kpss.rejected:
         return f"{said}, but a guard overrules it: KPSS finds that the level moves ({statistic})"
     why = "after a seasonal difference it rejects too readily, and this is not decisive"

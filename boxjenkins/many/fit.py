@@ -14,6 +14,7 @@ from boxjenkins.base.atomic import write_text
 from boxjenkins.base.progress import check_progress, with_progress
 from boxjenkins.diagnostics.findings import last_value_warning
 from boxjenkins.errors import InputError, warn
+from boxjenkins.forecasting.notes import open_questions
 from boxjenkins.many import checkpoint as checkpoints
 from boxjenkins.many import workers
 from boxjenkins.many.frames import Data, split
@@ -106,8 +107,7 @@ def _fit(data: Data, options: dict[str, Any], name: str | None) -> tuple[Model, 
     found = model.diagnose()
     codes = list(dict.fromkeys(finding.code for finding in found.findings))
     advice = [str(finding) for finding in found.findings if finding.serious]
-    if ending := last_value_warning(model._fit):
-        advice.append(ending)
+    advice += filter(None, [last_value_warning(model._fit), *open_questions(model._fit)])
     review = Review(found.ljung_box.p_value, found.ok, codes, advice, workers.warned())
     try:
         return model, review, name and checkpoints.to_text(name, model, review)

@@ -185,6 +185,6 @@ def _blank(model: Model, asked: Any) -> pd.DataFrame:
     """The rows of a forecast that failed. There are none if its dates are what failed."""
     rows = np.full((1 + 2 * len(asked.levels), asked.h), np.nan)
     try:
-        return assemble("", model._fit.problem.series, asked, rows).to_frame()
+        return assemble("", model._fit, asked, rows).to_frame()
     except InputError:
         return pd.DataFrame()

@@ -13,7 +13,7 @@ from boxjenkins.diagnostics.diagnose import Diagnostics
 from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.forecasting.ensemble import Ensemble
 from boxjenkins.forecasting.forecast import Forecast
-from boxjenkins.identification.identify import Identification
+from boxjenkins.identification.result import Identification
 from boxjenkins.many.result import ManyModels
 from boxjenkins.model import Model
 from boxjenkins.presentation import sections, tables

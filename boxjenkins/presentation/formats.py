@@ -19,7 +19,7 @@ MISSING = "–"
 SMALLEST_PLAIN, LARGEST_PLAIN = 1e-4, 1e9  # outside these, a number's digits are too many to count by eye
 MOST_DECIMALS = 7
 FLOAT_DIGITS = 15
-STEPS = {"D": "Seasonal difference", "d": "Difference", "suggestions": "Correlograms"}
+STEPS = {"outliers": "Shocks", "D": "Seasonal difference", "d": "Difference", "suggestions": "Correlograms"}
 EVIDENCE = {  # by step and key, the names that say too little beside a figure
     ("period", "steps"): "steps in the data",
     ("period", "cycles"): "steps in a cycle",
@@ -120,7 +120,7 @@ def step_name(step: str) -> str:
 
 def extent(series: TimeSeries) -> str:
     """Such as "144 monthly values, 1949-01 to 1960-12"."""
-    missing, kind = int(np.isnan(series.values).sum()), series.calendar.description
+    missing, kind = int(np.isnan(series.data).sum()), series.calendar.description
     count = len(series) - missing
     dates = f"{series.label(0)} to {series.label(len(series) - 1)}"
     if kind == "undated":

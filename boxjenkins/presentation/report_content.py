@@ -18,7 +18,7 @@ from boxjenkins.presentation.blocks import Block, Card, Code, Paragraph, Picture
 from boxjenkins.presentation.formats import extent
 from boxjenkins.presentation.plots.figures import png
 
-ESTIMATING = ("orders", "constant", "outliers", "estimation", "update")
+ESTIMATING = ("orders", "constant", "estimation", "update")
 DIAGNOSING = ("revision", "diagnosis")
 PRINTED_ROWS = 36  # of a table, about a page's worth; the rest fold away, and a closed fold is not printed
 
@@ -59,7 +59,13 @@ def _picture(draw: Callable[[], Any], description: str) -> Picture:
 def _conclusion(model: Model, diagnosis: Diagnostics, forecast: Forecast | None, steps: int) -> list[Block]:
     if forecast is None:
         picture = _picture(model.plot, "The data and the model's one-step predictions")
-        return [_missing_exog_note(model, steps), sections.verdict(diagnosis), picture, *sections.model_notes(model)]
+        return [
+            _missing_exog_note(model, steps),
+            sections.verdict(diagnosis),
+            *sections.episode_notes(model),
+            picture,
+            *sections.model_notes(model),
+        ]
     sentences = []
     for step in sorted({0, steps - 1}):
         date, point, *_, lower, upper = tables.forecast_cells(forecast, step)
@@ -70,7 +76,13 @@ def _conclusion(model: Model, diagnosis: Diagnostics, forecast: Forecast | None,
         else:
             sentences.append(f"The forecast for {when} is {point}, {limits}.")
     picture = _picture(forecast.plot, "The latest data, continued by the forecast and its intervals")
-    return [Paragraph(" ".join(sentences), "lead"), sections.verdict(diagnosis), picture, *sections.model_notes(model)]
+    return [
+        Paragraph(" ".join(sentences), "lead"),
+        sections.verdict(diagnosis),
+        *sections.episode_notes(model),
+        picture,
+        *sections.model_notes(model),
+    ]
 
 
 def _missing_exog_note(model: Model, steps: int) -> Paragraph:

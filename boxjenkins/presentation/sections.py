@@ -6,14 +6,16 @@ from boxjenkins.base.wording import plural
 from boxjenkins.diagnostics.diagnose import Diagnostics
 from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.forecasting.forecast import Forecast
-from boxjenkins.forecasting.notes import flat_reason
+from boxjenkins.forecasting.notes import flat_reason, open_questions
 from boxjenkins.model import Model
 from boxjenkins.presentation import tables
 from boxjenkins.presentation.blocks import Block, Equation, Paragraph, Section, Statistics
 from boxjenkins.presentation.formats import extent, fixed, number
+from boxjenkins.regressors.episode_reasons import describe_episode
 from boxjenkins.textbook.decomposition import Decomposition
 
 MOST_WRITTEN = 6  # regressors that an equation spells out
+MOST_EPISODES = 4  # that a note names
 MOST_REGRESSORS = 24  # of the user's, those that never fold: about a screenful
 REFITS = {
     True: "with the coefficients estimated again at each origin",
@@ -39,7 +41,7 @@ def subject(model: Model) -> str:
 
 def overview(model: Model, shown: int = tables.SHORT) -> list[Block]:
     diagnosis = model.diagnose()
-    lead: list[Block] = [equation(model), verdict(diagnosis), *model_notes(model)]
+    lead: list[Block] = [equation(model), verdict(diagnosis), *episode_notes(model), *model_notes(model)]
     return [*lead, *estimates(model, shown), *findings(diagnosis)]
 
 
@@ -53,6 +55,18 @@ def equation(model: Model) -> Equation:
 def verdict(diagnosis: Diagnostics) -> Paragraph:
     tested = diagnosis.ljung_box.p_value >= 0
     return Paragraph(diagnosis.verdict, "bad" if not diagnosis.ok else "good" if tested else "note")
+
+
+def episode_notes(model: Model) -> list[Paragraph]:
+    """The shocks and other events in the model, the latest last, and what is not yet known of them."""
+    fit = model._fit
+    if not fit.episodes:
+        return []
+    listed = "; ".join(describe_episode(episode, fit.problem.series) for episode in fit.episodes[-MOST_EPISODES:])
+    earlier = len(fit.episodes) - MOST_EPISODES
+    more = f" There {'is' if earlier == 1 else 'are'} {plural(earlier, 'earlier episode')}." if earlier > 0 else ""
+    notes = [f"The model allows for what was unusual: {listed}.{more}", *open_questions(fit)]
+    return [Paragraph(note, "note") for note in notes]
 
 
 def model_notes(model: Model) -> list[Paragraph]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -29,11 +29,13 @@ class Design:
         names: The columns that are in use.
         regressors: The user's columns, in use or not, and then the terms with their defaults filled in.
         origin: The calendar's step at which the terms' time is 1.
+        found: The events that a search found, as against those that the user named.
     """
 
     names: tuple[str, ...] = ()
     regressors: tuple[Regressor, ...] = ()
     origin: int = 0
+    found: tuple[Term, ...] = ()
 
     @property
     def terms(self) -> tuple[Term, ...]:
@@ -109,11 +111,19 @@ class Design:
             check_names([name for each in self.inputs for name in each.columns] + names)
             waves = term._frequencies()
             repeated = {name for name in waves if any(earlier._spans(waves[name]) for earlier in design.terms)}
-            if kept := [name for name in names if name not in repeated]:
+            kept = [name for name in names if name not in repeated]
+            if kept or (term._excluded(series) and term not in design.terms):
                 design = replace(design, names=(*design.names, *kept), regressors=(*design.regressors, term))
                 taken.update(names)
             check_count(len(design.names))
         return design
+
+    def with_found(self, series: TimeSeries, events: Iterable[Term]) -> Design:
+        """The design with these events in place of any that were found before."""
+        named = replace(self, regressors=tuple(each for each in self.regressors if each not in self.found))
+        columns = {name for each in named.regressors for name in each._column_names(series)}
+        design = named.keeping(series, columns).with_terms(series, list(events))
+        return replace(design, found=design.terms[len(named.terms) :])
 
     def known_from(self, series: TimeSeries, held: Collection[str] = ()) -> Design:
         """The design as it could have been drawn up from this part of the series. `held` columns stay as they are."""
@@ -126,9 +136,10 @@ class Design:
 
     def keeping(self, series: TimeSeries, names: Collection[str]) -> Design:
         """The design with these columns alone. A term that is left without any goes."""
-        terms = (term for term in self.terms if not set(term._column_names(series)).isdisjoint(names))
+        terms = [term for term in self.terms if term._excluded(series) or set(term._column_names(series)) & set(names)]
         kept = tuple(name for name in self.names if name in names)
-        return replace(self, names=kept, regressors=(*self.inputs, *terms))
+        found = tuple(term for term in self.found if term in terms)
+        return replace(self, names=kept, regressors=(*self.inputs, *terms), found=found)
 
     def independent(
         self, series: TimeSeries, spec: Spec, *, quiet: bool = False, held: Collection[str] = ()

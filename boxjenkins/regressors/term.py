@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from collections.abc import Iterable
 from typing import Any
+
+import numpy as np
 
 from boxjenkins.errors import InputError
 from boxjenkins.regressors.regressor import Regressor
@@ -20,8 +23,8 @@ class Term(Regressor):
     its saved form.
     """
 
-    def __init_subclass__(cls) -> None:
-        if cls.__module__.startswith("boxjenkins.") and not cls.__name__.startswith("_"):
+    def __init_subclass__(cls, abstract: bool = False) -> None:
+        if cls.__module__.startswith("boxjenkins.") and not abstract:
             TERM_KINDS[cls.__name__] = cls
 
     @property
@@ -36,6 +39,10 @@ class Term(Regressor):
     def _settled(self, series: TimeSeries, period: int) -> Term:
         """The same term with its defaults filled in. `period` is the model's."""
         return self
+
+    def _excluded(self, series: TimeSeries) -> range:
+        """The positions whose values the model is not to see."""
+        return range(0)
 
     def _frequencies(self) -> dict[str, float]:
         """Cycles a step, for each column that is a sine or a cosine."""
@@ -72,3 +79,11 @@ def as_terms(terms: Any) -> tuple[Term, ...]:
                 "columns of data go in exog."
             )
     return found
+
+
+def excluding(series: TimeSeries, terms: Iterable[Term]) -> TimeSeries:
+    """The series as a model with these terms sees it."""
+    hidden = np.zeros(len(series), dtype=bool)
+    for positions in (term._excluded(series) for term in terms):
+        hidden[max(positions.start, 0) : max(positions.stop, 0)] = True
+    return series.hiding(hidden)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import functools
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,13 +34,17 @@ class Rows(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TimeSeries:
-    """Read-only values, with NaN for gaps, on an index of the user's own kind."""
+    """Read-only values, with NaN for gaps, on an index of the user's own kind.
+
+    Where the user excludes a stretch, `values` has a gap, and `data` still has what was given.
+    """
 
     values: Floats
     index: pd.Index
     name: str
     calendar: Calendar
     rows: Rows | None = field(default=None, repr=False)
+    unhidden: Floats | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         self.values.flags.writeable = False
@@ -49,13 +54,25 @@ class TimeSeries:
 
     def __reduce__(self) -> tuple[Any, ...]:
         # Unpickled arrays are writeable again unless they pass through the constructor.
-        return TimeSeries, (self.values, self.index, self.name, self.calendar, self.rows)
+        return TimeSeries, (self.values, self.index, self.name, self.calendar, self.rows, self.unhidden)
 
     @cached_property
     def first_step(self) -> int:
         """The calendar's step at position 0."""
         instants = self.calendar.instants_of(self.index[:1])
         return int(self.calendar.first_from(instants - self.calendar.tolerance)[0])
+
+    @property
+    def data(self) -> Floats:
+        return self.values if self.unhidden is None else self.unhidden
+
+    def hiding(self, hidden: np.ndarray) -> TimeSeries:
+        """The series with gaps at these positions, and at no others that have data."""
+        if not hidden.any():
+            return self if self.unhidden is None else replace(self, values=self.data, unhidden=None)
+        if np.isnan(self.data[~hidden]).all():
+            raise InputError("Exclude leaves no values to fit to. Give it a shorter stretch.")
+        return replace(self, values=np.where(hidden, np.nan, self.data), unhidden=self.data)
 
     @property
     def steps(self) -> Ints:
@@ -77,18 +94,19 @@ class TimeSeries:
         values = self.values[start:stop]
         if not len(values):
             raise InputError(f"Positions {start} to {stop} hold none of the series' {len(self):,} values.")
-        return TimeSeries(values, self.index[start:stop], self.name, self.calendar)
+        unhidden = None if self.unhidden is None else self.unhidden[start:stop]
+        return TimeSeries(values, self.index[start:stop], self.name, self.calendar, unhidden=unhidden)
 
     def position(self, date: Any) -> int:
         """The position of a date, which may lie before the start or past the end."""
-        steps, found = self.calendar.locate(alignment.read_date(date, self.calendar))
-        if not found[0]:
+        step = _step_of_text(date, self.calendar) if isinstance(date, str) else _step_of(date, self.calendar)
+        if step is None:
             raise InputError(self._off_calendar(date_text(date)))
-        return int(steps[0]) - self.first_step
+        return step - self.first_step
 
     def label(self, i: int) -> str:
         """The date at position i as short text, which `position` reads back. It too may lie outside the series."""
-        return self.calendar.label(self.first_step + int(i))
+        return _label_of(self.calendar, self.first_step + int(i))
 
     def span_label(self, first: int, last: int) -> str:
         """Such as "2020-03 to 2020-08", or the one date."""
@@ -96,7 +114,7 @@ class TimeSeries:
 
     def to_pandas(self, values: ArrayLike | None = None, start: int = 0) -> pd.Series:
         """A new Series on the dates from position start: of the data, or of the values given."""
-        data = np.array(self.values[start:] if values is None else values)
+        data = np.array(self.data[start:] if values is None else values)
         return pd.Series(data, index=self.index[start:].copy(), name=self.name, copy=False)
 
     def append(self, new: Any) -> TimeSeries:
@@ -111,7 +129,7 @@ class TimeSeries:
             positions = self._new_positions(index)
         length = int(positions.max()) + 1
         check_steps(length, "With the new data, the series")
-        values = np.concatenate((self.values, np.full(length - n, np.nan)))
+        values = np.concatenate((self.data, np.full(length - n, np.nan)))
         values[positions] = given.values
         if len(positions) < length - n:
             alignment.report_skipped(self.calendar, np.setdiff1d(np.arange(n, length), positions) + self.first_step)
@@ -144,6 +162,16 @@ class TimeSeries:
     def _off_calendar(self, date: str) -> str:
         last = ", ".join(date_text(stamp) for stamp in self.index[-3:])
         return f"{date} is not one step of the series, which is {self.calendar.description} and ends with {last}."
+
+
+def _step_of(date: Any, calendar: Calendar) -> int | None:
+    steps, found = calendar.locate(alignment.read_date(date, calendar))
+    return int(steps[0]) if found[0] else None
+
+
+# An event's date is read and written whenever its column is made, and pandas takes longer over that than the column.
+_step_of_text = functools.lru_cache(maxsize=1024)(_step_of)
+_label_of = functools.lru_cache(maxsize=1024)(Calendar.label)
 
 
 def prepare(y: Any) -> tuple[TimeSeries, tuple[Decision, ...]]:

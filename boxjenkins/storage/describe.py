@@ -9,7 +9,7 @@ from boxjenkins.base.decisions import Decision
 from boxjenkins.base.hypothesis_test import HypothesisTest
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.estimation.candidates import Candidate
-from boxjenkins.identification.identify import Identification
+from boxjenkins.identification.result import Identification
 from boxjenkins.options import Options
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.series.timeseries import TimeSeries
@@ -23,7 +23,7 @@ def describe(model: ModelRecord) -> dict[str, Any]:
     fit = model.fit
     series, design = fit.problem.series, fit.problem.design
     return {
-        "series": {"name": series.name, "values": with_nulls(series.values), **describe_dates(series)},
+        "series": {"name": series.name, "values": with_nulls(series.data), **describe_dates(series)},
         "exog": [each._saved(series) for each in design.inputs],
         **_design_and_transform(fit.problem),
         "fit": {
@@ -59,6 +59,7 @@ def _design_and_transform(problem: Problem) -> dict[str, Any]:
             "columns": design.names,
             "terms": [term._saved(problem.series) for term in design.terms],
             "origin": design.origin,
+            "found": [design.terms.index(term) for term in design.found],
         },
         "transform": {"lambda": transform.lam, "centre": transform.centre, "peak": transform.peak},
     }

@@ -19,7 +19,7 @@ from boxjenkins.errors import InputError
 from boxjenkins.storage.describe import describe
 from boxjenkins.storage.restore import restore
 
-FORMAT, VERSION = "boxjenkins model", 1
+FORMAT, VERSION = "boxjenkins model", 2
 # Every version opens with these two members, so a foreign or newer file is known without being parsed.
 _OPENING = re.compile(
     rb'(?:\xef\xbb\xbf)?\s*\{\s*"format"\s*:\s*"boxjenkins model"\s*,\s*"version"\s*:\s*(\d{1,9})\s*,'

@@ -15,12 +15,12 @@ from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.estimation.candidates import Candidate
 from boxjenkins.estimation.fit import Fit, coefficient_names
 from boxjenkins.identification.correlogram import Suggestion
-from boxjenkins.identification.identify import Identification
+from boxjenkins.identification.result import Identification
 from boxjenkins.options import Options, check_options
 from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.inputs import Input
 from boxjenkins.regressors.problem import Problem
-from boxjenkins.regressors.term import Term, restore_term
+from boxjenkins.regressors.term import Term, excluding, restore_term
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.series.transform import BoxCox, check_domain
 from boxjenkins.series.values import to_floats
@@ -84,7 +84,9 @@ def _terms(saved: list[dict[str, Any]], series: TimeSeries) -> tuple[Term, ...]:
 
 def _problem(saved: dict[str, Any], series: TimeSeries, inputs: tuple[Input, ...]) -> Problem:
     names, origin = tuple(saved["design"]["columns"]), saved["design"]["origin"]
-    design = Design(names, (*inputs, *_terms(saved["design"]["terms"], series)), origin)
+    terms = _terms(saved["design"]["terms"], series)
+    design = Design(names, (*inputs, *terms), origin, tuple(terms[i] for i in saved["design"]["found"]))
+    series = excluding(series, terms)
     known = {name for each in design.regressors for name in each._column_names(series)}
     _need(len(known) <= MOST_COLUMNS and len(names) <= MAX_REGRESSORS, "there are too many regressors")
     _need(known >= set(names) and len(set(names)) == len(names), "the columns are not those of the regressors")

@@ -1,4 +1,4 @@
-"""Version 1 of the file's content. It is frozen: a release may add optional members, and change none.
+"""The file's content. Version 2 only adds to version 1, so one schema reads both, and `Later` marks what is new.
 
 A shape is a type, a tuple of the values allowed, a range of whole numbers, a list of one shape, or a dict of
 members, with `Nullable`, `Named`, `Later` and `FIGURE` for the rest. Members that are not listed are ignored.
@@ -41,7 +41,7 @@ _ORDER = range(1_001)
 _SPEC = {**dict.fromkeys("pdqPDQ", _ORDER), "m": _COUNT[1:], "constant": bool}
 _TRANSFORM = {"lambda": Nullable(float), "centre": float, "peak": float}
 _TERM = Named(PLAIN)  # "kind", and the fields of that kind of term
-_DESIGN = {"columns": [str], "terms": [_TERM], "origin": _INT64}
+_DESIGN = {"columns": [str], "terms": [_TERM], "origin": _INT64, "found": Later([_COUNT], [])}
 _DECISION = {"step": str, "choice": str, "reason": str, "evidence": Named(PLAIN)}
 
 CALENDAR = {
@@ -130,7 +130,7 @@ MODEL = {
             "given_bounds": Later([tuple(BOUNDS)], None),
             "criterion": str,
             "search": str,
-            "outliers": bool,
+            "outliers": PLAIN,
         }
     ),
 }

@@ -2,21 +2,21 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy import optimize
+from scipy import optimize, special
 
 from boxjenkins.base import display
 from boxjenkins.base.display import Displayable
-from boxjenkins.base.least_squares import lagged, nested_deviances
+from boxjenkins.base.least_squares import interpolated, lagged, nested_deviances
 from boxjenkins.base.limits import MAX_LAMBDA
-from boxjenkins.base.numerics import TWO_PI_E, numerical
+from boxjenkins.base.numerics import TWO_PI_E, Floats, numerical
 from boxjenkins.errors import InputError, whole_number
 from boxjenkins.identification.periods import seasonal_period
-from boxjenkins.identification.transform_selection import boxcox_deviance, centred_logs
 from boxjenkins.series.timeseries import TimeSeries, prepare
 from boxjenkins.series.transform import check_domain
 
@@ -85,7 +85,7 @@ def boxcox_profile(y: Any, *, ar_order: int | None = None) -> BoxCoxProfile:
     """
     ar_order = None if ar_order is None else whole_number("ar_order", ar_order)
     series = _positive(y, SHORTEST_PROFILE + 2 * (ar_order or 0))
-    logs = centred_logs(series.values, seasonal_period(series))
+    logs = _centred_logs(series.values, seasonal_period(series))
     if ar_order is None:
         most = min(MAX_AR_ORDER, len(logs) // 4)
         deviances = nested_deviances(
@@ -94,7 +94,7 @@ def boxcox_profile(y: Any, *, ar_order: int | None = None) -> BoxCoxProfile:
         ar_order = int(np.argmin(deviances + 2 * np.arange(most + 1)))
     lags, none = list(range(1, ar_order + 1)), np.empty((len(logs), 0))
     n, centre = len(logs) - ar_order, np.nanmean(np.log(series.values))
-    loglik = [-boxcox_deviance(logs, lam, lags, none) / 2 - n * (np.log(TWO_PI_E / n) / 2 + centre) for lam in GRID]
+    loglik = [-_deviance(logs, lam, lags, none) / 2 - n * (np.log(TWO_PI_E / n) / 2 + centre) for lam in GRID]
     return BoxCoxProfile(pd.Series(loglik, index=pd.Index(GRID, name="lambda"), name="loglik"), ar_order, series.name)
 
 
@@ -130,3 +130,16 @@ def _positive(y: Any, needed: int) -> TimeSeries:
     if np.nanmin(series.values) == np.nanmax(series.values):
         raise InputError("The series is constant, so every λ is as good as any other. Use no transform.")
     return series
+
+
+def _centred_logs(values: Floats, m: int) -> Floats:
+    logs = np.log(values / np.nanmedian(values))
+    return interpolated(logs - np.nanmean(logs), m)
+
+
+def _deviance(logs: Floats, lam: float, lags: Sequence[int], columns: Floats) -> float:
+    """−2·loglik up to a constant, on the data's scale, of a regression on lags and on the columns."""
+    values, start = special.boxcox(np.exp(logs), lam), max(lags, default=0)
+    base = np.column_stack([lagged(values, lags, start), columns[start:]])
+    deviance = nested_deviances(values[start:], base, base[:, :0])[0] - 2 * (lam - 1) * logs[start:].sum()
+    return float(np.nan_to_num(deviance, nan=np.inf))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,17 @@ from boxjenkins.theory.spec import Spec
 SMOOTHED_CELLS = 2_000_000  # steps × states²: a smoothed result holds about 150 bytes for each
 
 
+class WithTerms(SARIMAX):
+    """SARIMAX that knows the future of the columns which the package added."""
+
+    later_exog: Callable[[Any, int], Any] | None = None
+
+    def _validate_out_of_sample_exog(self, exog: Any, out_of_sample: int) -> Any:
+        if out_of_sample and self.later_exog:
+            exog = self.later_exog(exog, out_of_sample)
+        return super()._validate_out_of_sample_exog(exog, out_of_sample)
+
+
 def results(
     spec: Spec,
     values: pd.Series,
@@ -26,6 +38,7 @@ def results(
     sigma2: float,
     counted: np.ndarray,
     n_params: int,
+    later_exog: Callable[[Any, int], Any] | None,
 ) -> Any:
     """A SARIMAXResults at given parameters: the intercept if any, the regressors, the ARMA coefficients.
 
@@ -33,7 +46,7 @@ def results(
     """
     # The filter takes a variance under 1e-12 for zero. Concentrated, it works at unit variance.
     concentrated = sigma2 < 1e-8
-    model = SARIMAX(
+    model = (SARIMAX if later_exog is None else WithTerms)(
         values,
         exog if exog.shape[1] else None,
         trend="c" if spec.constant else None,
@@ -42,6 +55,7 @@ def results(
         tolerance=0.0,
         **model_arguments(spec),
     )
+    model.later_exog = later_exog
     if not concentrated:
         params = np.append(params, sigma2)
         covariance = linalg.block_diag(covariance, 2 * sigma2 * sigma2 / counted.sum())

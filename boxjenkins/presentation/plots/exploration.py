@@ -15,11 +15,12 @@ from boxjenkins.errors import whole_number
 from boxjenkins.presentation.plots import labels, marks, scales
 from boxjenkins.presentation.plots.figures import BLUE, GREY, SMALL, TICKS, VERMILION, Panel, new_figure, panel, panels
 from boxjenkins.presentation.sections import decomposition_title
+from boxjenkins.regressors.episodes import episodes
 from boxjenkins.series.transform import transform_label
 from boxjenkins.theory.process import MAX_DEGREE
 
 if TYPE_CHECKING:
-    from boxjenkins.identification.identify import Identification
+    from boxjenkins.identification.result import Identification
     from boxjenkins.presentation.seasonal import Cycles
     from boxjenkins.textbook.boxcox_profile import BoxCoxProfile
     from boxjenkins.textbook.decomposition import Decomposition
@@ -50,7 +51,7 @@ def identification(found: Identification) -> Figure:
     with new_figure(2.7 + 2.0 * len(rows)) as figure:
         *upper, left, right = panels(figure, *rows, "yz")
         for ax, (title, series) in zip(upper, stages, strict=True):
-            marks.series_line(ax, series)
+            marks.shade(ax, marks.series_line(ax, series), episodes(found._problem, {}, found.period))
             ax.set_title(title)
         if done:
             marks.baseline(upper[-1])

@@ -22,9 +22,9 @@ from PIL import Image
 
 from boxjenkins.errors import InputError
 
-# Blue, vermilion and green are Okabe and Ito's, which stay apart in the common kinds of colour blindness.
+# The colours are Okabe and Ito's, which stay apart in the common kinds of colour blindness.
 INK, GREY, PALE, RULE = "#24292f", "#6e7781", "#b6bec7", "#e9ecef"
-BLUE, VERMILION, GREEN = "#0072b2", "#d55e00", "#009e73"
+BLUE, VERMILION, GREEN, AMBER = "#0072b2", "#d55e00", "#009e73", "#e69f00"
 WIDTH, HEIGHT = 8.0, 3.8  # inches
 SMALL = 8.5  # points, for legends and labels inside a panel
 BASE_FONT = "DejaVu Sans"  # it comes with matplotlib

@@ -74,11 +74,12 @@ def _actual(result: Forecast, actual: Any) -> Floats:
 def _fan(ax: Axes, result: Forecast, steps: int) -> Any:
     """Draw the history, the bands and the point forecast, and return the places of the future dates."""
     series, rows = result._series, result._rows
-    past = series.values[max(len(series) - steps, 0) :]
+    past = series.data[max(len(series) - steps, 0) :]
     x = scales.time_axis(ax, series.index[len(series) - len(past) :].append(result._index))
     dots, start = len(x) <= marks.DOTTED, len(past)
     if len(past):
         marks.line(ax, x[: len(past)], past, dots=dots, label="data")
+        marks.shade(ax, x[: len(past)], result._episodes, len(series) - len(past))
     if len(past) and np.isfinite(past[-1]):
         start, rows = start - 1, np.c_[np.full(len(rows), past[-1]), rows]
     lone = len(result) == 1

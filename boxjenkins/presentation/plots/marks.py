@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.patches import Rectangle
 
 from boxjenkins.base.numerics import Floats
 from boxjenkins.presentation.plots import scales
-from boxjenkins.presentation.plots.figures import BLUE, PALE, SMALL, VERMILION, ink
+from boxjenkins.presentation.plots.figures import AMBER, BLUE, GREY, PALE, SMALL, VERMILION, ink
 from boxjenkins.presentation.plots.labels import remark
+from boxjenkins.regressors.episodes import Episode
 
 BUCKETS = 1500  # about one for each pixel across a printed plot
 DOTTED = 30  # a series this short shows each value as a dot
@@ -50,6 +53,22 @@ def series_line(ax: Axes, series: pd.Series, **style: Any) -> Any:
     line(ax, x, series.to_numpy(), **style)
     scales.value_axis(ax)
     return x
+
+
+def shade(ax: Axes, x: Any, episodes: Sequence[Episode], start: int = 0) -> None:
+    """Mark each episode in view. `x` holds the places of the positions from `start` on."""
+    places, labelled = np.asarray(ax.xaxis.convert_units(x), dtype=float), set()
+    half = (places[-1] - places[0]) / max(len(places) - 1, 1) / 2
+    half = max(half, (places[-1] - places[0]) / 600)  # or one step of a long series would not show
+    for episode in episodes:
+        first, last = max(episode.first - start, 0), min(episode.last - start, len(places) - 1)
+        if first <= last:
+            kind = "left out" if np.isnan(episode.worst) else "event"
+            style: dict[str, Any] = {"color": GREY if kind == "left out" else AMBER, "alpha": 0.25, "linewidth": 0}
+            span = Rectangle((places[first] - half, 0), places[last] - places[first] + 2 * half, 1, zorder=0.6, **style)
+            span.set(transform=ax.get_xaxis_transform(), label=None if kind in labelled else kind)
+            ax.add_artist(span)
+            labelled.add(kind)
 
 
 def baseline(ax: Axes, level: float = 0.0) -> None:

@@ -1,0 +1,103 @@
+"""For each fault, the call that mends it."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from boxjenkins.estimation.export import estimate_call
+from boxjenkins.estimation.fit import Fit, coefficient_names
+from boxjenkins.identification.correlogram import autocorrelations, log_unexplained
+from boxjenkins.identification.periods import CYCLES_FOR_TERMS
+from boxjenkins.identification.preadjustment import Scales
+from boxjenkins.regressors.seasons import SeasonalDummies
+from boxjenkins.regressors.term import Term
+from boxjenkins.regressors.trend import Trend
+from boxjenkins.series.transform import transform_label
+
+GAIN = 10.0  # in 2·loglik: a remedy's transform must beat the model's by this much
+MOST_LAGS = 24
+
+
+def refit(fit: Fit, *, terms: Sequence[Term] = (), **orders: Any) -> str:
+    """The call that fits this model with other orders, or more terms."""
+    spec, design = fit.spec._replace(**orders), fit.problem.design
+    spec = spec._replace(constant=orders.get("constant", spec.constant and spec.d + spec.D == fit.spec.d + fit.spec.D))
+    held = {name: value for name, value in fit.held.items() if name in coefficient_names(fit.problem, spec)}
+    return estimate_call(
+        spec, replace(design, regressors=(*design.regressors, *terms)), fit.problem.transform.lam, held
+    )
+
+
+def autocorrelation(fit: Fit) -> str:
+    """An autoregression of the residuals shows how many AR terms are missing, and whether the season needs any."""
+    spec, residuals = fit.spec, fit.residuals
+    if spec.m > 1 and fit.nobs >= CYCLES_FOR_TERMS * spec.m:
+        r = autocorrelations(residuals, spec.m)
+        if np.abs(r[1:]).argmax() + 1 == spec.m:
+            return seasonal_autocorrelation(fit)
+    most = max(min(MOST_LAGS, fit.nobs // 5), 1)
+    lags = int(np.argmin(fit.nobs * log_unexplained(residuals, most) + 2 * np.arange(most))) + 1
+    return f"Give any missing driver, such as holidays, as exog; or add AR terms: {refit(fit, p=spec.p + lags)}"
+
+
+def seasonal_autocorrelation(fit: Fit) -> str:
+    spec = fit.spec
+    if spec.D or spec.d > 1 or autocorrelations(fit.residuals, spec.m)[-1] < 0.5:
+        return f"Add seasonal AR and MA terms: {refit(fit, P=spec.P + 1, Q=max(spec.Q, 1))}"
+    return seasonal_difference(fit)
+
+
+def seasonal_difference(fit: Fit) -> str:
+    """With an MA term, the difference suits a season that changes and one that is fixed."""
+    spec = fit.spec
+    return f"Take a seasonal difference: {refit(fit, D=spec.D + 1, P=max(spec.P - 1, 0), Q=max(spec.Q, 1))}"
+
+
+def difference(fit: Fit) -> str:
+    return f"Take a difference in place of an AR term: {refit(fit, d=fit.spec.d + 1, p=max(fit.spec.p - 1, 0))}"
+
+
+def undo_difference(fit: Fit) -> str:
+    spec = fit.spec
+    orders = {"d": spec.d - 1, "q": spec.q - 1, "constant": spec.d + spec.D <= 2}
+    terms = [Trend()] if spec.constant else []
+    return f"Drop a difference and an MA term: {refit(fit, terms=terms, **orders)}"
+
+
+def fixed_season(fit: Fit) -> str:
+    spec = fit.spec
+    orders = {"D": spec.D - 1, "Q": spec.Q - 1, "constant": spec.d + spec.D <= 2}
+    terms: list[Term] = [SeasonalDummies(spec.m)] if spec.D == 1 else []
+    if spec.constant:
+        terms.append(Trend())
+    return (
+        f"That is the same as a fixed season, and does no harm. To fit it as one: {refit(fit, terms=terms, **orders)}"
+    )
+
+
+def without(fit: Fit, names: Collection[str]) -> str:
+    """The first of these coefficients is dropped: another may stand once it has gone."""
+    spec, name = fit.spec, next(iter(names))
+    lasts = {f"ar{spec.p}": "p", f"ma{spec.q}": "q", f"sar{spec.P}": "P", f"sma{spec.Q}": "Q"}
+    if name in lasts:
+        return f"Compare a model without {name}: {refit(fit, **{lasts[name]: getattr(spec, lasts[name]) - 1})}"
+    if name == "drift":
+        return f"Compare a model without it: {refit(fit, constant=False)}"
+    return f"Compare a model without {name}."
+
+
+def changing_variance(fit: Fit) -> str:
+    series, lam = fit.problem.series, fit.problem.transform.lam
+    if np.nanmin(series.values) > 0:
+        scales = Scales(series, fit.problem.design, fit.spec.m)
+        gain = scales.gains(scales.model(None), scales.model(0.0))
+        gains = {None: 0.0, 0.5: gain(0.5), 0.0: gain(0.0)}
+        best = max(gains, key=gains.__getitem__)
+        if gains[best] > (0.0 if lam is None else gain(lam)) + GAIN:
+            call = estimate_call(fit.spec, fit.problem.design, best, {})
+            return f"The spread is more even with {transform_label(best)}: {call}"
+    return f"For intervals that suit the present, fit the recent stretch alone: y[-{len(series) // 3}:]."

@@ -1,0 +1,140 @@
+"""Clean first, identify after: the transform and the shocks are found together, under the default model."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from boxjenkins.base.least_squares import interpolated
+from boxjenkins.base.numerics import Floats
+from boxjenkins.identification.default_model import DefaultModel, default_model, has_season
+from boxjenkins.identification.outlier_search import STEP, having
+from boxjenkins.identification.shocks import FEWEST_RESIDUALS, Shocks, find_shocks, is_sparse
+from boxjenkins.identification.transform_selection import TransformChoice, choose_transform
+from boxjenkins.options import Options
+from boxjenkins.regressors.design import Design
+from boxjenkins.regressors.events import Pulse, Step
+from boxjenkins.regressors.problem import Problem
+from boxjenkins.regressors.term import Term
+from boxjenkins.series.timeseries import TimeSeries
+from boxjenkins.series.transform import boxcox_for
+
+WINDOW = 20_000  # of a very long series, the latest values are searched
+
+
+class Preadjustment(NamedTuple):
+    """The transform and the shocks, with the evidence.
+
+    Attributes:
+        design: With the events that were found.
+        effects: Of each event's column, found or named, on the transformed scale.
+        shocks: The outcome of the search, or what kept it from running.
+    """
+
+    transform: TransformChoice
+    design: Design
+    effects: Mapping[str, float]
+    shocks: Shocks | Literal["off", "sparse", "staircase", "short"]
+    t_ratios: Mapping[Term, float] = {}
+
+
+class Scales:
+    """The default model of one series on any scale, each estimated when it is first asked for."""
+
+    def __init__(self, series: TimeSeries, design: Design, m: int) -> None:
+        self.series, self.event_names = series, design.names_in("events", series)
+        seen = np.flatnonzero(np.isfinite(series.values))
+        self.rows = slice(int(seen[seen > seen[-1] - WINDOW][0]), int(seen[-1]) + 1)
+        matrix, is_event = design.matrix(series)[self.rows], np.isin(design.names, self.event_names)
+        self.known, self.events = matrix[:, ~is_event], matrix[:, is_event]
+        self.season = m if has_season(series.values[self.rows], m) else 1
+        self._models: dict[float | None, DefaultModel] = {}
+
+    def values(self, lam: float | None) -> Floats:
+        return boxcox_for(self.series, lam).forward(self.series.values[self.rows])
+
+    def model(self, lam: float | None) -> DefaultModel:
+        if lam not in self._models:
+            values = self.values(lam)
+            self._models[lam] = default_model(values, self.known, self.events, self.season).estimated()
+        return self._models[lam]
+
+    def gains(self, plain: DefaultModel, logged: DefaultModel) -> Callable[[float], float]:
+        """Each λ's gain in 2·loglik over no transform. Other powers borrow the coefficients of the logs."""
+        logs = np.nan_to_num(np.log(self.series.values[self.rows]))
+        # A value that an event or the start-up uses up is no part of the likelihood, so neither of the Jacobian.
+        log_level = logged.df * float(np.average(logs, weights=logged.freedom + 1e-12))
+
+        def gain(lam: float) -> float:
+            values = interpolated(self.values(lam), logged.m)
+            model = logged.on(values - values[0]) if lam else logged
+            return plain.deviance - model.deviance + 2 * (lam - 1) * log_level
+
+        return gain
+
+
+def preadjust(series: TimeSeries, design: Design, m: int, cycles: Sequence[float], options: Options) -> Preadjustment:
+    """`cycles` are all the series' own: what recurs with one of them is no shock."""
+    scales = Scales(series, design, m)
+    choice = _transform(scales, options)
+    if obstacle := _obstacle(scales, choice.lam, options):
+        effects = scales.model(choice.lam).coefficients.tolist() if scales.event_names else []
+        return Preadjustment(choice, design, dict(zip(scales.event_names, effects, strict=True)), obstacle)
+
+    on_scale = functools.cache(lambda lam: find_shocks(scales.model(lam), cycles, options.outliers))
+    searched = {choice.lam} if options.outliers == "auto" else {None, 0.0}
+    if choice.gains and any(on_scale(lam).found.outliers for lam in searched):
+        # A shock distorts the choice of scale, and the wrong scale makes shocks of large values.
+        union = {*on_scale(None).found.outliers, *on_scale(0.0).found.outliers}
+        plain, logged = (
+            having(on_scale(lam).found.model, scales.events, union).model.estimated() for lam in (None, 0.0)
+        )
+        choice = choose_transform(series, scales.gains(plain, logged), seasonal=scales.season > 1)
+
+    found = on_scale(choice.lam).found
+    terms = [(Step if kind == STEP else Pulse)(series.label(scales.rows.start + at)) for at, kind in found.outliers]
+    names = [*scales.event_names, *(name for term in terms for name in term._column_names(series))]
+    return Preadjustment(
+        transform=choice,
+        design=design.with_found(series, [*design.found, *terms]) if terms else design,
+        effects=dict(zip(names, found.model.coefficients.tolist(), strict=True)),
+        shocks=on_scale(choice.lam),
+        t_ratios=dict(zip(terms, found.t_ratios.tolist(), strict=True)),
+    )
+
+
+def remaining_shocks(problem: Problem, m: int, outliers: bool | str = "auto") -> Preadjustment:
+    """The search on a problem's own scale, beside the events that it has."""
+    cycles: list[float] = [m] if m > 1 else []
+    cycles += [*problem.series.calendar.cycles, *(term._cycle for term in problem.design.terms if term._cycle)]
+    # Long cycles are left to the default model's level, as they are when a model is first chosen.
+    waves = {name for term in problem.design.terms for name in term._frequencies()}
+    plain = replace(problem.design, names=tuple(name for name in problem.design.names if name not in waves))
+    found = preadjust(problem.series, plain, m, cycles, Options(transform=problem.transform.lam, outliers=outliers))
+    return found._replace(design=problem.design.with_found(problem.series, [*problem.design.found, *found.t_ratios]))
+
+
+def _obstacle(
+    scales: Scales, lam: float | None, options: Options
+) -> Literal["off", "sparse", "staircase", "short"] | None:
+    if not options.outliers:
+        return "off"
+    if is_sparse(scales.series.values):
+        return "sparse"
+    if is_sparse(np.abs(np.diff(scales.series.values[np.isfinite(scales.series.values)]))):
+        return "staircase"
+    return "short" if scales.model(lam).df < FEWEST_RESIDUALS else None
+
+
+def _transform(scales: Scales, options: Options) -> TransformChoice:
+    if not isinstance(options.transform, str):
+        return TransformChoice(options.transform, "given", {})
+
+    def gain(lam: float) -> float:
+        return scales.gains(scales.model(None), scales.model(0.0))(lam)
+
+    return choose_transform(scales.series, gain, seasonal=scales.season > 1)

@@ -1,0 +1,111 @@
+"""A run of events as one episode, with its size in the data's own terms."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from boxjenkins.regressors.events import Decay, Event, Exclude, Step
+from boxjenkins.regressors.problem import Problem
+from boxjenkins.regressors.term import Term
+from boxjenkins.series.timeseries import TimeSeries
+
+APART = 6  # steps without an event between two episodes
+LASTING = 0.2  # of the worst effect: a smaller change of level that remains is no part of the story
+RECENT = 4  # steps, or a season if that is more: a newer level has not yet shown that it will stay
+FADING = 0.85  # a step, for a level that returns: half of the gap closes in four steps
+PARTIAL = -0.15  # a first or last value this far below normal may be part of a period's total
+
+
+@dataclass(frozen=True)
+class Episode:
+    """Sizes are shares of the normal value if `relative`, and else in the data's units.
+
+    Attributes:
+        first, last: The positions of the first and the last value that stand apart.
+        worst: The largest departure from normal; NaN for a stretch that is excluded.
+        lasting: The change of level that remains after it, or 0.
+        found: Whether the search found it, and the user named none of it.
+        open: Whether it was found so near the end that what follows it is not known.
+    """
+
+    terms: tuple[Event, ...]
+    first: int
+    last: int
+    worst: float
+    lasting: float
+    relative: bool
+    found: bool
+    open: bool
+
+
+def episodes(problem: Problem, effects: Mapping[str, float], m: int) -> list[Episode]:
+    """Of the design's events that touch the series, given each column's coefficient."""
+    series, runs = problem.series, list[list[Event]]()
+    events = [term for term in problem.design.terms if isinstance(term, Event)]
+    for event in sorted(events, key=lambda event: event._span(series)):
+        first, last = event._span(series)
+        if first >= len(series) or last < 0:
+            continue
+        if not runs or first - max(each._span(series)[1] for each in runs[-1]) > APART:
+            runs.append([])
+        runs[-1].append(event)
+    return [_measured(tuple(run), problem, effects, m) for run in runs]
+
+
+def _measured(terms: tuple[Event, ...], problem: Problem, effects: Mapping[str, float], m: int) -> Episode:
+    series, spans = problem.series, [term._span(problem.series) for term in terms]
+    first, last = max(spans[0][0], 0), min(max(end for _, end in spans), len(series) - 1)
+    rows = slice(first, last + 1)
+    effect, remaining = np.zeros(last + 1 - first), 0.0
+    for term in terms:
+        for name, column in term._columns(series, 0, series.steps[rows]).items():
+            effect += effects.get(name, 0.0) * column
+            remaining += effects.get(name, 0.0) * column[-1] if term._lasts else 0.0
+
+    values, inverse = problem.values[rows], problem.transform.inverse
+    normal = inverse(values - effect)
+    known = np.flatnonzero(np.isfinite(values))
+    relative = bool(
+        np.nanmin(series.values) >= 0 and (normal[known] > np.abs(inverse(values) - normal)[known] / 20).all()
+    )
+    unit = normal if relative else np.ones(len(normal))
+    worst, lasting = np.nan, 0.0
+    if len(known):
+        sizes = (inverse(values) - normal) / unit
+        worst = sizes[known[np.abs(effect[known]).argmax()]]
+        if abs(remaining) > LASTING * np.abs(effect).max():
+            lasting = ((inverse(values - effect + remaining) - normal) / unit)[known[-1]]
+
+    found, since = all(term in problem.design.found for term in terms), series.last_observed - last
+    # A recovery in stages is slower to show where it ends.
+    settled = since >= max(m, RECENT) * (2 if len(terms) > 1 else 1) - 1 if lasting else since > 0
+    if (
+        last > first
+        and all(term._lasts for term in terms if term._span(series)[0] == last)
+        and terms[-1]._span(series)[0] == last
+    ):
+        last -= 1  # the last step is where the series settles
+    return Episode(
+        terms=terms,
+        first=first,
+        last=last,
+        worst=float(worst),
+        lasting=float(lasting),
+        relative=relative,
+        found=found,
+        open=found and not settled,
+    )
+
+
+def other_reading(episode: Episode, series: TimeSeries) -> tuple[Term, ...]:
+    """The terms for an open episode's other outcome: that its new level fades, or that its last value is one."""
+    end = series.last_observed
+    if episode.lasting:
+        fading = Decay(series.label(end), FADING)
+        return (
+            (Exclude(series.label(episode.first), series.label(end - 1)), fading) if episode.first < end else (fading,)
+        )
+    return (*(term for term in episode.terms if term._lasts or term._span(series)[0] < end), Step(series.label(end)))
