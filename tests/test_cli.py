@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 from importlib import metadata
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -145,3 +146,9 @@ def test_version_and_help_end_well(monkeypatch, capsys):
     monkeypatch.setattr(metadata, "version", {"boxjenkins": "1.2.3"}.get)
     assert (main(["--version"]), main(["--help"])) == (0, 0)
     assert capsys.readouterr().out.startswith("boxjenkins 1.2.3\nusage: boxjenkins")
+
+
+@pytest.mark.parametrize(("flags", "found"), [([], False), (["--outliers"], True), (["--outliers", "none"], False)])
+def test_the_full_search_for_outliers_is_a_flag(flags, found, capsys):
+    assert main([str(Path(__file__).parents[1] / "data" / "nile.csv"), *flags]) == 0
+    assert ("level shift at 1899" in capsys.readouterr().out) == found

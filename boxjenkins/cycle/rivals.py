@@ -12,10 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from boxjenkins.errors import InputError
-from boxjenkins.estimation.fit import Fit
+from boxjenkins.estimation.fit import Fit, fit_model
 from boxjenkins.estimation.search import Search
 from boxjenkins.identification.correlogram import Suggestion
-from boxjenkins.identification.periods import CYCLES_FOR_TERMS
+from boxjenkins.identification.default_model import START
+from boxjenkins.identification.periods import CYCLES_FOR_TERMS, is_yearly
 from boxjenkins.identification.preadjustment import Scales, remaining_shocks
 from boxjenkins.options import Options
 from boxjenkins.regressors.episodes import other_reading
@@ -29,6 +30,7 @@ SHARE_ONE_DIFFERENCE, SHARE_SEASONAL, SHARE_STATIONARY = 2 / 3, 1 / 3, 1 / 6
 SHARE_TRANSFORM = 1 / 3  # of each differencing, for the log against none or the reverse
 # Shares of other treatments of the events, against 1 for all the members that have the chosen ones.
 SHARE_FULL_SEARCH, SHARE_NO_EVENTS, SHARE_OTHER_READING = 0.6, 0.3, 0.7
+SHARE_AIRLINE = 0.4
 SETTLED = 40.0  # a lead in 2·loglik from which the chosen transform has no plausible rival
 ORDERS = 3  # members in a group
 MOST_TERMS = 3  # in a rival, but for the chosen orders and the Census Bureau's; averaging replaces larger models
@@ -60,7 +62,12 @@ def members(chosen: Fit, options: Options | None) -> list[Member]:
             for fit, weight in _group(chosen, problem, base._replace(constant=False), options, share=share * part):
                 reason = "the chosen model" if fit is chosen else changed
                 found.append(Member(fit, share * part * weight, reason))
-    found += _other_treatments(chosen, options, sum(member.weight for member in found))
+    usual = sum(member.weight for member in found)
+    for airline in _airline(chosen, options, usual):
+        same = [member for member in found if member.fit.label == airline.fit.label]
+        found = [member for member in found if member not in same]
+        found.append(same[0]._replace(weight=same[0].weight + airline.weight) if same else airline)
+    found += _other_treatments(chosen, options, usual)
     total = sum(member.weight for member in found)
     found.sort(key=lambda member: (member.fit is not chosen, -member.weight))
     return [member._replace(weight=member.weight / total) for member in found]
@@ -85,6 +92,25 @@ def _other_treatments(chosen: Fit, options: Options, total: float) -> list[Membe
         group = _group(chosen, problem.on(series, other), base, options, share=LIGHTEST)
         found += [Member(fit, total * share * weight, reason, share == SHARE_OTHER_READING) for fit, weight in group]
     return found
+
+
+def _airline(chosen: Fit, options: Options, total: float) -> list[Member]:
+    """The airline model: on monthly and quarterly data it is hard to beat."""
+    spec = Spec(d=1, q=1, D=1, Q=1, m=chosen.spec.m)
+    allowed = options.d in (None, 1) and options.D in (None, 1) and options.max_orders.allow(0, 1, 0, 1)
+    if not (allowed and chosen.spec.D and is_yearly(spec.m)) or options.constant is True:
+        return []
+    problem = chosen.problem
+    if spec == chosen.spec:
+        return [Member(chosen, total * SHARE_AIRLINE, "the chosen model")]
+    if problem.n_observed < CYCLES_FOR_TERMS * spec.m:
+        return []
+    design = problem.design.independent(problem.series, spec, quiet=True)[0]
+    try:
+        fit = fit_model(replace(problem, design=design), spec, start=np.array(START), rough=True)
+    except InputError:
+        return []
+    return [Member(fit, total * SHARE_AIRLINE, "the airline model")]
 
 
 def _differencings(chosen: Fit, options: Options) -> dict[tuple[int, int], float]:

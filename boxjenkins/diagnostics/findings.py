@@ -17,6 +17,7 @@ from boxjenkins.diagnostics import remedies, residual_tests
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.correlogram import autocorrelations, log_unexplained
 from boxjenkins.identification.preadjustment import remaining_shocks
+from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.episode_reasons import describe_episode, partial_period
 from boxjenkins.regressors.episodes import Episode, episodes
 from boxjenkins.theory.arma import factor_roots
@@ -111,8 +112,7 @@ def model_findings(fit: Fit, overall: HypothesisTest, seasonal: HypothesisTest |
         # An MA root that nearly cancels it leaves only a faint slow drift, and no call for a difference.
         if root > limit and 1 - _nearest_to_one(others) > 4 * (1 - root):
             message = f"{kind} AR root is {1 / root:.3f}, too near 1 to tell from a unit root."
-            # A seasonal root that near 1 carries the season on much as a difference would.
-            yield Finding("under_differenced", message, remedy(fit), roots is ar)
+            yield Finding("under_differenced", message, remedy(fit))
             return
     if overall.rejected and (first := autocorrelations(testable_residuals(fit), 1)[1]) > SLOW_DECAY:
         message = f"The residual ACF decays slowly, from {first:.2f} at lag 1."
@@ -130,7 +130,7 @@ def outlier_finding(fit: Fit) -> Finding | None:
     if fit.exact:
         return None
     if left := shocks_left(fit):
-        terms = [term for episode in left for term in episode.terms if term not in fit.problem.design.terms]
+        terms = [term for episode in left for term in episode.terms]
         listed = "; ".join(describe_episode(episode, series) for episode in left[-MOST_NAMED:])
         cautions = "".join(f" {caution}" for episode in left if (caution := partial_period(episode, series)))
         remedy = f"Check the data there. If they are right, fit it as an event: {remedies.refit(fit, terms=terms)}"
@@ -149,8 +149,7 @@ def outlier_finding(fit: Fit) -> Finding | None:
 def shocks_left(fit: Fit) -> list[Episode]:
     """The episodes that outliers="auto" would add to this model."""
     left = remaining_shocks(fit.problem, fit.spec.m)
-    found = episodes(replace(fit.problem, design=left.design), left.effects, fit.spec.m)
-    return [episode for episode in found if any(term in left.t_ratios for term in episode.terms)]
+    return episodes(replace(fit.problem, design=Design(regressors=tuple(left.t_ratios))), left.effects, fit.spec.m)
 
 
 def minor_findings(fit: Fit, normality: HypothesisTest, variance: HypothesisTest) -> Iterator[Finding]:

@@ -37,9 +37,12 @@ def updated(fit: Fit, new: Any, exog: Any, refit: bool) -> tuple[Fit, list[Decis
     check_domain(series, old.transform.lam)
     problem = old.on(series, old.design.with_exog(series, exog, range(n, len(series))))
     result, how = fit.applied_to(problem), "kept"
-    surprise = _compare_with_forecast(fit, result)
+    with collected_warnings() as alarms:
+        surprise = _compare_with_forecast(fit, result)
     is_surprising = bool(surprise) and surprise[0].choice != "as expected"
     shocks = _new_shocks(result, n) if is_surprising else []
+    if alarms:
+        warn(" ".join([*alarms, *(shock.reason for shock in shocks)]))
     if refit:
         result, how = fit.refitted(problem), "estimated again, starting from the old ones"
     elif fit.exact and is_surprising:
@@ -125,9 +128,8 @@ def _new_shocks(carried: Fit, n: int) -> list[Decision]:
         if max(term._span(series)[1] for term in episode.terms) >= n:
             reason = (
                 f"The new values hold a shock: {describe_episode(episode, series)}. An update adds no events, so the "
-                f"forecast takes it for ordinary values. To fit it, run auto_fit on the whole series. "
+                f"forecast takes it for ordinary values. "
                 f"{partial_period(episode, series)}"
             ).strip()
-            warn(reason)
             decisions.append(Decision("update", "a shock among the new values", reason))
     return decisions

@@ -21,7 +21,11 @@ STRONG_SEASON = 0.64  # the bound of R's auto.arima; the seasonal test is known 
 WEAK_SEASON = 0.4  # STL finds this much in noise
 SHORT_SEASON_RATIO = 0.5  # under three cycles STL fits anything, so the difference itself must halve the variance
 DECISIVE = 0.01  # a p-value that a test's known distortions do not reach
-TRENDING = 2.0  # standard errors of the mean seasonal difference
+# Without an ordinary difference, a model returns to the mean yearly growth of all its past. So a trend gets one: a mean
+# seasonal difference of this many standard errors.
+TRENDING = 2.0
+LITTLE_POWER = 50  # on fewer values, one wild last value keeps ADF from rejecting even for white noise
+MANY_SHIFTS = 3  # two make one dip; with more, a search has cut a wandering level into flat pieces
 LONG_ENOUGH = 100
 SECOND_DIFFERENCE_RATIO = 0.5  # a second difference extrapolates the latest slope for ever: it must halve the variance
 SECOND_DIFFERENCE_LENGTH = 30  # on fewer values ADF fails to reject nearly anything
@@ -60,6 +64,7 @@ FirstRule = Literal[
     "more lags",
     "variance rises",
     "trend",
+    "shifts",
     "unit root",
     "sparse",
 ]
@@ -77,7 +82,7 @@ class Differences(NamedTuple):
 
 
 def choose_seasonal_difference(values: Floats, m: int, rounding: float, *, sparse: bool = False) -> SeasonalDifferences:
-    values = _without_lone_jump(values)
+    values, jumps = _without_lone_jump(values)
     level, change = detrended(values), np.diff(values)
     if rms(level) <= rounding or (len(values) > m + 2 and _spread(change[m:]) <= rounding):
         return SeasonalDifferences(0, "no season")
@@ -94,17 +99,17 @@ def choose_seasonal_difference(values: Floats, m: int, rounding: float, *, spars
         D = int(ratio < min(SHORT_SEASON_RATIO, 2 * special.fdtri(pairs, pairs, DECISIVE)))
         return SeasonalDifferences(D, "variance ratio", variance_ratio=ratio)
     test, strength = unit_roots.seasonal_adf(values, m), seasonal_strength(values, m)
-    D = int(strength > (STRONG_SEASON if test.rejected else WEAK_SEASON))
+    D = int(strength > (STRONG_SEASON if test.rejected or jumps else WEAK_SEASON))
     return SeasonalDifferences(D, "test and strength", test=test, strength=strength)
 
 
-def _without_lone_jump(values: Floats) -> Floats:
+def _without_lone_jump(values: Floats) -> tuple[Floats, bool]:
     """One change of level is no season, though a sawtooth would fit it. It goes if it outweighs all other changes."""
     change = np.diff(values) - np.median(np.diff(values))
     at = int(np.abs(change).argmax())
     if len(change) ** 0.5 * rms(change) >= 2**0.5 * abs(change[at]):
-        return values
-    return values - np.where(np.arange(len(values)) > at, change[at], 0.0)
+        return values, False
+    return values - np.where(np.arange(len(values)) > at, change[at], 0.0), True
 
 
 def _occurs_in_season(values: Floats, m: int) -> bool:
@@ -116,9 +121,20 @@ def _occurs_in_season(values: Floats, m: int) -> bool:
 
 
 def choose_differences(
-    values: Floats, D: int, rounding: float, *, regression: str = "c", integrated: int = 1, logged: bool = False
+    values: Floats,
+    D: int,
+    rounding: float,
+    *,
+    regression: str = "c",
+    integrated: int = 1,
+    logged: bool = False,
+    yearly: bool = False,
+    shifts: int = 0,
 ) -> Differences:
-    """d for a series that has had its D seasonal differences. `regression` and `integrated` pick ADF's table."""
+    """d for a series that has had its D seasonal differences.
+
+    `regression` and `integrated` pick ADF's table. `shifts` counts the level shifts that a search took out.
+    """
     n = len(values)
     if _spread(values) <= 2 * rounding:
         return Differences(0, "constant")
@@ -129,8 +145,15 @@ def choose_differences(
         return Differences(int(last_beats_mean and not D), "too short", n=n)
     levels = _test(values, " after the seasonal difference" if D else "", regression, integrated)
     first = _first_rule(values, levels, D)
+    if first != "unit root" and shifts >= MANY_SHIFTS:
+        return Differences(1, "shifts", tests=(levels,))
+    if first != "unit root" and yearly and D:
+        if abs(values.mean()) * n**0.5 > TRENDING * _spread(values):
+            return Differences(1, "trend", tests=(levels,))
+        if levels.adf.p_value > DECISIVE**2:
+            first = "unit root"
     if first != "unit root":
-        return Differences(int(first == "trend"), first, tests=(levels,))
+        return Differences(0, first, tests=(levels,))
     if _spread(differenced(values, 2)) <= 8 * rounding:
         return Differences(2, first, "parabola", (levels,))
     changes = _test(np.diff(values), " after 1 difference")
@@ -146,13 +169,11 @@ def _test(values: Floats, of: str, regression: str = "c", integrated: int = 1) -
 def _first_rule(values: Floats, tests: UnitRootTests, D: int) -> FirstRule:
     """What shows the series stationary, or else what calls for a difference."""
     adf, kpss, ratio = tests
-    if D and abs(values.mean()) * len(values) ** 0.5 > TRENDING * _spread(values):
-        return "trend"
     if adf.rejected and not kpss.rejected and (not D or adf.p_value < DECISIVE or ratio > 1):
         return "both agree"
     if adf.rejected and _adf_stands(values, adf, D):
         return "more lags"
-    if not adf.rejected and not kpss.rejected and ratio > 1:
+    if not adf.rejected and not kpss.rejected and ratio > 1 and (D or len(values) < LITTLE_POWER):
         return "variance rises"
     return "unit root"
 

@@ -16,14 +16,15 @@ from boxjenkins.identification import differencing, reasons
 from boxjenkins.identification.correlogram import suggest
 from boxjenkins.identification.differencing import Differences, SeasonalDifferences
 from boxjenkins.identification.exact import Pattern, exact_pattern
-from boxjenkins.identification.harmonics import choose_harmonics
-from boxjenkins.identification.periods import Periods, choose_periods, seasonal_period
+from boxjenkins.identification.harmonics import choose_harmonics, waves
+from boxjenkins.identification.periods import Periods, choose_periods, is_yearly, seasonal_period
 from boxjenkins.identification.preadjustment import Preadjustment, preadjust
 from boxjenkins.identification.result import Identification, differenced_correlogram, regression_errors
 from boxjenkins.identification.shocks import is_sparse
 from boxjenkins.options import Options, check_options
 from boxjenkins.regressors.design import Design, make_design
 from boxjenkins.regressors.episodes import episodes
+from boxjenkins.regressors.events import Step
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.regressors.seasons import Fourier
 from boxjenkins.regressors.term import excluding
@@ -35,6 +36,7 @@ if TYPE_CHECKING:
     pass
 
 MIN_LENGTH = 3  # a level and a variance, and one value to spare
+ADJUSTABLE = 6  # cycles from which the seasons' means can be taken out at little cost
 MOST_INTEGRATED = 6  # where MacKinnon's tables end
 
 
@@ -119,10 +121,10 @@ def _with_long_cycles(
     problem = Problem(series, adjustment.design, boxcox_for(series, adjustment.transform.lam))
     clean = without_events(problem, adjustment.effects)
     cycles = choose_harmonics(clean.values, clean.regressors, periods.season, periods.long)
-    waves = [Fourier(each.period, each.number) for each in cycles if each.kept]
+    terms = [Fourier(each.period, each.number) for each in cycles if each.kept]
     shocks = reasons.shocks(adjustment, episodes(problem, adjustment.effects, periods.season), series)
     decisions = [reasons.transform(adjustment.transform, series), *shocks, *map(reasons.harmonics, cycles)]
-    return dataclasses.replace(problem, design=problem.design.with_terms(series, waves)), decisions
+    return dataclasses.replace(problem, design=problem.design.with_terms(series, terms)), decisions
 
 
 def without_events(problem: Problem, effects: Mapping[str, float]) -> Problem:
@@ -181,7 +183,7 @@ def difference_and_read(
     if d is not None:
         ordinary = Differences(d, "given")
     else:
-        ordinary = Differences(0, "sparse") if sparse else _choose_d(clean, m, D, problem.transform.lam)
+        ordinary = Differences(0, "sparse") if sparse else _choose_d(clean, m, D, problem)
     decisions += (reasons.differences(ordinary, has_regressors=bool(design.names)),)
     tests += [test for each in ordinary.tests for test in (each.adf, each.kpss)]
 
@@ -211,8 +213,14 @@ def _choose_D(problem: Problem, m: int, d: int, users_columns: Collection[str], 
     return differencing.choose_seasonal_difference(errors, m, rounding_error(problem.values), sparse=sparse)
 
 
-def _choose_d(problem: Problem, m: int, D: int, lam: float | None) -> Differences:
-    design, errors = problem.design, regression_errors(problem, problem.regressors, m, D)
+def _choose_d(problem: Problem, m: int, D: int, whole: Problem) -> Differences:
+    """`problem` is the `whole` without its events."""
+    lam = whole.transform.lam
+    design, columns = problem.design, problem.regressors
+    if is_yearly(m) and not D and problem.n_observed >= ADJUSTABLE * m:
+        # A season that is left in would hide a wandering level from both tests.
+        columns = np.column_stack([columns, waves(len(columns), m, m)])
+    errors = regression_errors(problem, columns, m, D)
     # A bridge over a gap is smoother than the series, and many of them would pass for a unit root.
     errors = errors[np.isfinite(problem.values[D * m : D * m + len(errors)])]
     # A regressor that wanders can pass for part of the series, which makes the residuals look more stationary.
@@ -224,6 +232,8 @@ def _choose_d(problem: Problem, m: int, D: int, lam: float | None) -> Difference
         regression="ct" if design.has("trend") and not D else "c",
         integrated=min(1 + wandering, MOST_INTEGRATED),
         logged=lam is not None and lam <= 0,
+        yearly=is_yearly(m),
+        shifts=sum(isinstance(term, Step) for term in whole.design.found),
     )
 
 

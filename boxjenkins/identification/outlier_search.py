@@ -101,12 +101,14 @@ def having(model: DefaultModel, given: Floats, outliers: Iterable[Outlier]) -> F
     return Found(outliers, model.with_events(np.hstack([given, columns_of(outliers, len(given))])))
 
 
-def search(model: DefaultModel) -> Found:
-    """The outliers that an estimated model lacks."""
+def search(model: DefaultModel, *, thorough: bool) -> Found:
+    """The outliers that an estimated model lacks. A shift that only a `thorough` search shows has not wrecked it."""
     found, given, critical = Found([], model), model.events, critical_value(model)
     most = min(MOST_EVENTS, model.df // VALUES_PER_EVENT)
     for _ in range(ROUNDS):
-        added = _forward(found, critical, most) or _hidden_step(found, given, critical, most)
+        added = _forward(found, critical, most)
+        if thorough and not added:
+            added = _hidden_step(found, given, critical, most)
         if not added:
             break
         wider = having(found.model, given, found.outliers + added)

@@ -44,6 +44,11 @@ def seasonal_period(series: TimeSeries, period: Any = None) -> int:
     return int(cycles[0]) if cycles and cycles[0] == int(cycles[0]) else 1
 
 
+def is_yearly(m: int) -> bool:
+    """Whether a season of this length is a year's, so that a series spans many years of growth."""
+    return m > 1 and 12 % m == 0
+
+
 def choose_periods(
     series: TimeSeries, period: tuple[float, ...] | None, *, fourier: bool, keep_season: bool = False
 ) -> Periods:

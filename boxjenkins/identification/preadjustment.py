@@ -13,6 +13,7 @@ from boxjenkins.base.least_squares import interpolated
 from boxjenkins.base.numerics import Floats
 from boxjenkins.identification.default_model import DefaultModel, default_model, has_season
 from boxjenkins.identification.outlier_search import STEP, having
+from boxjenkins.identification.periods import is_yearly
 from boxjenkins.identification.shocks import FEWEST_RESIDUALS, Shocks, find_shocks, is_sparse
 from boxjenkins.identification.transform_selection import TransformChoice, choose_transform
 from boxjenkins.options import Options
@@ -33,6 +34,7 @@ class Preadjustment(NamedTuple):
         design: With the events that were found.
         effects: Of each event's column, found or named, on the transformed scale.
         shocks: The outcome of the search, or what kept it from running.
+        full: Whether the user asked for the full search.
     """
 
     transform: TransformChoice
@@ -40,6 +42,7 @@ class Preadjustment(NamedTuple):
     effects: Mapping[str, float]
     shocks: Shocks | Literal["off", "sparse", "staircase", "short"]
     t_ratios: Mapping[Term, float] = {}
+    full: bool = False
 
 
 class Scales:
@@ -83,17 +86,19 @@ def preadjust(series: TimeSeries, design: Design, m: int, cycles: Sequence[float
     choice = _transform(scales, options)
     if obstacle := _obstacle(scales, choice.lam, options):
         effects = scales.model(choice.lam).coefficients.tolist() if scales.event_names else []
-        return Preadjustment(choice, design, dict(zip(scales.event_names, effects, strict=True)), obstacle)
+        return Preadjustment(
+            choice, design, dict(zip(scales.event_names, effects, strict=True)), obstacle, full=options.outliers is True
+        )
 
     on_scale = functools.cache(lambda lam: find_shocks(scales.model(lam), cycles, options.outliers))
-    searched = {choice.lam} if options.outliers == "auto" else {None, 0.0}
+    searched = {choice.lam, 0.0 if choice.lam else choice.lam} if options.outliers == "auto" else {None, 0.0}
     if choice.gains and any(on_scale(lam).found.outliers for lam in searched):
         # A shock distorts the choice of scale, and the wrong scale makes shocks of large values.
         union = {*on_scale(None).found.outliers, *on_scale(0.0).found.outliers}
         plain, logged = (
             having(on_scale(lam).found.model, scales.events, union).model.estimated() for lam in (None, 0.0)
         )
-        choice = choose_transform(series, scales.gains(plain, logged), seasonal=scales.season > 1)
+        choice = choose_transform(series, scales.gains(plain, logged), seasonal=is_yearly(scales.season))
 
     found = on_scale(choice.lam).found
     terms = [(Step if kind == STEP else Pulse)(series.label(scales.rows.start + at)) for at, kind in found.outliers]
@@ -104,6 +109,7 @@ def preadjust(series: TimeSeries, design: Design, m: int, cycles: Sequence[float
         effects=dict(zip(names, found.model.coefficients.tolist(), strict=True)),
         shocks=on_scale(choice.lam),
         t_ratios=dict(zip(terms, found.t_ratios.tolist(), strict=True)),
+        full=options.outliers is True,
     )
 
 
@@ -137,4 +143,4 @@ def _transform(scales: Scales, options: Options) -> TransformChoice:
     def gain(lam: float) -> float:
         return scales.gains(scales.model(None), scales.model(0.0))(lam)
 
-    return choose_transform(scales.series, gain, seasonal=scales.season > 1)
+    return choose_transform(scales.series, gain, seasonal=is_yearly(scales.season))

@@ -83,6 +83,14 @@ def transform(choice: TransformChoice, series: TimeSeries) -> Decision:
         )
         return Decision("transform", "no transform", reason, evidence)
     ending = f", against {gains[0.0]:.1f} for the log" if lam else "; differences of logs read as percentage changes"
+    if lam not in (0.0, 0.5):
+        evidence[f"gain from λ = {lam:g}"] = gains[lam]
+    if gains[lam] <= 0:
+        reason = (
+            f"The likelihood cannot tell the scales apart (the log's gain in 2·loglik is {gains[lam]:.1f}), and a "
+            "yearly season usually grows with the level."
+        )
+        return Decision("transform", transform_label(lam), reason, evidence)
     reason = (
         f"The shocks are more even on this scale, as when the spread grows with the level: "
         f"the gain in likelihood (2·loglik) is {gains[lam]:.1f}{ending}."
@@ -91,9 +99,9 @@ def transform(choice: TransformChoice, series: TimeSeries) -> Decision:
 
 
 def shocks(adjustment: Preadjustment, found: Sequence[Episode], series: TimeSeries) -> list[Decision]:
-    """A decision for each episode that holds an event which the search found, or else one on why there is none."""
+    """A decision for each episode that the search found, and one on what it left in the series."""
     outcome, decisions = adjustment.shocks, []
-    if outcome == "off":
+    if outcome == "off" or (outcome == "short" and not adjustment.full):
         return []
     if isinstance(outcome, str):
         reason = {
@@ -117,7 +125,7 @@ def shocks(adjustment: Preadjustment, found: Sequence[Episode], series: TimeSeri
             evidence = {"t-ratio": ratio, "critical value": outcome.threshold, "terms": len(terms)}
             decisions.append(Decision("outliers", choice, reason, evidence))
     left = [f"{plural(count, 'episode')} {LEFT_IN[why]}" for why, count in outcome.ignored.items()]
-    if decisions and not left:
+    if not left and (decisions or not adjustment.full):
         return decisions
     reason = f"No {'other ' if decisions else ''}pulse or level shift stands out from the series."
     if left:
@@ -215,6 +223,8 @@ def _first_difference(choice: Differences) -> str:
             f"{said}, but a guard overrules it: KPSS finds the series stationary ({statistic}), and a "
             f"difference would raise the variance by {ratio - 1:.0%}"
         )
+    if choice.first == "shifts":
+        return f"{said} between the level shifts. A level that has shifted so often may move again"
     if not adf.rejected:
         return said
     if choice.first == "trend":

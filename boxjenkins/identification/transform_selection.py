@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 MIN_LENGTH = 36  # in a shorter series, a spread that grows with the level cannot be told from a few large shocks
 # A trend on the log scale compounds, so a transform must clearly beat none, and the square root the log.
 CLEAR = 10.0
-SEASONAL = 0.0  # not so with a season, which seldom keeps its size while the level grows
+SEASONAL = -2.0  # a yearly season seldom keeps its size while the level grows, so the log wins a tie, as in X-13
+FAR = 40.0  # other powers mostly win by flattening a few peaks, and then forecast worse
+OTHER_POWERS = (-1.0, -0.5, -0.25, 0.25, 0.75)
+POLE_RATIO = 3.0  # λ < 0 is tried only if (max/min)^|λ| is below this, which keeps its pole well above the data
 
 
 class TransformChoice(NamedTuple):
@@ -30,11 +33,18 @@ class TransformChoice(NamedTuple):
 
 
 def choose_transform(series: TimeSeries, gain: Callable[[float], float], *, seasonal: bool) -> TransformChoice:
-    """None, the log or the square root. Other powers mostly win by flattening a few peaks, and forecast worse."""
+    """None or the log; the square root if it is clearly better, and another power only if it is far better still."""
     if np.nanmin(series.values) <= 0:
         return TransformChoice(None, "not positive", {})
     if np.isfinite(series.values).sum() < MIN_LENGTH:
         return TransformChoice(None, "too short", {})
     gains, needed = {lam: gain(lam) for lam in (0.0, 0.5)}, SEASONAL if seasonal else CLEAR
     lam = 0.5 if gains[0.5] > gains[0.0] + CLEAR else 0.0
-    return TransformChoice(lam if gains[lam] > needed else None, "likelihood", gains, needed)
+    if gains[lam] <= needed:
+        return TransformChoice(None, "likelihood", gains, needed)
+    span = np.log(np.nanmax(series.values) / np.nanmin(series.values))
+    gains |= {other: gain(other) for other in OTHER_POWERS if -other * span < np.log(POLE_RATIO)}
+    best = max(gains, key=gains.__getitem__)
+    return TransformChoice(
+        best if gains[best] > max(gains[0.0], gains[0.5]) + FAR else lam, "likelihood", gains, needed
+    )

@@ -27,7 +27,7 @@ def test_a_failed_winner_leads_to_a_wider_grid():
 
 def test_an_under_differenced_winner_leads_to_another_difference():
     final, rounds = revised(Process(d=1).simulate(300, seed=3), 1, 0, 0, MaxOrders(max_p=1, max_q=0))
-    assert (final.fit.spec.d, final.found.d) == (1, 1)
+    assert (final.fit.spec.d, final.identification.d) == (1, 1)
     assert "other differencing" in rounds[-1].reason
 
 

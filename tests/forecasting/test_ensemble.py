@@ -30,7 +30,7 @@ def test_one_explosive_member_cannot_run_away_with_the_forecast():
 
 
 def test_members_vary_the_orders_the_differencing_and_the_transform():
-    model = bj.auto_fit(GAS)
+    model = bj.auto_fit(GAS[:40])
     ensemble = model.ensemble()
     members, frame = ensemble.members, ensemble.forecast(8).to_frame()
     assert members["model"][0] == model.label and members["model"].is_unique
@@ -50,7 +50,9 @@ def test_weights_within_a_group_are_akaike_weights():
 
 
 def test_it_honours_what_the_user_fixed():
-    members = bj.auto_fit(GAS, d=1, D=0, transform="log", constant=True, max_p=1, max_Q=0).ensemble().members
+    members = (
+        bj.auto_fit(GAS, d=1, D=0, transform="log", constant=True, max_p=1, max_Q=0, outliers=False).ensemble().members
+    )
     assert members["model"].str.fullmatch(r"log ARIMA\([01],1,\d\)(\(\d,0,0\)\[4\])? with drift").all()
     named = bj.estimate(GAS, (0, 1, 1), (0, 1, 1, 4)).ensemble().members
     assert named[["d", "D"]].eq(1).all().all() and named["boxcox_lambda"].isna().all()

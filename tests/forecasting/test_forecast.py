@@ -93,8 +93,8 @@ def test_a_mistyped_last_value_is_warned_of_also_in_a_batch():
     y = bj.datasets.load("airline")
     y.iloc[-1] = 43
     with pytest.warns(bj.BoxJenkinsWarning, match="The last value, 43 at 1960-12"):
-        bj.auto_fit(y).forecast(24)
-    assert bj.auto_fit_many({"a": y}, n_jobs=1).summary()["needs_review"].item()
+        bj.auto_fit(y, outliers=False).forecast(24)
+    assert bj.auto_fit_many({"a": y}, n_jobs=1, outliers=False).summary()["needs_review"].item()
 
 
 def test_a_season_that_was_never_observed_is_named_and_its_limits_stay_in_proportion():

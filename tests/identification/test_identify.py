@@ -90,7 +90,7 @@ def test_many_gaps_do_not_pass_for_a_unit_root():
     ("name", "period"), [("airline", 12), ("uk_gas", 4), ("us_accidental_deaths", 12), ("sunspots", 1), ("lynx", 1)]
 )
 def test_a_period_is_detected_without_dates_only_where_it_is_clear(name, period):
-    found = bj.identify(bj.datasets.load(name).to_numpy())
+    found = bj.identify(bj.datasets.load(name).to_numpy(), outliers=False)
     assert (found.period, found.terms) == (period, ())
     assert ("was detected" if period > 1 else "no clear period") in reason(found, "period")
 

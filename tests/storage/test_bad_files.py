@@ -68,7 +68,7 @@ def test_a_cut_file_is_refused(load, length):
         (GOOD.replace("1687.0", "1e999"), "damaged"),
         (GOOD.encode().replace(b"drivers", b"\xff"), "damaged"),
         (OPENING + '"model":' + "[" * 100_000, "damaged"),
-        (GOOD.replace('"version":1', '"version":2'), "version 2.*Upgrade"),
+        (GOOD.replace('"version":1', '"version":3'), "version 3.*Upgrade"),
         (GOOD.replace('"version":1', '"version":0'), "not a saved model"),
         ('{"a": 1}', "not a saved model"),
         ("date,value\n2020-01-01,3\n", "read_series"),

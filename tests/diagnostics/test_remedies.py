@@ -1,0 +1,59 @@
+"""Each remedy, when followed, mends its fault."""
+
+import re
+
+import numpy as np
+import pytest
+
+import boxjenkins as bj
+from boxjenkins import Process
+
+N = 250
+AR = Process(ar=[0.6])
+AIRLINE_MODEL = Process(ma=[-0.4], seasonal_ma=[-0.6], period=12, d=1, D=1)
+FAULTS = {
+    "autocorrelated": (lambda seed: Process(ar=[0.5, -0.5]).simulate(N, seed), (1, 0, 0), None),
+    "autocorrelated 2": (lambda seed: Process(ma=[0.8]).simulate(N, seed), (0, 0, 0), None),
+    "seasonal_autocorrelation": (
+        lambda seed: Process(seasonal_ar=[0.4], period=12).simulate(N, seed),
+        (0, 0, 0),
+        (0, 0, 0, 12),
+    ),
+    "seasonal_autocorrelation 2": (lambda seed: AIRLINE_MODEL.simulate(N, seed), (0, 1, 1), (0, 0, 0, 12)),
+    "under_differenced": (lambda seed: Process(d=1).simulate(N, seed), (1, 0, 0), None),
+    "under_differenced 2": (lambda seed: Process(D=1, period=4).simulate(N, seed), (0, 0, 0), (1, 0, 0, 4)),
+    "over_differenced": (lambda seed: Process().simulate(N, seed), (0, 1, 1), None),
+    "over_differenced 2": (lambda seed: Process().simulate(N, seed) + 5 * (np.arange(N) % 4), (0, 0, 0), (0, 1, 1, 4)),
+    "common_roots": (lambda seed: Process().simulate(N, seed), (1, 0, 1), None),
+    "insignificant_term": (lambda seed: AR.simulate(N, seed), (2, 0, 0), None),
+    "changing_variance": (lambda seed: np.exp(Process(d=1, mean=0.01, sigma2=4e-4).simulate(N, seed)), (0, 1, 0), None),
+    "outlier": (lambda seed: AR.simulate(N, seed) + 12.0 * (np.arange(N) == 100), (1, 0, 0), None),
+}
+
+
+def findings(model):
+    return {finding.code: finding for finding in model.diagnose().findings}
+
+
+@pytest.mark.parametrize("case", FAULTS)
+def test_the_call_in_a_remedy_mends_its_fault(case):
+    code, (make, order, seasonal), mended = case.split()[0], FAULTS[case], []
+    for y in map(make, range(8)):
+        if finding := findings(bj.estimate(y, order, seasonal)).get(code):
+            left = findings(eval(re.search(r"bj\.estimate.*", finding.remedy)[0], {"bj": bj, "y": y})).get(code)
+            mended.append(left is None or (finding.serious and not left.serious))
+    assert len(mended) >= 6 and all(mended)
+
+
+def test_the_advice_on_the_seat_belt_law_does_not_go_round_in_a_circle():
+    y = bj.datasets.load("seatbelts")["drivers"]
+    model = bj.auto_fit(y, terms=bj.Step("1983-02"))
+    assert model.diagnose().ok
+    for finding in model.diagnose().findings:
+        if call := re.search(r"bj\.estimate.*", finding.remedy):
+            assert eval(call[0], {"bj": bj, "y": y}).diagnose().ok
+
+
+def test_a_trifling_autocorrelation_on_a_long_series_is_reported_and_passes():
+    checks = bj.estimate(Process(ar=[0.1]).simulate(5000, seed=0), (0, 0, 0)).diagnose()
+    assert checks.ljung_box.rejected and checks.ok and "too little to matter" in checks.verdict
