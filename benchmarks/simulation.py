@@ -88,8 +88,10 @@ def fires(code: str, seed: int) -> dict[str, Any]:
 
 
 def finds_nothing(process: Process, seed: int) -> dict[str, Any]:
-    model = bj.auto_fit(process.simulate(120, seed), period=process.period, outliers=True)
-    return {"process": process.equation(), "nothing found": not model.terms}
+    y = process.simulate(120, seed)
+    return {"process": process.equation()} | {
+        f"outliers={mode!r}": not bj.identify(y, period=process.period, outliers=mode).terms for mode in ("auto", True)
+    }
 
 
 def main() -> None:
@@ -114,8 +116,9 @@ def main() -> None:
     show("By the true D", found.groupby("D")["D found"].mean())
     faulty = run(fires, list(FAULTS)).groupby("code")["on its fault"].mean()
     show("Findings", run(sound_fit, SOUND).mean().to_frame("on sound fits").join(faulty))
-    clean = run(finds_nothing, [PROCESSES[i] for i in (0, 2, 6, 9, 17)])
-    show("outliers=True on clean series, n = 120", clean.groupby("process", sort=False)["nothing found"].mean())
+    clean = run(finds_nothing, PROCESSES)
+    show("Nothing found in clean series, n = 120", clean.groupby("process", sort=False).mean())
+    show("Over all processes", clean.mean(numeric_only=True))
 
 
 if __name__ == "__main__":

@@ -104,12 +104,17 @@ def choose_seasonal_difference(values: Floats, m: int, rounding: float, *, spars
 
 
 def _without_lone_jump(values: Floats) -> tuple[Floats, bool]:
-    """One change of level is no season, though a sawtooth would fit it. It goes if it outweighs all other changes."""
+    """One change of level is no season, though a sawtooth would fit it.
+
+    It goes if it outweighs all other changes, or if two levels leave under half the spread that a line does.
+    """
     change = np.diff(values) - np.median(np.diff(values))
     at = int(np.abs(change).argmax())
-    if len(change) ** 0.5 * rms(change) >= 2**0.5 * abs(change[at]):
-        return values, False
-    return values - np.where(np.arange(len(values)) > at, change[at], 0.0), True
+    after = np.arange(len(values)) > at
+    if len(change) ** 0.5 * rms(change) < 2**0.5 * abs(change[at]):
+        return values - after * change[at], True
+    levelled = values - after * (values[after].mean() - values[~after].mean())
+    return (levelled, True) if _spread(levelled) < rms(detrended(values)) / 2 else (values, False)
 
 
 def _occurs_in_season(values: Floats, m: int) -> bool:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -31,9 +31,6 @@ from boxjenkins.regressors.term import excluding
 from boxjenkins.series.timeseries import TimeSeries, prepare
 from boxjenkins.series.transform import BoxCox, boxcox_for, given_transform
 from boxjenkins.theory.spec import Spec, check_size
-
-if TYPE_CHECKING:
-    pass
 
 MIN_LENGTH = 3  # a level and a variance, and one value to spare
 ADJUSTABLE = 6  # cycles from which the seasons' means can be taken out at little cost

@@ -27,8 +27,8 @@ from boxjenkins.identification.outlier_search import (
 from boxjenkins.regressors.episodes import APART
 
 FEWEST_RESIDUALS = 12
-GROSS_LEVEL = 0.006  # for outliers="auto": the chance of a shock in a clean series
-GROSS = 4.2  # and the least t-ratio
+GROSS_LEVEL = 0.003  # for outliers="auto": the chance of a shock in a clean series, if its σ were known
+GROSS = 4.4  # and the least t-ratio
 HARM = 1 / 15  # and the share that it must add to the variance, unless it is so recent that the forecast starts from it
 # A shock must be rarer than the series' own tails make it: so many of its size are expected in the whole series.
 EXPECTED = {"auto": 0.3, True: 1.0}

@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from statsmodels.tsa.seasonal import STL
 
 from boxjenkins.base.least_squares import rms, standardised
 from boxjenkins.base.numerics import Floats
-
-if TYPE_CHECKING:
-    pass
 
 SEASONAL_WINDOW = 11  # cycles over which STL smooths each season, as in mstl of R's forecast package
 

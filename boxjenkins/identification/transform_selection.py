@@ -3,15 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from boxjenkins.series.timeseries import TimeSeries
-
-if TYPE_CHECKING:
-    pass
-
 
 # The automatic choice, in units of −2·loglik.
 MIN_LENGTH = 36  # in a shorter series, a spread that grows with the level cannot be told from a few large shocks

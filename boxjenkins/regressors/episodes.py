@@ -58,26 +58,26 @@ def episodes(problem: Problem, effects: Mapping[str, float], m: int) -> list[Epi
 def _measured(terms: tuple[Event, ...], problem: Problem, effects: Mapping[str, float], m: int) -> Episode:
     series, spans = problem.series, [term._span(problem.series) for term in terms]
     first, last = max(spans[0][0], 0), min(max(end for _, end in spans), len(series) - 1)
-    rows = slice(first, last + 1)
-    effect, remaining = np.zeros(last + 1 - first), 0.0
+    end = last - first  # of the episode, in rows that go on for a season to show the level after it
+    rows = slice(first, min(last + m, len(series)))
+    effect, remaining = np.zeros(rows.stop - first), 0.0
     for term in terms:
         for name, column in term._columns(series, 0, series.steps[rows]).items():
             effect += effects.get(name, 0.0) * column
-            remaining += effects.get(name, 0.0) * column[-1] if term._lasts else 0.0
+            remaining += effects.get(name, 0.0) * column[end] if term._lasts else 0.0
 
     values, inverse = problem.values[rows], problem.transform.inverse
-    normal = inverse(values - effect)
-    known = np.flatnonzero(np.isfinite(values))
-    relative = bool(
-        np.nanmin(series.values) >= 0 and (normal[known] > np.abs(inverse(values) - normal)[known] / 20).all()
-    )
+    normal, seen = inverse(values - effect), np.flatnonzero(np.isfinite(values))
+    change, during, latest = inverse(values) - normal, seen[seen <= end], seen[-m:]
+    relative = bool(np.nanmin(series.values) >= 0 and (normal[during] > np.abs(change[during]) / 20).all())
     unit = normal if relative else np.ones(len(normal))
     worst, lasting = np.nan, 0.0
-    if len(known):
-        sizes = (inverse(values) - normal) / unit
-        worst = sizes[known[np.abs(effect[known]).argmax()]]
+    if len(during):
+        peak = during[np.abs(effect[during]).argmax()]
+        worst = change[peak] / unit[peak]
         if abs(remaining) > LASTING * np.abs(effect).max():
-            lasting = ((inverse(values - effect + remaining) - normal) / unit)[known[-1]]
+            lasting = (inverse(values - effect + remaining) - normal)[latest].sum() / unit[latest].sum()
+            worst = lasting if all(term._lasts for term in terms) and not end else worst
 
     found, since = all(term in problem.design.found for term in terms), series.last_observed - last
     # A recovery in stages is slower to show where it ends.

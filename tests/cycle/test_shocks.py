@@ -217,3 +217,17 @@ def test_after_a_late_shock_both_readings_are_offered_and_the_ensemble_covers_th
 def test_a_jump_at_the_end_of_a_random_walk_is_taken_to_stay():
     y = bj.Process(d=1).simulate(80, seed=0) + 30 * (np.arange(80) == 79)
     assert_allclose(points(bj.auto_fit(y), 1), y[-1], atol=2)
+
+
+def test_a_launch_that_is_no_larger_than_the_noise_after_it_is_no_season():
+    model = bj.auto_fit(dated(np.r_[np.zeros(24), 41, 52, 37, 65, 47, 53, 41, 54, 57, 51, 47, 44]))
+    assert model.seasonal_order[1] == 0
+    assert_allclose(points(model), 50, atol=12)
+
+
+@pytest.mark.parametrize("start", [84, 90])
+def test_a_new_level_is_measured_over_a_whole_season(start):
+    y = np.tile([100, 100, 100, 100, 100, 50, 50], 20) + np.random.default_rng(0).normal(0, 0.1, 140)
+    y[start:] -= 30  # 35% of the week's mean, though 60% of a Sunday
+    model = bj.auto_fit(dated(y, "D"), transform=None, **QUICK)
+    assert "35% below the earlier level" in model.explain()

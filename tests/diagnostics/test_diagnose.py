@@ -46,9 +46,10 @@ def test_the_other_tests_match_their_closed_forms():
         ("over_differenced", WHITE, [(0, 0, 0), (0, 1, 1, 4)], True),
         ("common_roots", WHITE, [(1, 0, 1)], True),
         ("insignificant_term", AR, [(2, 0, 0)], True),
-        ("non_normal", np.exp(WHITE), [(0, 0, 0)], True),
+        ("non_normal", np.abs(WHITE), [(0, 0, 0)], True),
         ("changing_variance", WHITE * np.linspace(1, 3, N), [(0, 0, 0)], True),
-        ("outlier", AR + 9 * (np.arange(N) == 100), [(1, 0, 0)], True),
+        ("outlier", np.where(np.arange(N) == 100, 4.3, WHITE), [(0, 0, 0)], True),
+        ("outlier", AR + 9 * (np.arange(N) == 100), [(1, 0, 0)], False),
     ],
 )
 def test_each_finding_fires_on_its_fault_and_only_serious_ones_fail_the_model(code, y, orders, ok):

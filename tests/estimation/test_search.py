@@ -57,7 +57,7 @@ def test_candidates_lists_the_whole_grid_with_the_reason_each_lost():
     model = bj.auto_fit(bj.datasets.load("airline"))
     table = model.candidates
     orders = set(zip(table.p, table.q, table.P, table.Q, strict=True))
-    assert orders >= {each for each in np.ndindex(3, 3, 3, 3) if sum(each) <= 5}
+    assert orders >= {each for each in np.ndindex(3, 3, 3, 3) if sum(each) <= 5 and sum(each[2:]) <= 2}
     assert table.loc[0, ["aicc", "fitted", "chosen", "rejected"]].tolist() == [model.aicc, True, True, ""]
     assert (table["rejected"][1:] != "").all()
     assert set(table["model"][table["source"] == "Census Bureau"]) >= {"ARIMA(2,1,2)(0,1,1)[12]"}

@@ -1,4 +1,4 @@
-"""The committed files of version 1 open whole, and forecast as R or a closed form says."""
+"""The committed files of each version open whole, and forecast as R or a closed form says."""
 
 import json
 from pathlib import Path
@@ -76,3 +76,14 @@ def test_the_seasonal_walk_repeats_the_last_year():
 
 def test_white_noise_forecasts_its_mean():
     assert opened("undated").forecast(1).to_frame()["forecast"].to_dict() == {3: pytest.approx(3)}
+
+
+def test_version_2_holds_named_and_found_events(tmp_path):
+    path = FOLDER.parent / "v2" / "events.json"
+    model, saved = bj.load(path), json.loads(path.read_text())
+    assert saved["version"] == 2
+    assert holds(json.loads(model.save(tmp_path / "again.json").read_text())["model"], saved["model"])
+    assert set(model.terms) == {bj.Ramp(10, 15), bj.Exclude(22, 23), bj.Decay(55, 0.5), bj.Pulse("40")}
+    b = model.coefficients["estimate"]
+    expected = b["mean"] + 5 * b["ramp_10_15"] + b["decay_55_0.5"] * 0.5 ** np.arange(5, 8)
+    assert_allclose(model.forecast(3).to_frame()["forecast"], expected)
