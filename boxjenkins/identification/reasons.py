@@ -92,7 +92,7 @@ def transform(choice: TransformChoice, series: TimeSeries) -> Decision:
         )
         return Decision("transform", transform_label(lam), reason, evidence)
     reason = (
-        f"The shocks are more even on this scale, as when the spread grows with the level: "
+        f"The errors are more even on this scale, as when the spread grows with the level: "
         f"the gain in likelihood (2·loglik) is {gains[lam]:.1f}{ending}."
     )
     return Decision("transform", transform_label(lam), reason, evidence)
