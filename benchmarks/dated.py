@@ -92,8 +92,8 @@ def main() -> None:
         for name in arguments.sets or sorted(path.stem for path in arguments.folder.glob("*.jsonl")):
             for origin in arguments.origins:
                 series = load(arguments.folder / f"{name}.jsonl", origin)
-                for frequency in dict.fromkeys(s.frequency for s in series):
-                    group, peer = [s for s in series if s.frequency == frequency], FREQUENCIES[frequency][1]
+                for peer in dict.fromkeys(FREQUENCIES[s.frequency][1] for s in series):
+                    group = [s for s in series if FREQUENCIES[s.frequency][1] == peer]
                     rows += [[name, origin, *row] for row in compare(group, peer, source, arguments.jobs)]
     header = ["set", "origin", "method", "series", "failed", "MASE", "MSIS", "95%_covers", "CPU_seconds"]
     print(markdown("MASE and MSIS as ratios to the peer's (lower is better)", header, rows))
