@@ -10,19 +10,20 @@ from boxjenkins.base.decisions import Decision
 from boxjenkins.base.numerics import numerical
 from boxjenkins.base.progress import check_progress
 from boxjenkins.cycle.method import run_cycle
-from boxjenkins.cycle.record import ModelRecord
+from boxjenkins.cycle.record import ModelRecord, candidate_of
 from boxjenkins.errors import InputError, is_number, warn
-from boxjenkins.estimation.candidates import candidate_of
-from boxjenkins.estimation.effects import response_decisions
 from boxjenkins.estimation.fit import coefficient_names
 from boxjenkins.estimation.fitting import check_sample_size
 from boxjenkins.estimation.profile import fit_profiled
+from boxjenkins.estimation.responses import response_decisions
 from boxjenkins.identification import reasons
 from boxjenkins.identification.denominators import with_starting_denominators
+from boxjenkins.identification.episodes import episodes_of
 from boxjenkins.identification.periods import LONGEST_SEASON, seasonal_period
 from boxjenkins.identification.preadjustment import preadjust
 from boxjenkins.model import Model
 from boxjenkins.options import check_constant, check_options
+from boxjenkins.predictive.future import ForecastRules
 from boxjenkins.regressors.design import Design, make_design
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.regressors.term import excluding
@@ -187,7 +188,8 @@ def estimate(
         Decision("estimation", "converged" if fit.converged else "not converged", outcome, {"loglik": fit.loglik}),
         *response_decisions(fit),
     )
-    return Model(ModelRecord(fit, decisions, (candidate_of(fit, "given"),), bounds=options.bounds))
+    rules = ForecastRules(options.bounds)
+    return Model(ModelRecord(fit, decisions, (candidate_of(fit, "given"),), rules=rules, episodes=episodes_of(fit)))
 
 
 def _checked(fixed: Any, names: list[str]) -> dict[str, float]:

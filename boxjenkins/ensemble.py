@@ -11,10 +11,11 @@ import pandas as pd
 from boxjenkins.base import display
 from boxjenkins.base.numerics import numerical
 from boxjenkins.cycle.record import ModelRecord
-from boxjenkins.cycle.rivals import Member, ensemble_label, member_labels
+from boxjenkins.cycle.rivals import ensemble_label, member_labels
 from boxjenkins.forecaster import Forecaster
-from boxjenkins.forecasting.predictive import predictive
 from boxjenkins.forecasting.request import Horizon, horizon
+from boxjenkins.predictive.mixture import Member
+from boxjenkins.predictive.single import predictive
 from boxjenkins.storage.describe import describe, describe_members
 
 if TYPE_CHECKING:
@@ -59,10 +60,9 @@ class Ensemble(Forecaster):
     @numerical
     def member_forecasts(self, h: Horizon = None, *, exog: Any = None) -> pd.DataFrame:
         """Each member's point forecast, a column each, in the order of `members`."""
-        h, fits = horizon(self._fit, h), [member.fit for member in self._members]
+        h = horizon(self._fit, h)
         points = [
-            predictive(fit, future, "textbook", bounds=self._record.bounds).rows("median", [])[0]
-            for fit, future in zip(fits, self._futures(h, exog), strict=True)
+            predictive(each, self._record.rules, "textbook").rows("median", [])[0] for each in self._futures(h, exog)
         ]
         dates = self._fit.problem.series.future(h)
         return pd.DataFrame(np.transpose(points), index=dates, columns=member_labels(self._members))

@@ -18,18 +18,17 @@ from boxjenkins.base.display import Displayable
 from boxjenkins.base.numerics import numerical
 from boxjenkins.base.seeds import fixed_seed, generator
 from boxjenkins.cycle.record import ModelRecord
-from boxjenkins.cycle.rivals import Member
 from boxjenkins.errors import one_of, whole_number
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting.backtest import Backtest, backtest, check_arguments
 from boxjenkins.forecasting.forecast import Forecast
 from boxjenkins.forecasting.inputs_ahead import next_dates
-from boxjenkins.forecasting.mixture import distribution_of
 from boxjenkins.forecasting.notes import bound_notes, flat_notes, percent_notes, sign_notes, warning_notes
-from boxjenkins.forecasting.predictive import Future
 from boxjenkins.forecasting.request import Horizon, horizon, request
 from boxjenkins.forecasting.surprises import unfitted_shock_notes
 from boxjenkins.forecasting.update import updated
+from boxjenkins.predictive.future import Future
+from boxjenkins.predictive.mixture import Member, distribution_of
 from boxjenkins.series.bounds import Pair, pair_for
 from boxjenkins.storage import files
 
@@ -105,9 +104,9 @@ class Forecaster(Displayable, ABC):
         """
         fit, members, asked = self._fit, self._members, request(self._fit, h, levels, point, interval)
         futures = self._futures(asked.h, exog)
-        ahead = distribution_of(self._record, members, futures, asked.interval, seed=fixed_seed(seed))
+        ahead = distribution_of(self._record.rules, members, futures, asked.interval, seed=fixed_seed(seed))
         rows = ahead.rows(asked.point, asked.probabilities)
-        notes = warning_notes(fit, futures[0], rows[0]) + unfitted_shock_notes(self._record.decisions)
+        notes = warning_notes(self._record, futures[0], rows[0]) + unfitted_shock_notes(self._record.decisions)
         notes += bound_notes(fit.problem.series, ahead.unbounded_point(asked.point), ahead.bounds)
         if len(members) == 1:
             notes += flat_notes(fit, rows)
@@ -119,6 +118,7 @@ class Forecaster(Displayable, ABC):
             interval=asked.interval,
             notes=tuple(notes),
             _fit=fit,
+            _episodes=self._record.episodes,
             _index=fit.problem.series.future(asked.h),
             _rows=rows,
             _distribution=ahead,
@@ -131,7 +131,7 @@ class Forecaster(Displayable, ABC):
         """Random futures on the data's scale, a column for each path. `bootstrap` follows the residuals' own shape."""
         h, count = horizon(self._fit, h), whole_number("paths", paths, 1)
         interval = "bootstrap" if one_of("bootstrap", bootstrap, (True, False)) else self._interval_of_paths
-        ahead = distribution_of(self._record, self._members, self._futures(h, exog), interval)
+        ahead = distribution_of(self._record.rules, self._members, self._futures(h, exog), interval)
         values, dates = ahead.paths(count, generator(seed)), self._fit.problem.series.future(h)
         return pd.DataFrame(values, index=dates, columns=pd.RangeIndex(count, name="path"), copy=False)
 
@@ -210,4 +210,4 @@ class Forecaster(Displayable, ABC):
     def _with(self, record: ModelRecord, members: tuple[Member, ...]) -> Self: ...
 
     def _futures(self, h: int, exog: Any) -> list[Future]:
-        return next_dates([member.fit for member in self._members], h, exog)
+        return next_dates([member.fit for member in self._members], h, exog, self._record.rules)

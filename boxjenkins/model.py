@@ -8,20 +8,21 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from boxjenkins.analysis import effects
 from boxjenkins.base import display
 from boxjenkins.base.caching import cached_property
 from boxjenkins.base.numerics import numerical
-from boxjenkins.cycle.record import ModelRecord
-from boxjenkins.cycle.rivals import Member, members
+from boxjenkins.cycle.record import ModelRecord, candidate_table
+from boxjenkins.cycle.rivals import members
 from boxjenkins.diagnostics.diagnose import Diagnostics, diagnose
 from boxjenkins.ensemble import Ensemble
-from boxjenkins.estimation import effects, export
-from boxjenkins.estimation.candidates import candidate_table
+from boxjenkins.estimation import export
 from boxjenkins.forecaster import Forecaster
 from boxjenkins.forecasting.request import check_levels, column_names, probabilities_of
 from boxjenkins.forecasting.within_sample import interpolated, one_step_ahead
 from boxjenkins.identification.identify import difference_and_read
 from boxjenkins.identification.result import Identification
+from boxjenkins.predictive.mixture import Member
 from boxjenkins.regressors.term import Term
 from boxjenkins.series.bounds import Pair, pair_needed
 from boxjenkins.storage.describe import describe
@@ -180,7 +181,7 @@ class Model(Forecaster):
 
     def diagnose(self) -> Diagnostics:
         """Test the residuals and the roots, and say what to do about any fault."""
-        return diagnose(self._fit, self._bounds_to_pass)
+        return diagnose(self._fit, self._record.episodes, self._bounds_to_pass)
 
     def in_sample(self, levels: float | Sequence[float] = 95) -> pd.DataFrame:
         """Each step's prediction from the values before it: `value`, `lower_95` and `upper_95`. NaN at the start."""
@@ -199,7 +200,7 @@ class Model(Forecaster):
 
     def _within_sample(self, quantiles: Callable[..., pd.DataFrame], levels: Any) -> pd.DataFrame:
         levels = check_levels(levels)
-        table = quantiles(self._fit, self._record.bounds, probabilities_of(levels))
+        table = quantiles(self._fit, self._record.rules, probabilities_of(levels))
         return table.set_axis(column_names(levels, "value"), axis=1)
 
     def ensemble(self) -> Ensemble:
@@ -209,7 +210,7 @@ class Model(Forecaster):
     @cached_property
     @numerical
     def _ensemble(self) -> Ensemble:
-        return Ensemble(self._record, members(self._fit, self._record.options))
+        return Ensemble(self._record, members(self._record))
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The data with the one-step predictions."""

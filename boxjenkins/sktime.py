@@ -161,7 +161,7 @@ class BoxJenkins(BaseForecaster):
             )
         positions, parts = steps - series.first_step, []
         if positions.min() < len(series):
-            past = one_step_ahead(model._fit, model._record.bounds, probabilities)
+            past = one_step_ahead(model._fit, model._record.rules, probabilities)
             parts.append(past.reset_index(drop=True))
         later = np.arange(len(series), positions.max() + 1)
         if len(later := later[~series.calendar.is_closed(later + series.first_step)]):

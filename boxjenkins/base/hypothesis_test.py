@@ -11,6 +11,7 @@ from scipy import special
 from boxjenkins.base.display import Displayable
 
 LEVEL = 0.05  # conclusions are drawn at the customary level
+Z = 1.959964  # standard errors on either side of a 95% interval
 LEVELS = {"10%": 0.10, "5%": 0.05, "1%": 0.01}  # the keys of critical_values
 
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from boxjenkins.base.decisions import Decision
+from boxjenkins.cycle.transfer_screen import CLEAR, LONGEST_NUMERATOR, Form, rank_forms
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.fitting import fit_model
-from boxjenkins.estimation.transfer_screen import CLEAR, LONGEST_NUMERATOR, Form, rank_forms
 from boxjenkins.options import Options
 from boxjenkins.regressors.inputs import Input
 from boxjenkins.regressors.transfer import Response, Transfer, forms_by_name

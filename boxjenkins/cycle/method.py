@@ -7,20 +7,22 @@ from typing import Any
 
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.numerics import numerical
+from boxjenkins.cycle import reasons
 from boxjenkins.cycle.lag_search import choose_lags
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.cycle.revision import attempt, conclusion, revise
 from boxjenkins.errors import collected_warnings, warn
-from boxjenkins.estimation import reasons
-from boxjenkins.estimation.effects import response_decisions
 from boxjenkins.estimation.fit import Fit
+from boxjenkins.estimation.responses import response_decisions
+from boxjenkins.identification.episode_reasons import open_question
+from boxjenkins.identification.episodes import Episode, episodes_of
 from boxjenkins.identification.identify import identify_series
 from boxjenkins.identification.preadjustment import Preadjustment
 from boxjenkins.identification.reasons import shocks
 from boxjenkins.identification.shocks import NEW_LEVEL
 from boxjenkins.options import Options
+from boxjenkins.predictive.future import ForecastRules
 from boxjenkins.regressors.design import make_design
-from boxjenkins.regressors.episode_reasons import open_question
 from boxjenkins.regressors.term import excluding
 from boxjenkins.series.bounds import bounds_decisions, check_inside
 from boxjenkins.series.timeseries import TimeSeries
@@ -48,11 +50,12 @@ def run_cycle(
 
     fit = final.fit
     verdict = conclusion(final, no_shocks=bool(options.outliers) and not fit.problem.design.found)
-    _warn(fit, options)
+    episodes = episodes_of(fit)
+    _warn(fit, episodes, options)
     return ModelRecord(
         fit=fit,
         decisions=(
-            *_with_final_sizes(identification.decisions, adjustment, fit),
+            *_with_final_sizes(identification.decisions, adjustment, episodes, fit.problem.series),
             *about_lags,
             *chosen,
             *response_decisions(fit),
@@ -63,8 +66,8 @@ def run_cycle(
         candidates=reasons.candidates(final.search, fit.spec),
         identification=final.identification,
         options=asked,
-        bounds=options.bounds,
-        allows_for_choice=True,
+        rules=ForecastRules(options.bounds, allows_for_choice=True),
+        episodes=episodes,
     )
 
 
@@ -80,19 +83,21 @@ def search_lags(series: TimeSeries, exog: Any, options: Options) -> tuple[Option
         return choose_lags(options, make_design(series, exog, (), 1, options.lags)[0].inputs, fit_with)
 
 
-def _with_final_sizes(decisions: Sequence[Decision], adjustment: Preadjustment | None, fit: Fit) -> Sequence[Decision]:
+def _with_final_sizes(
+    decisions: Sequence[Decision], adjustment: Preadjustment | None, episodes: Sequence[Episode], series: TimeSeries
+) -> Sequence[Decision]:
     """The decisions, with each shock's size as SARIMAX estimated it in place of the default model's."""
     if adjustment is None or not adjustment.t_ratios:
         return decisions
     at = [i for i, decision in enumerate(decisions) if decision.step == "outliers"]
-    return [*decisions[: at[0]], *shocks(adjustment, fit.episodes, fit.problem.series), *decisions[at[-1] + 1 :]]
+    return [*decisions[: at[0]], *shocks(adjustment, episodes, series), *decisions[at[-1] + 1 :]]
 
 
-def _warn(fit: Fit, options: Options) -> None:
+def _warn(fit: Fit, episodes: Sequence[Episode], options: Options) -> None:
     if options.constant is True and fit.spec.d + fit.spec.D > 1:
         warn("constant=True was set aside: the series needs two differences, which leave no room for one. Set d or D.")
     if not fit.converged:
         warn(fit.convergence_warning)
-    for episode in fit.episodes:
-        if episode.open and fit.problem.series.last_observed - episode.last <= NEW_LEVEL:
+    for episode in episodes:
+        if episode.status == "open" and fit.problem.series.last_observed - episode.last <= NEW_LEVEL:
             warn(open_question(episode, fit.problem.series))

@@ -2,14 +2,42 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import pandas as pd
 
 from boxjenkins.base.decisions import Decision
-from boxjenkins.estimation.candidates import Candidate
 from boxjenkins.estimation.fit import Fit
+from boxjenkins.identification.episodes import Episode
 from boxjenkins.identification.result import Identification
 from boxjenkins.options import Options
+from boxjenkins.predictive.future import ForecastRules
 from boxjenkins.series.bounds import BoundsOption
+from boxjenkins.theory.criteria import penalty
+from boxjenkins.theory.spec import Spec
+
+
+class Candidate(NamedTuple):
+    """Unless `fitted`, the log-likelihood is the screen's, which stops improving a model that cannot win."""
+
+    spec: Spec
+    source: str
+    loglik: float
+    n_params: int
+    nobs: int
+    fitted: bool = False
+    rejected: str = ""
+
+    def criterion(self, name: str) -> float:
+        return -2 * self.loglik + penalty(name, self.n_params, self.nobs)
+
+
+def candidate_of(fit: Fit, source: str, rejected: str = "") -> Candidate:
+    return Candidate(
+        fit.spec, source, loglik=fit.loglik, n_params=fit.n_params, nobs=fit.nobs, fitted=True, rejected=rejected
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,7 +45,7 @@ class ModelRecord:
     """`identification` and `options` are None if the user named the orders.
 
     Attributes:
-        allows_for_choice: Whether the adjusted interval allows for the model's having been chosen from its own data.
+        episodes: The runs of events, each with its status as it was judged when the data last changed.
     """
 
     fit: Fit
@@ -25,5 +53,28 @@ class ModelRecord:
     candidates: tuple[Candidate, ...]
     identification: Identification | None = None
     options: Options | None = None
-    bounds: BoundsOption = None
-    allows_for_choice: bool = False
+    rules: ForecastRules = field(default_factory=ForecastRules)
+    episodes: tuple[Episode, ...] = ()
+
+    @property
+    def bounds(self) -> BoundsOption:
+        return self.rules.bounds
+
+
+def candidate_table(candidates: Sequence[Candidate], criterion: str) -> pd.DataFrame:
+    """The table that users see. `delta` is the criterion less that of the first row, the chosen model."""
+    records = [
+        {
+            "model": row.spec.label,
+            **{name: getattr(row.spec, name) for name in ("p", "d", "q", "P", "D", "Q", "constant")},
+            "loglik": row.loglik,
+            **{name: row.criterion(name) for name in ("aic", "aicc", "bic")},
+            "delta": row.criterion(criterion) - candidates[0].criterion(criterion) if number else 0.0,
+            "fitted": row.fitted,
+            "chosen": number == 0,
+            "source": row.source,
+            "rejected": row.rejected,
+        }
+        for number, row in enumerate(candidates)
+    ]
+    return pd.DataFrame.from_records(records)

@@ -14,6 +14,7 @@ from boxjenkins.base.caching import cached_property
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.hypothesis_test import HypothesisTest
 from boxjenkins.base.wording import joined
+from boxjenkins.cycle.search import Search
 from boxjenkins.diagnostics.diagnose import verdict
 from boxjenkins.diagnostics.findings import (
     Finding,
@@ -23,7 +24,6 @@ from boxjenkins.diagnostics.findings import (
     outlier_finding,
 )
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.estimation.search import Search
 from boxjenkins.identification.identify import difference_and_read
 from boxjenkins.identification.result import Identification
 from boxjenkins.options import Options

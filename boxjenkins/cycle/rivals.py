@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from boxjenkins.base.wording import plural
+from boxjenkins.cycle.record import ModelRecord
+from boxjenkins.cycle.search import VALUES_PER_TERM, Search
 from boxjenkins.cycle.variants import Variant, other_models, other_treatments
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.fitting import fit_model
-from boxjenkins.estimation.search import VALUES_PER_TERM, Search
 from boxjenkins.identification.correlogram import Suggestion
 from boxjenkins.options import Options
+from boxjenkins.predictive.mixture import Member
 from boxjenkins.theory.spec import Spec
 
 CHOSEN = "the chosen model"
@@ -24,19 +25,13 @@ MOST_TERMS = 3  # in such a member, but for the chosen orders and the Census Bur
 REACH = 5.0  # in the criterion: an Akaike weight further behind is under a twelfth of the best
 
 
-class Member(NamedTuple):
-    fit: Fit
-    weight: float
-    reason: str
-    counts_in_full: bool = False  # however far it lies from the others
-
-
-def members(chosen: Fit, options: Options | None) -> tuple[Member, ...]:
+def members(record: ModelRecord) -> tuple[Member, ...]:
     """The chosen model, then its rivals by weight. Where the user has fixed the rest, only the orders vary."""
+    chosen = record.fit
     if chosen.exact or chosen.fixed:  # an exact fit has no rival, and no rival has the fixed coefficients
         return (Member(chosen, 1.0, CHOSEN),)
     spec, lam = chosen.spec, chosen.problem.transform.lam
-    options = options or Options(outliers=False, transform=lam, constant=spec.constant, d=spec.d, D=spec.D)
+    options = record.options or Options(outliers=False, transform=lam, constant=spec.constant, d=spec.d, D=spec.D)
     is_fixed = options.d is not None and options.transform != "auto"
     rivals = [] if is_fixed else _fitted(chosen, list(other_models(chosen, options)))
     found = (
@@ -44,7 +39,7 @@ def members(chosen: Fit, options: Options | None) -> tuple[Member, ...]:
         if rivals
         else _orders(chosen, options)
     )
-    found += _fitted(chosen, list(other_treatments(chosen, options)))
+    found += _fitted(chosen, list(other_treatments(chosen, record.episodes, options)))
     return reweighted(sorted(found, key=lambda member: (member.fit is not chosen, -member.weight)))
 
 

@@ -5,19 +5,19 @@ Criteria cannot compare across differencing, transforms or stretches of data, so
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from boxjenkins.base.numerics import Floats
 from boxjenkins.estimation.fit import Fit
+from boxjenkins.identification.episodes import RECENT, Episode, other_reading, stride
 from boxjenkins.identification.harmonics import LONG_CYCLE
 from boxjenkins.identification.periods import CYCLES_FOR_TERMS, is_yearly
 from boxjenkins.identification.preadjustment import remaining_shocks
 from boxjenkins.options import Options
 from boxjenkins.regressors.design import Design
-from boxjenkins.regressors.episodes import RECENT, other_reading, stride
 from boxjenkins.regressors.events import Exclude
 from boxjenkins.regressors.seasons import Fourier
 from boxjenkins.theory.spec import Spec
@@ -69,7 +69,7 @@ def other_models(chosen: Fit, options: Options) -> Iterator[Variant]:
             yield each
 
 
-def other_treatments(chosen: Fit, options: Options) -> Iterator[Variant]:
+def other_treatments(chosen: Fit, episodes: Sequence[Episode], options: Options) -> Iterator[Variant]:
     """The chosen orders with other events: the full search's, none, and an open episode's other reading."""
     problem, spec, series = chosen.problem, chosen.spec, chosen.problem.series
     design, lam = problem.design, problem.transform.lam
@@ -79,7 +79,7 @@ def other_treatments(chosen: Fit, options: Options) -> Iterator[Variant]:
         yield Variant("smaller outliers too", SHARE_FULL_SEARCH, spec, lam, full.design)
     if design.found:
         yield Variant("no outliers", SHARE_NO_EVENTS, spec, lam, design.with_found(series, ()))
-    for episode in (episode for episode in chosen.episodes if episode.open):
+    for episode in (episode for episode in episodes if episode.status == "open"):
         events = [*(term for term in design.found if term not in episode.terms), *other_reading(episode, series)]
         # The longer a level has held, the less likely it is to leave now.
         held = (series.last_observed - episode.last) / stride(series)

@@ -12,7 +12,7 @@ from scipy import special
 
 from boxjenkins.base import display
 from boxjenkins.base.display import Displayable
-from boxjenkins.base.hypothesis_test import HypothesisTest, p_text
+from boxjenkins.base.hypothesis_test import HypothesisTest, Z, p_text
 from boxjenkins.base.numerics import numerical
 from boxjenkins.diagnostics import remedies, residual_tests
 from boxjenkins.diagnostics.findings import (
@@ -27,7 +27,8 @@ from boxjenkins.diagnostics.findings import (
     testable_residuals,
 )
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.identification.correlogram import Z, autocorrelations, usual_lag_count
+from boxjenkins.identification.correlogram import autocorrelations, usual_lag_count
+from boxjenkins.identification.episodes import Episode
 from boxjenkins.series.bounds import Pair
 
 if TYPE_CHECKING:
@@ -52,6 +53,7 @@ class Diagnostics(Displayable):
     equal_variance: HypothesisTest
     findings: tuple[Finding, ...]
     _fit: Fit
+    _episodes: Sequence[Episode]
 
     @property
     def ok(self) -> bool:
@@ -114,7 +116,7 @@ class Diagnostics(Displayable):
 
 
 @numerical
-def diagnose(fit: Fit, bounds: Pair | None) -> Diagnostics:
+def diagnose(fit: Fit, episodes: Sequence[Episode], bounds: Pair | None) -> Diagnostics:
     overall, seasonal = autocorrelation_tests(fit)
     normality, variance = (
         residual_tests.normality(testable_residuals(fit)),
@@ -137,6 +139,7 @@ def diagnose(fit: Fit, bounds: Pair | None) -> Diagnostics:
         equal_variance=variance,
         findings=findings,
         _fit=fit,
+        _episodes=episodes,
     )
 
 

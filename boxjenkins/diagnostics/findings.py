@@ -17,10 +17,10 @@ from boxjenkins.diagnostics import remedies, residual_tests
 from boxjenkins.diagnostics.input_checks import check_inputs
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.correlogram import autocorrelations, log_unexplained
+from boxjenkins.identification.episode_reasons import describe_episode, partial_period
+from boxjenkins.identification.episodes import Episode, episodes
 from boxjenkins.identification.preadjustment import remaining_calendar_effects, remaining_shocks
 from boxjenkins.regressors.design import Design
-from boxjenkins.regressors.episode_reasons import describe_episode, partial_period
-from boxjenkins.regressors.episodes import Episode, episodes
 from boxjenkins.theory.arma import factor_roots
 
 # These leave predictable structure in the residuals, or leave the estimates in doubt. The others only cost

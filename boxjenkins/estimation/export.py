@@ -12,11 +12,11 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from boxjenkins.base.hypothesis_test import Z
 from boxjenkins.base.numerics import numerical
 from boxjenkins.estimation import sarimax
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.responses import responses_of
-from boxjenkins.identification.correlogram import Z
 from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.regressors.transfer import Lags, Transfer

@@ -15,7 +15,6 @@ from boxjenkins.base.wording import joined
 from boxjenkins.estimation import sarimax
 from boxjenkins.estimation.noise_free import exact_autoregression
 from boxjenkins.estimation.scaling import Scaled, counted_rows, rescale
-from boxjenkins.regressors.episodes import Episode, episodes
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.series.transform import transform_label
 from boxjenkins.theory.criteria import penalty
@@ -64,11 +63,6 @@ class Fit:
         extras = [*self.spec.constant_names, *self.problem.design.in_words(self.problem.series)]
         label = self.spec._replace(constant=False).label + (f" with {joined(extras)}" if extras else "")
         return label if lam is None else f"{transform_label(lam)} {label}"
-
-    @cached_property
-    @numerical
-    def episodes(self) -> list[Episode]:
-        return episodes(self.problem, dict(zip(self.names, self.params.tolist(), strict=True)), self.spec.m)
 
     @property
     def convergence_warning(self) -> str:

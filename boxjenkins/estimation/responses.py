@@ -7,13 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import signal
 
+from boxjenkins.base.decisions import Decision
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.wording import plural
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.regressors.inputs import Input
 from boxjenkins.theory.spec import lag_polynomial, radius
 
 FADED = 0.02  # of the effect, which is left where a plot of it may stop
 LONGEST = 200  # steps past the last lag
+NEAR = 0.1  # of the gain: a response this near to it has arrived, and one that strays no further is direct
+PERCENT = "percent"
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,3 +91,60 @@ def responses_of(fit: Fit, each: Input) -> list[FittedResponse]:
             delta[list(deltas)] = estimates[rows[len(lags) :]]
             found.append(FittedResponse(base, list(lags), estimates[rows[: len(lags)]], delta, rows, list(deltas)))
     return found
+
+
+def response_decisions(fit: Fit) -> list[Decision]:
+    """What each lagged input is worth, in words."""
+    lagged = [each for each in fit.problem.design.needed_inputs if each.is_lagged]
+    return [_in_words(fit, response, each) for each in lagged for response in responses_of(fit, each)]
+
+
+def _in_words(fit: Fit, response: FittedResponse, each: Input) -> Decision:
+    cause = f"A lasting rise of 1 in {response.name}" if each.levels is None else f"If it lasts, {response.name}"
+    delay, gain, path = response.lags[0], response.gain, response.applied(np.ones(response.length))
+    when = f"{plural(delay, 'step')} later" if delay else "at once"
+    beyond = np.abs(path - np.clip(path, min(gain, 0), max(gain, 0)))  # how far it overshoots, or has the other sign
+    if is_direct := beyond.max() <= NEAR * abs(gain):
+        reason = f"{cause} {_change(fit, gain)}, starting {when}."
+    else:
+        stages = [f"{_change(fit, path[delay])} {when}"]
+        if (furthest := int(beyond.argmax())) > delay:
+            stages.append(f"{_change(fit, path[furthest], 'it')} after {plural(furthest, 'step')}")
+        reason = f"{cause} {', '.join(stages)}, and {_change(fit, gain, 'it')} in the end."
+    if not len(response.delta):
+        if len(response.lags) > 1:
+            reason += (
+                f" {'All of it has arrived' if is_direct else 'It settles'} after {plural(response.lags[-1], 'step')}."
+            )
+    elif not (short := np.abs(path - gain) > NEAR * abs(gain))[-1]:
+        reason += (
+            f" It is within a tenth of that after {plural(int(np.flatnonzero(short).max(initial=-1)) + 1, 'step')}."
+        )
+    return Decision("lags", f"the effect of {response.name}", reason)
+
+
+def _change(fit: Fit, effect: float, what: str = "") -> str:
+    """Such as "raises sales by 17.2"."""
+    change = float(in_units(fit, np.array([effect]))[0])
+    size = f"{abs(change):.3g}" if abs(change) < 1000 else f"{abs(change):,.0f}"
+    size += "%" if unit_of(fit) == PERCENT else " at its median" if fit.problem.transform.lam else ""
+    return f"{'raises' if change > 0 else 'lowers'} {what or fit.problem.series.name} by {size}"
+
+
+def in_units(fit: Fit, changes: Floats) -> Floats:
+    """Changes on the model's scale as users think of them; see `unit_of`."""
+    transform = fit.problem.transform
+    if transform.lam is None:
+        return changes
+    if transform.lam == 0:
+        return 100 * np.expm1(changes)
+    level = np.nanmedian(fit.problem.values, keepdims=True)
+    return transform.inverse(level + changes) - transform.inverse(level)
+
+
+def unit_of(fit: Fit) -> str:
+    """Under a power other than the log, an effect depends on the level in any unit."""
+    lam, name = fit.problem.transform.lam, fit.problem.series.name
+    if lam == 0:
+        return PERCENT
+    return f"units of {name}" if lam is None else f"units of {name}, at its median"

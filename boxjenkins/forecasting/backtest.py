@@ -17,16 +17,15 @@ from boxjenkins.base.progress import with_progress
 from boxjenkins.cycle import rivals
 from boxjenkins.cycle.method import run_cycle
 from boxjenkins.cycle.record import ModelRecord
-from boxjenkins.cycle.rivals import Member
 from boxjenkins.errors import InputError, collected_warnings, one_of, warn, whole_number
 from boxjenkins.forecasting import accuracy
 from boxjenkins.forecasting.backtest_notes import failure_notes, input_notes, look_ahead_notes, unused_regressor_notes
 from boxjenkins.forecasting.inputs_ahead import is_forecast, next_dates
-from boxjenkins.forecasting.mixture import distribution_of
 from boxjenkins.forecasting.origins import Origin, carried_to, choose_origins, exog_at, members_estimated_at
-from boxjenkins.forecasting.predictive import Future
 from boxjenkins.forecasting.request import Request, check_levels, column_names, horizon
 from boxjenkins.options import Options
+from boxjenkins.predictive.future import future_within
+from boxjenkins.predictive.mixture import Member, distribution_of
 from boxjenkins.series.timeseries import TimeSeries
 
 if TYPE_CHECKING:
@@ -140,12 +139,12 @@ def backtest(
     rerun = options or Options(period=period, terms=whole.design.terms, lags=whole.design.lags, bounds=record.bounds)
     first: Sequence[Member] = ()
     if refit == "auto":
-        record = replace(record, allows_for_choice=True)
+        record = replace(record, rules=replace(record.rules, allows_for_choice=True))
 
     def members_at(rows: range) -> Sequence[Member]:
         if refit == "auto":
-            found = run_cycle(whole.series.window(rows.start, rows.stop), (), exog_at(whole, rows), rerun).fit
-            return rivals.members(found, rerun) if len(members) > 1 else [members[0]._replace(fit=found)]
+            found = run_cycle(whole.series.window(rows.start, rows.stop), (), exog_at(whole, rows), rerun)
+            return rivals.members(found) if len(members) > 1 else [members[0]._replace(fit=found.fit)]
         if refit or not first:
             return members_estimated_at(members, rows)
         return [each._replace(fit=carried_to(each.fit, whole, rows.stop)) for each in first]
@@ -198,17 +197,15 @@ def _label(members: Sequence[Member]) -> str:
 def _predicted(early: Sequence[Member], record: ModelRecord, origin: Origin, asked: Request, exog: str) -> Floats:
     """The forecast and its limits from one origin."""
     if is_forecast(exog) and early[0].fit.problem.design.inputs:
-        futures = next_dates([each.fit for each in early], asked.h, exog)
-        return distribution_of(record, early, futures, asked.interval).rows("median", asked.probabilities)
+        futures = next_dates([each.fit for each in early], asked.h, exog, record.rules)
+        return distribution_of(record.rules, early, futures, asked.interval).rows("median", asked.probabilities)
     whole, (rows, _, scored) = record.fit.problem, origin
-    series, ahead = whole.series, np.maximum(scored.positions - rows.stop, 0)
-    positions = range(rows.stop, rows.stop + ahead.max() + 1)
-    designs = [each.fit.problem.design.with_values_of(whole.design) for each in early]
-    futures = [Future(design.matrix(series, positions)[ahead], ahead) for design in designs]
-    predicted = distribution_of(record, early, futures, asked.interval).rows("median", asked.probabilities)
-    predicted[:, designs[0].missing(series, positions)[ahead]] = np.nan  # exog may be missing at a gap
-    if designs[0].needed_inputs:  # and none is kept for the second passage of an hour that the clocks repeat
-        predicted[:, ~scored.dates.isin(series.index[rows.stop : positions.stop])] = np.nan
+    futures = [future_within(each.fit, whole, np.maximum(scored.positions - rows.stop, 0)) for each in early]
+    predicted = distribution_of(record.rules, early, futures, asked.interval).rows("median", asked.probabilities)
+    predicted[:, futures[0].lacks_inputs] = np.nan
+    if futures[0].design.needed_inputs:  # no input is kept for the second passage of an hour that the clocks repeat
+        kept = whole.series.index[rows.stop : rows.stop + futures[0].n_steps]
+        predicted[:, ~scored.dates.isin(kept)] = np.nan
     return predicted
 
 

@@ -17,10 +17,10 @@ from boxjenkins.dates.instants import date_text
 from boxjenkins.errors import InputError, is_number, warn
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting import accuracy
-from boxjenkins.forecasting.distribution import Distribution
 from boxjenkins.forecasting.periods import periods_ahead
 from boxjenkins.forecasting.request import column_names, probabilities_of
-from boxjenkins.regressors.episodes import Episode
+from boxjenkins.identification.episodes import Episode
+from boxjenkins.predictive.distribution import Distribution
 from boxjenkins.series.timeseries import TimeSeries
 
 if TYPE_CHECKING:
@@ -45,6 +45,7 @@ class Forecast(Displayable):
     interval: str
     notes: tuple[str, ...]
     _fit: Fit  # of the chosen model
+    _episodes: Sequence[Episode]
     _index: pd.Index
     _rows: Floats  # the point, then the lower and the upper limit of each level
     _distribution: Distribution
@@ -55,10 +56,6 @@ class Forecast(Displayable):
     @property
     def _series(self) -> TimeSeries:
         return self._fit.problem.series
-
-    @property
-    def _episodes(self) -> Sequence[Episode]:
-        return self._fit.episodes
 
     @property
     def name(self) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import weakref
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from scipy import signal
 from boxjenkins.cycle.input_models import input_model
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.responses import responses_of
-from boxjenkins.forecasting.joint import Loadings, Shocks
-from boxjenkins.forecasting.predictive import Future, Predictive, predictive
+from boxjenkins.predictive.future import ForecastRules, Future, future_after
+from boxjenkins.predictive.joint import Innovations, Loadings
+from boxjenkins.predictive.single import Predictive, predictive
 from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.exog import unused_plan
 from boxjenkins.regressors.holiday_notes import unknown_ahead
@@ -30,14 +32,15 @@ def is_forecast(exog: Any) -> bool:
     return isinstance(exog, str) and exog == FORECAST
 
 
-def next_dates(fits: Sequence[Fit], h: int, exog: Any) -> list[Future]:
+def next_dates(fits: Sequence[Fit], h: int, exog: Any, rules: ForecastRules) -> list[Future]:
     """For each fit, the next h open dates with the user's regressors. Every fit's inputs are among the first one's."""
     chosen, series, design = fits[0], fits[0].problem.series, fits[0].problem.design
     n, own = len(series), dict[str, tuple[Fit, Predictive]]()
     if is_forecast(exog) and design.inputs:
+        own_rules = replace(rules, bounds=None, allows_for_choice=True)
         for each in design.inputs_ahead(h):
             model = _own_model(chosen, each)
-            own[each.name] = model, predictive(model, next_dates([model], h, None)[0], "adjusted", was_chosen=True)
+            own[each.name] = model, predictive(future_after(model, model.problem.design, h), own_rules, "adjusted")
         given = design.continued(series.first_step + n, h, {name: ahead.centre for name, (_, ahead) in own.items()})
     else:
         given = design.with_exog(series, exog, range(n, n + h))
@@ -51,9 +54,8 @@ def next_dates(fits: Sequence[Fit], h: int, exog: Any) -> list[Future]:
     if plan := unused_plan(series, design.needed_inputs):
         notes.append(plan)
     return [
-        Future(
-            regressors=fit.problem.design.with_values_of(given).matrix_ahead(series, h),
-            ahead=series.future_positions(h) - n,
+        replace(
+            future_after(fit, given, h),
             input_errors=tuple(_input_errors(fit, own, h)),
             input_doubts=doubts,
             cautions=tuple(unknown_ahead(design, series, h)),
@@ -70,7 +72,7 @@ def _own_model(fit: Fit, each: Input) -> Fit:
     return models[each.name]
 
 
-def _input_errors(fit: Fit, own: dict[str, tuple[Fit, Predictive]], h: int) -> Iterator[Shocks | Loadings]:
+def _input_errors(fit: Fit, own: dict[str, tuple[Fit, Predictive]], h: int) -> Iterator[Innovations | Loadings]:
     """Each input's errors, through its transfer function. The inputs' shocks go together as their residuals do."""
     used = [
         (response, *own[each.name])
@@ -92,7 +94,7 @@ def _input_errors(fit: Fit, own: dict[str, tuple[Fit, Predictive]], h: int) -> I
         )
         sizes, vectors = np.linalg.eigh(together)
         for psi in (vectors * np.sqrt(sizes.clip(0))).T @ weights:
-            yield Shocks(ma=psi, ar=np.ones(1), rows=np.arange(h), scale=np.ones(h))
+            yield Innovations(ma=psi, ar=np.ones(1), rows=np.arange(h), scale=np.ones(h))
 
 
 def _seen_in_fit(fit: Fit, each: Input) -> np.ndarray:

@@ -5,13 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from boxjenkins.base.numerics import Floats
+from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.dates.instants import DAY
 from boxjenkins.diagnostics.findings import last_value_warning
 from boxjenkins.errors import warn
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.forecasting.predictive import Future, undetermined
+from boxjenkins.identification.episode_reasons import open_question
 from boxjenkins.identification.shocks import NEW_LEVEL, is_sparse
-from boxjenkins.regressors.episode_reasons import open_question
+from boxjenkins.predictive.future import Future
 from boxjenkins.series.bounds import Bounds
 from boxjenkins.series.date_notes import horizon_notes
 from boxjenkins.series.timeseries import TimeSeries
@@ -31,12 +32,13 @@ def flat_notes(fit: Fit, rows: Floats) -> list[str]:
     return [flat_reason(fit)] if is_flat and flat_reason(fit) else []
 
 
-def warning_notes(fit: Fit, future: Future, point: Floats) -> list[str]:
+def warning_notes(record: ModelRecord, future: Future, point: Floats) -> list[str]:
     """Reasons to distrust these point forecasts. The grave ones are warned of too."""
+    fit = record.fit
     series, grave = fit.problem.series, [*future.input_doubts, *future.cautions]
     mild = [*future.notes, *horizon_notes(series, len(point)), *_idle_notes(series, fit.spec.m, point)]
     if not fit.exact:
-        grave, mild = grave + _doubts(fit, future, point), open_questions(fit) + mild
+        grave, mild = grave + _doubts(fit, future, point), open_questions(record) + mild
     for caution in grave:
         warn(caution)
     return grave + mild
@@ -44,7 +46,7 @@ def warning_notes(fit: Fit, future: Future, point: Floats) -> list[str]:
 
 def _doubts(fit: Fit, future: Future, point: Floats) -> list[str]:
     series, grave = fit.problem.series, []
-    if len(unseen := np.flatnonzero(undetermined(fit, future))):
+    if len(unseen := np.flatnonzero(future.undetermined)):
         how_often = "never observed" if fit.spec.D < 2 else "observed too seldom"
         grave.append(
             f"{len(unseen)} of the steps ahead, the first {series.future_label(int(unseen[0]))}, fall in a "
@@ -141,6 +143,8 @@ def flat_reason(fit: Fit) -> str:
     return f"{start}: the model is stationary, so with no trend or lasting season its best guess returns to the mean."
 
 
-def open_questions(fit: Fit) -> list[str]:
+def open_questions(record: ModelRecord) -> list[str]:
     """What is not yet known of a shock near the end."""
-    return [open_question(episode, fit.problem.series) for episode in fit.episodes if episode.open]
+    return [
+        open_question(episode, record.fit.problem.series) for episode in record.episodes if episode.status == "open"
+    ]

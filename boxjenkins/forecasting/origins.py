@@ -9,10 +9,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from boxjenkins.cycle.rivals import Member, reweighted
+from boxjenkins.cycle.rivals import reweighted
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.profile import fit_profiled
+from boxjenkins.predictive.mixture import Member
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.series.timeseries import OpenDates
 from boxjenkins.series.transform import BoxCox

@@ -18,7 +18,7 @@ _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT",
 SLACK = 1.01  # a step may be this much longer than a period of the same name, as the two are rounded differently
 
 
-class Periods(NamedTuple):
+class PeriodsAhead(NamedTuple):
     """The periods that a horizon touches. Only the first can have begun, and only the last can be unfinished.
 
     Attributes:
@@ -35,7 +35,7 @@ class Periods(NamedTuple):
     complete: np.ndarray
 
 
-def periods_ahead(series: TimeSeries, h: int, by: Any) -> Periods:
+def periods_ahead(series: TimeSeries, h: int, by: Any) -> PeriodsAhead:
     calendar, by = series.elapsed.calendar, one_of("by", by, (None, *LENGTHS))
     _check_fits(calendar, by)
     later = period_of(series.future(h + 1), calendar, by)
@@ -48,7 +48,7 @@ def periods_ahead(series: TimeSeries, h: int, by: Any) -> Periods:
     complete[-1] &= later[h] != index[-1]
     groups = pd.Series(np.arange(h)).groupby(index.get_indexer(later[:h])).indices
     observed = np.r_[values.sum(), np.zeros(len(index) - 1)]
-    return Periods(index.rename(by), list(groups.values()), observed, values.index[values.isna()], complete)
+    return PeriodsAhead(index.rename(by), list(groups.values()), observed, values.index[values.isna()], complete)
 
 
 def period_of(dates: pd.Index, calendar: Calendar, by: str) -> pd.PeriodIndex:

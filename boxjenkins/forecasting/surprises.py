@@ -11,8 +11,9 @@ from boxjenkins.base.decisions import Decision
 from boxjenkins.diagnostics.findings import shocks_left
 from boxjenkins.errors import collected_warnings, warn
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.forecasting.predictive import Future, predictive
-from boxjenkins.regressors.episode_reasons import describe_episode, partial_period
+from boxjenkins.identification.episode_reasons import describe_episode, partial_period
+from boxjenkins.predictive.future import ForecastRules, future_within
+from boxjenkins.predictive.single import predictive
 
 # Every value outside its 95% interval is recorded. A warning needs more, or a monthly job would raise one for
 # every twentieth series: data that a right model meets in at most this share of updates, however many values.
@@ -22,29 +23,28 @@ MOST_NAMED = 5
 AS_EXPECTED, NEW_SHOCK = "as expected", "a shock among the new values"
 
 
-def surprises(old: Fit, carried: Fit, *, was_chosen: bool) -> list[Decision]:
+def surprises(old: Fit, carried: Fit, rules: ForecastRules) -> list[Decision]:
     """Judge the values after the old model's last one. The verdict comes last, after any shocks among them."""
     n, problem = old.problem.series.last_observed + 1, carried.problem
     if np.isnan(problem.values[n:]).all():
         return []
     before = old.applied_to(problem.window(0, n))  # with any revisions
     with collected_warnings() as alarms:
-        verdict = _compare_with_forecast(before, carried, was_chosen)
+        verdict = _compare_with_forecast(before, carried, rules)
     shocks = _new_shocks(carried, n) if verdict and verdict[0].choice != AS_EXPECTED else []
     if alarms:
         warn(" ".join([*alarms, *(shock.reason for shock in shocks)]))
     return [*shocks, *verdict]
 
 
-def _compare_with_forecast(old: Fit, carried: Fit, was_chosen: bool) -> list[Decision]:
+def _compare_with_forecast(old: Fit, carried: Fit, rules: ForecastRules) -> list[Decision]:
     """Set each new value against the old model's forecast, and against its prediction from the value before.
 
     The first shows a slow departure. The second shows a wild value far ahead, where the forecast has grown wide.
     """
     n, problem = len(old.problem.series), carried.problem
     series = problem.series
-    future = Future(problem.regressors[n:], np.arange(len(series) - n))
-    ahead = predictive(old, future, "adjusted", was_chosen=was_chosen)
+    ahead = predictive(future_within(old, problem, np.arange(len(series) - n)), rules, "adjusted")
     widening = np.fmax(ahead.spread / ahead.textbook_spread, 1)  # a series of zeros has no spread to widen
     spreads = [ahead.spread, old.sigma * carried.one_step.spread[n:] * widening]
     errors = problem.values[n:] - np.array([ahead.centre, carried.one_step.mean[n:]])

@@ -13,7 +13,7 @@ from boxjenkins.base.least_squares import rms
 from boxjenkins.base.numerics import numerical
 from boxjenkins.base.wording import first_few, joined, plural
 from boxjenkins.cycle.record import ModelRecord
-from boxjenkins.cycle.rivals import Member, reweighted
+from boxjenkins.cycle.rivals import reweighted
 from boxjenkins.dates.instants import Ints
 from boxjenkins.errors import InputError, warn
 from boxjenkins.estimation.fit import Fit
@@ -21,6 +21,8 @@ from boxjenkins.estimation.profile import refitted
 from boxjenkins.forecasting.inputs_ahead import now_varying
 from boxjenkins.forecasting.new_data import MOST_NAMED, NewData, take_in
 from boxjenkins.forecasting.surprises import AS_EXPECTED, surprises
+from boxjenkins.identification.episodes import episodes_of
+from boxjenkins.predictive.mixture import Member
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.series.bounds import bounds_decisions, check_inside, pair_needed
 from boxjenkins.series.date_notes import new_date_decisions
@@ -38,7 +40,7 @@ def updated(
     check_inside(record.bounds, data.series)
     problem = _on_new_data(fit, data)
     result, how = fit.applied_to(problem), "kept"
-    dates, judged = new_date_decisions(old, data.series), surprises(fit, result, was_chosen=record.allows_for_choice)
+    dates, judged = new_date_decisions(old, data.series), surprises(fit, result, record.rules)
     if refit:
         result, how = _refitted_with_dropped(fit, problem), "estimated again, starting from the old ones"
     elif refit := _revises_an_event(fit, data.series):
@@ -59,7 +61,9 @@ def updated(
         *judged,
     ]
     carried = (members[0]._replace(fit=result), *rivals)
-    record = dataclasses.replace(record, fit=result, decisions=(*record.decisions, *added))
+    record = dataclasses.replace(
+        record, fit=result, episodes=episodes_of(result), decisions=(*record.decisions, *added)
+    )
     return record, reweighted(carried) if dropped else carried
 
 
@@ -93,7 +97,7 @@ def _revises_an_event(fit: Fit, series: TimeSeries) -> bool:
     """A pulse that stood for a typing error would, once that is corrected, make the same error the other way."""
     old = fit.problem.series.values
     changed = np.flatnonzero(np.isfinite(old) & (old != series.values[: len(old)]))
-    return any(((each.first <= changed) & (changed <= each.last)).any() for each in fit.episodes)
+    return any(((each.first <= changed) & (changed <= each.last)).any() for each in episodes_of(fit))
 
 
 def _is_no_longer_exact(carried: Fit, data: NewData, judged: Sequence[Decision]) -> bool:

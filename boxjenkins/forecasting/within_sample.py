@@ -6,28 +6,28 @@ from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.dates.alignment import list_steps
 from boxjenkins.errors import warn
 from boxjenkins.estimation import sarimax
 from boxjenkins.estimation.fit import Fit, regression_columns
+from boxjenkins.predictive.future import ForecastRules
+from boxjenkins.predictive.single import step_by_step
 from boxjenkins.regressors.term import excluding
-from boxjenkins.series.bounds import BoundsOption, bounds_for
 
 
 @numerical
-def one_step_ahead(fit: Fit, bounds: BoundsOption, probabilities: Sequence[float]) -> pd.DataFrame:
+def one_step_ahead(fit: Fit, rules: ForecastRules, probabilities: Sequence[float]) -> pd.DataFrame:
     """The median, then these quantiles. NaN where there is nothing to predict from, or a regressor is unknown."""
     series = fit.problem.series
     unknown = np.isnan(fit.fitted) | fit.problem.design.missing(series, range(len(series)))
-    rows = _rows(fit, np.where(unknown, np.nan, fit.one_step.mean), fit.one_step.spread, bounds, probabilities)
+    rows = _rows(fit, np.where(unknown, np.nan, fit.one_step.mean), fit.one_step.spread, rules, probabilities)
     return pd.concat([series.to_pandas(row) for row in rows], axis=1, ignore_index=True)
 
 
 @numerical
-def interpolated(fit: Fit, bounds: BoundsOption, probabilities: Sequence[float]) -> pd.DataFrame:
+def interpolated(fit: Fit, rules: ForecastRules, probabilities: Sequence[float]) -> pd.DataFrame:
     """The data where the model saw them, and its estimates at gaps and in excluded stretches."""
     problem, series = fit.problem, fit.problem.series
     regression = regression_columns(problem, fit.spec) @ fit.params[fit.spec.n_arma :]
@@ -41,15 +41,13 @@ def interpolated(fit: Fit, bounds: BoundsOption, probabilities: Sequence[float])
         errors[unknown] = np.nan
         if (listed := unknown & ~series.calendar.is_closed(series.steps) & (series.sources >= 0)).any():
             warn(f"The gaps at {list_steps(series.calendar, series.steps[listed])} stay NaN, since {cause}.")
-    rows = _rows(fit, regression + errors, np.sqrt(variance), bounds, probabilities)
+    rows = _rows(fit, regression + errors, np.sqrt(variance), rules, probabilities)
     columns = [series.to_pandas(np.where(is_gap, row, np.nan)) for row in rows]
     is_hidden = series.to_pandas(is_gap.astype(float)) == 1
     filled = [column.where(is_hidden, series.to_pandas()) for column in columns]
     return pd.concat(filled, axis=1, ignore_index=True)
 
 
-def _rows(fit: Fit, centre: Floats, spread: Floats, bounds: BoundsOption, probabilities: Sequence[float]) -> Floats:
-    """The median and the quantiles on the data's scale, with the parameters taken as known."""
-    transform, scores = fit.problem.transform, special.ndtri([0.5, *probabilities])
-    rows = transform.inverse(centre + scores[:, None] * fit.sigma * spread)
-    return bounds_for(bounds, fit.problem.series, transform.lam).apply(rows)
+def _rows(fit: Fit, centre: Floats, spread: Floats, rules: ForecastRules, probabilities: Sequence[float]) -> Floats:
+    """The median and the quantiles on the data's scale."""
+    return step_by_step(fit, rules, centre, spread).quantiles([0.5, *probabilities])

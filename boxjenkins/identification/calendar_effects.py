@@ -66,7 +66,7 @@ def choose_effects(
     offers = [offer(term) for term in tried]
     share = level / max(sum(map(bool, offers)), 1)
     candidates = {
-        (i, name): stepwise.Candidate(columns, share / len(effects))
+        (i, name): stepwise.Effect(columns, share / len(effects))
         for i, effects in enumerate(offers)
         for name, columns in effects.items()
     }

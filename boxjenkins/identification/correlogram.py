@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 from statsmodels.tsa.stattools import acf
 
+from boxjenkins.base.hypothesis_test import Z
 from boxjenkins.base.least_squares import standardised
 from boxjenkins.base.numerics import Floats
 from boxjenkins.theory.levinson import levinson
 
-Z = 1.959964  # the bands hold 95% of the sample values where the true value is zero
 LONE_SPIKE = 1.6  # one lag in 20 crosses its band by chance, so a spike on its own must be this many bands high
 DIRECT_UP_TO = 500_000  # values × lags that are multiplied out sooner than `acf` has checked and transformed them
 HIGHEST_ORDER = 10  # lags read for p and q

@@ -18,16 +18,16 @@ from boxjenkins.identification.closed_holidays import close_on_holidays
 from boxjenkins.identification.correlogram import suggest
 from boxjenkins.identification.denominators import with_starting_denominators
 from boxjenkins.identification.differencing import Differences, SeasonalDifferences
+from boxjenkins.identification.episodes import episodes
 from boxjenkins.identification.exact import Pattern, exact_pattern
 from boxjenkins.identification.harmonics import choose_harmonics, waves
-from boxjenkins.identification.periods import Periods, choose_periods, is_yearly, seasonal_period
+from boxjenkins.identification.periods import Cycles, choose_periods, is_yearly, seasonal_period
 from boxjenkins.identification.preadjustment import Preadjustment, preadjust
 from boxjenkins.identification.result import Identification, differenced_correlogram, regression_errors
 from boxjenkins.identification.shocks import is_sparse
 from boxjenkins.options import Options, check_options
 from boxjenkins.regressors.calendar_term import check_dated
 from boxjenkins.regressors.design import Design, make_design
-from boxjenkins.regressors.episodes import episodes
 from boxjenkins.regressors.events import Step
 from boxjenkins.regressors.holiday_notes import unknown_years
 from boxjenkins.regressors.problem import Problem
@@ -112,7 +112,7 @@ def identify_series(
 
 def _periods_and_regressors(
     series: TimeSeries, exog: Any, options: Options
-) -> tuple[Periods, Design, tuple[Decision, ...]]:
+) -> tuple[Cycles, Design, tuple[Decision, ...]]:
     count = int(np.isfinite(series.values).sum())
     if count < MIN_LENGTH:
         raise InputError(
@@ -131,7 +131,7 @@ def _periods_and_regressors(
 
 
 def _with_long_cycles(
-    series: TimeSeries, adjustment: Preadjustment, periods: Periods, options: Options
+    series: TimeSeries, adjustment: Preadjustment, periods: Cycles, options: Options
 ) -> tuple[Problem, list[Decision]]:
     """The preadjusted problem with Fourier terms for the cycles that its clean values show, and the decisions."""
     problem = Problem(series, adjustment.design, boxcox_for(series, adjustment.transform.lam))

@@ -28,7 +28,7 @@ DETECTION_WINDOW = 5000  # the latest values are enough to see a period in
 DETECTION_HARMONICS = 12
 
 
-class Periods(NamedTuple):
+class Cycles(NamedTuple):
     season: int  # for seasonal differences and terms; 1 is none
     long: tuple[float, ...]  # to be tried as Fourier terms
     source: Literal["given", "dates", "values"]
@@ -51,7 +51,7 @@ def is_yearly(m: int) -> bool:
 
 def choose_periods(
     series: TimeSeries, period: tuple[float, ...] | None, *, fourier: bool, keep_season: bool = False
-) -> Periods:
+) -> Cycles:
     """`fourier` says whether long cycles may become Fourier terms; `keep_season`, that the user asked for D > 0."""
     source: Literal["given", "dates", "values"]
     if period is not None:
@@ -76,8 +76,8 @@ def choose_periods(
             f"Leave terms='auto', or give terms=[bj.Fourier({seen[0]:g}, 3)] and leave it out of period."
         )
     if fourier:
-        return Periods(season, tuple(seen), source, cycles)
-    return Periods(season, (), source, cycles, forgone=tuple(seen))
+        return Cycles(season, tuple(seen), source, cycles)
+    return Cycles(season, (), source, cycles, forgone=tuple(seen))
 
 
 def detect_periods(values: Floats) -> tuple[float, ...]:

@@ -11,13 +11,13 @@ from boxjenkins.base.hypothesis_test import HypothesisTest, p_text
 from boxjenkins.base.wording import first_few, joined, plural
 from boxjenkins.identification.correlogram import Correlogram, Suggestion
 from boxjenkins.identification.differencing import Differences, SeasonalDifferences
+from boxjenkins.identification.episode_reasons import describe_episode, open_question, partial_period
+from boxjenkins.identification.episodes import Episode
 from boxjenkins.identification.exact import Pattern
 from boxjenkins.identification.harmonics import CLEAR_GAIN, Harmonics
-from boxjenkins.identification.periods import CYCLES_FOR_TERMS, CYCLES_NEEDED, Periods
+from boxjenkins.identification.periods import CYCLES_FOR_TERMS, CYCLES_NEEDED, Cycles
 from boxjenkins.identification.preadjustment import Preadjustment
 from boxjenkins.identification.transform_selection import TransformChoice
-from boxjenkins.regressors.episode_reasons import describe_episode, open_question, partial_period
-from boxjenkins.regressors.episodes import Episode
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.series.transform import given_transform, transform_label
 
@@ -29,7 +29,7 @@ LEFT_IN = {
 }
 
 
-def period(choice: Periods, series: TimeSeries) -> Decision:
+def period(choice: Cycles, series: TimeSeries) -> Decision:
     season, cycles, span = choice.season, choice.cycles, series.last_observed + 1
     found = "a clear period was detected in the values" if cycles else "the values show no clear period"
     source = {

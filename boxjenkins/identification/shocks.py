@@ -14,6 +14,7 @@ from boxjenkins.base.least_squares import robust_scale
 from boxjenkins.base.numerics import Floats
 from boxjenkins.identification import outlier_search
 from boxjenkins.identification.default_model import DefaultModel
+from boxjenkins.identification.episodes import APART
 from boxjenkins.identification.outlier_search import (
     PULSE,
     STEP,
@@ -26,7 +27,6 @@ from boxjenkins.identification.outlier_search import (
     local_scale,
     standardised_residuals,
 )
-from boxjenkins.regressors.episodes import APART
 
 FEWEST_RESIDUALS = 12
 GROSS_LEVEL = 0.003  # for outliers="auto": the chance of a shock in a clean series, if its σ were known

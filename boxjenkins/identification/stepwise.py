@@ -25,7 +25,7 @@ VALUES_PER_COLUMN, MOST_COLUMNS = 6, 150
 Key = TypeVar("Key", bound=Hashable)
 
 
-class Candidate(NamedTuple):
+class Effect(NamedTuple):
     """An effect's columns, and the chance that it may have of being the first false discovery."""
 
     columns: Floats
@@ -47,7 +47,7 @@ def score(model: DefaultModel, columns: Floats) -> float:
 
 class Stepwise(Generic[Key]):
     def __init__(
-        self, model: DefaultModel, candidates: Mapping[Key, Candidate], stretches: Iterable[Sequence[Key]]
+        self, model: DefaultModel, candidates: Mapping[Key, Effect], stretches: Iterable[Sequence[Key]]
     ) -> None:
         """Each of the `stretches` is a block of single columns that hide each other, and so may enter together."""
         self.model, self.levels = model, {key: each.level for key, each in candidates.items()}

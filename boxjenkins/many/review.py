@@ -54,7 +54,7 @@ def review_of(model: Model) -> Review:
         findings=list(dict.fromkeys(finding.code for finding in found.findings)),
         faults=[finding.message for finding in serious],
         advice=[str(finding) for finding in serious],
-        unusual=[text for text in (last_value_warning(model._fit), *open_questions(model._fit)) if text],
+        unusual=[text for text in (last_value_warning(model._fit), *open_questions(model._record)) if text],
     )
 
 

@@ -8,12 +8,12 @@ from boxjenkins.estimation import export
 from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.forecasting.forecast import Forecast
 from boxjenkins.forecasting.notes import flat_reason, open_questions
+from boxjenkins.identification.episode_reasons import describe_episode
 from boxjenkins.many.backtests import ManyBacktests
 from boxjenkins.model import Model
 from boxjenkins.presentation import tables
 from boxjenkins.presentation.blocks import Block, Equation, Paragraph, Section, Statistics
 from boxjenkins.presentation.formats import extent, fixed, number
-from boxjenkins.regressors.episode_reasons import describe_episode
 from boxjenkins.textbook.decomposition import Decomposition
 
 MOST_WRITTEN = 6  # regressors that an equation spells out
@@ -62,12 +62,13 @@ def verdict(diagnosis: Diagnostics) -> Paragraph:
 def episode_notes(model: Model) -> list[Paragraph]:
     """The shocks and other events in the model, the latest last, and what is not yet known of them."""
     fit = model._fit
-    if not fit.episodes:
+    episodes = model._record.episodes
+    if not episodes:
         return []
-    listed = "; ".join(describe_episode(episode, fit.problem.series) for episode in fit.episodes[-MOST_EPISODES:])
-    earlier = len(fit.episodes) - MOST_EPISODES
+    listed = "; ".join(describe_episode(episode, fit.problem.series) for episode in episodes[-MOST_EPISODES:])
+    earlier = len(episodes) - MOST_EPISODES
     more = f" There {'is' if earlier == 1 else 'are'} {plural(earlier, 'earlier episode')}." if earlier > 0 else ""
-    notes = [f"The model allows for what was unusual: {listed}.{more}", *open_questions(fit)]
+    notes = [f"The model allows for what was unusual: {listed}.{more}", *open_questions(model._record)]
     return [Paragraph(note, "note") for note in notes]
 
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from boxjenkins.base.wording import plural
-from boxjenkins.estimation.effects import PERCENT
+from boxjenkins.estimation.responses import PERCENT
 from boxjenkins.presentation.blocks import Block, Paragraph, Section, Table
 from boxjenkins.presentation.formats import fixed, number, p_value, percent, resolved
 from boxjenkins.theory.criteria import CRITERIA

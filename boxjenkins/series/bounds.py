@@ -15,9 +15,6 @@ from boxjenkins.series.timeseries import TimeSeries
 Pair = tuple[float | None, float | None]
 BoundsOption = Pair | Literal["auto"] | None
 
-# Of the data's range. A forecast that stays farther than this from a bound is left exactly as the model gives it.
-WIDEST_BEND = 0.25
-
 
 @dataclass(frozen=True)
 class Bounds:
@@ -70,11 +67,11 @@ def pair_needed(option: BoundsOption, series: TimeSeries, lam: float | None) -> 
     return None if option == "auto" and lam is not None else pair_for(option, series)
 
 
-def bounds_for(option: BoundsOption, series: TimeSeries, lam: float | None) -> Bounds:
-    """The curve for a model of these data. It bends only where the data have never been."""
+def bounds_for(option: BoundsOption, series: TimeSeries, lam: float | None, widest_bend: float) -> Bounds:
+    """The curve for a model of these data. It bends only where they have never been, over a share of their range."""
     low, high = _ends(pair_for(option, series))
     least, most = float(np.nanmin(series.values)), float(np.nanmax(series.values))
-    widest = WIDEST_BEND * (most - least)
+    widest = widest_bend * (most - least)
     high_bend = min(high - most, widest) if np.isfinite(high) else 0.0
     if lam is not None and low <= 0:  # the inverse transform bends toward zero already
         return Bounds(0.0, high, 0.0, high_bend)

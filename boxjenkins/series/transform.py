@@ -13,9 +13,6 @@ from boxjenkins.errors import InputError
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.series.values import MAX_MAGNITUDE
 
-# With λ < 0 the inverse has a pole, and a normal distribution reaches past it. Above this multiple of the
-# largest observation the inverse goes on along its tangent, so it stays finite and increasing.
-TANGENT_FROM = 10.0
 GIVEN = "The transform was given."
 LARGEST = 1e300  # an upper limit far ahead on the log scale can overflow
 
@@ -26,11 +23,15 @@ class BoxCox:
 
     Taking off the value at the centre keeps the digits that the "− 1" would swallow, as with λ = −2 on
     values near 1e10. Only a model's mean feels the shift, and `offset` puts it back.
+
+    With λ < 0 the inverse has a pole, and a normal distribution reaches past it. Above `tangent_from` times `peak`,
+    the largest observation, the inverse goes on along its tangent, so it stays finite and increasing.
     """
 
     lam: float | None = None
     centre: float = 1.0
     peak: float = 1.0
+    tangent_from: float = 10.0
 
     @property
     def offset(self) -> float:
@@ -54,7 +55,7 @@ class BoxCox:
         if self.lam > 0:
             scaled = np.maximum(scaled, -1 / self.lam)
         elif self.lam < 0:
-            top = TANGENT_FROM * self.peak / self.centre
+            top = self.tangent_from * self.peak / self.centre
             knee = special.boxcox(top, self.lam)
             beyond = np.maximum(scaled - knee, 0.0) * top ** (1 - self.lam)
             scaled = np.minimum(scaled, knee)

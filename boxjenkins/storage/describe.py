@@ -7,19 +7,20 @@ from typing import Any
 
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.hypothesis_test import HypothesisTest
-from boxjenkins.cycle.record import ModelRecord
-from boxjenkins.cycle.rivals import Member
-from boxjenkins.estimation.candidates import Candidate
+from boxjenkins.cycle.record import Candidate, ModelRecord
 from boxjenkins.estimation.fit import Fit
+from boxjenkins.identification.episodes import Episode
 from boxjenkins.identification.result import Identification
 from boxjenkins.options import Options
+from boxjenkins.predictive.mixture import Member
+from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.regressors.transfer import Response, Transfer
 from boxjenkins.series.bounds import BoundsOption
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.series.values import with_nulls
 from boxjenkins.storage.index import describe_dates
-from boxjenkins.storage.schema import TEST, UNSET_BOUNDS, figure
+from boxjenkins.storage.schema import TEST, TUNING, UNSET_BOUNDS, figure
 from boxjenkins.theory.spec import Spec
 
 
@@ -31,7 +32,9 @@ def describe(model: ModelRecord) -> dict[str, Any]:
         "exog": [each._saved(series) for each in design.inputs],
         **_fit(fit),
         "bounds": _bounds(model.bounds),
-        "allows_for_choice": model.allows_for_choice,
+        "allows_for_choice": model.rules.allows_for_choice,
+        "tuning": {name: getattr(model.rules, name) for name in TUNING},
+        "episodes": [_episode(each, design) for each in model.episodes],
         "decisions": _decisions(model.decisions),
         "candidates": [_candidate(row) for row in model.candidates],
         "identification": model.identification and _identification(model.identification),
@@ -69,6 +72,10 @@ def _bounds(bounds: BoundsOption) -> dict[str, Any]:
     return {"auto": bounds == "auto", "low": low, "high": high}
 
 
+def _episode(episode: Episode, design: Design) -> dict[str, Any]:
+    return _figures(vars(episode)) | {"terms": [design.terms.index(term) for term in episode.terms]}
+
+
 def _figures(values: Mapping[str, Any]) -> dict[str, Any]:
     return {name: figure(value) for name, value in values.items()}
 
@@ -87,7 +94,12 @@ def _design_and_transform(problem: Problem) -> dict[str, Any]:
             "found": [design.terms.index(term) for term in design.found],
             "responses": {each.name: vars(each.response) for each in design.inputs if each.response != Response()},
         },
-        "transform": {"lambda": transform.lam, "centre": transform.centre, "peak": transform.peak},
+        "transform": {
+            "lambda": transform.lam,
+            "centre": transform.centre,
+            "peak": transform.peak,
+            "tangent_from": transform.tangent_from,
+        },
     }
 
 

@@ -16,7 +16,7 @@ from boxjenkins import version
 from boxjenkins.base.limits import MAX_FILE_BYTES
 from boxjenkins.errors import InputError
 
-FORMAT, VERSION = "boxjenkins model", 2
+FORMAT, VERSION = "boxjenkins model", 3
 # Every version opens with these two members, so a foreign or newer file is known without being parsed.
 _OPENING = re.compile(
     rb'(?:\xef\xbb\xbf)?\s*\{\s*"format"\s*:\s*"boxjenkins model"\s*,\s*"version"\s*:\s*(\d{1,9})\s*,'

@@ -11,15 +11,17 @@ from boxjenkins.base.decisions import Decision
 from boxjenkins.base.hypothesis_test import HypothesisTest
 from boxjenkins.base.limits import MAX_DENOMINATOR, MAX_LAMBDA, MAX_LENGTH, MAX_REGRESSORS
 from boxjenkins.base.numerics import Floats, numerical
-from boxjenkins.cycle.record import ModelRecord
-from boxjenkins.cycle.rivals import Member
+from boxjenkins.cycle.record import Candidate, ModelRecord
 from boxjenkins.dates.holiday_table import restore_table
-from boxjenkins.estimation.candidates import Candidate
 from boxjenkins.estimation.fit import Fit, coefficient_names
 from boxjenkins.identification.correlogram import Suggestion
+from boxjenkins.identification.episodes import Episode, episodes_of
 from boxjenkins.identification.result import Identification
 from boxjenkins.options import Options, check_options
+from boxjenkins.predictive.future import ForecastRules
+from boxjenkins.predictive.mixture import Member
 from boxjenkins.regressors.design import Design
+from boxjenkins.regressors.events import Event
 from boxjenkins.regressors.inputs import Input
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.regressors.term import Term, restore_term
@@ -48,14 +50,15 @@ def restore(content: Any) -> ModelRecord:
     _need(len(candidates) > 0, "there are no candidates")
     found, options = saved["identification"], saved["options"]
     bounds = _bounds(saved["bounds"], fit.problem.series)
+    _need(all(0 <= value < np.inf for value in saved["tuning"].values()), "the tuning is impossible")
     return ModelRecord(
         fit=fit,
         decisions=_decisions(saved["decisions"]),
         candidates=candidates,
         identification=found and _identification(found, fit.problem),
         options=options and _options(options, series, bounds),
-        bounds=bounds,
-        allows_for_choice=saved["allows_for_choice"],
+        rules=ForecastRules(bounds, saved["allows_for_choice"], **saved["tuning"]),
+        episodes=episodes_of(fit) if saved["episodes"] is None else _episodes(saved["episodes"], fit.problem),
     )
 
 
@@ -136,10 +139,10 @@ def _problem(saved: dict[str, Any], series: TimeSeries, inputs: tuple[Input, ...
         "a regressor has a gap beside a value",
     )
 
-    lam, centre, peak = (saved["transform"][name] for name in ("lambda", "centre", "peak"))
-    _need((lam is None or abs(lam) <= MAX_LAMBDA) and centre > 0 and peak > 0, "the transform is impossible")
+    lam, *sizes = saved["transform"].values()
+    _need((lam is None or abs(lam) <= MAX_LAMBDA) and min(sizes) > 0, "the transform is impossible")
     check_domain(series, lam)
-    problem = Problem(series, design, BoxCox(None if lam is None else float(lam), float(centre), float(peak)))
+    problem = Problem(series, design, BoxCox(None if lam is None else float(lam), *map(float, sizes)))
     _need(np.isfinite(problem.values).sum() == problem.n_observed, "the transform overflows on the data")
     return problem
 
@@ -176,6 +179,16 @@ def _bounds(saved: dict[str, Any] | None, series: TimeSeries) -> BoundsOption:
     bounds = None if saved is None else check_bounds("auto" if saved["auto"] else (saved["low"], saved["high"]))
     check_inside(bounds, series)
     return bounds
+
+
+def _episodes(saved: list[dict[str, Any]], problem: Problem) -> tuple[Episode, ...]:
+    episodes = []
+    for each in saved:
+        terms = tuple(problem.design.terms[place] for place in each.pop("terms"))
+        _need(terms and all(isinstance(term, Event) for term in terms), "an episode is not made of events")
+        _need(each["first"] <= each["last"] < len(problem.series), "an episode lies outside the series")
+        episodes.append(Episode(terms, **each))
+    return tuple(episodes)
 
 
 def _decisions(saved: list[dict[str, Any]]) -> tuple[Decision, ...]:

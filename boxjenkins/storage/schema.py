@@ -1,4 +1,4 @@
-"""The file's content. Version 2 only adds to version 1, so one schema reads both, and `Later` marks what is new.
+"""The file's content. Each version only adds to the last, so one schema reads all, and `Later` marks what is new.
 
 A shape is a type, a tuple of the values allowed, a range of whole numbers, a list of one shape, or a dict of
 members, with `Nullable`, `Named`, `Either`, `Later` and `FIGURE` for the rest. Members that are not listed are ignored.
@@ -51,7 +51,7 @@ _DAY = range(-(10**7), 10**7)
 _COUNT = range(1_000_001)
 _ORDER = range(1_001)
 _SPEC = {**dict.fromkeys("pdqPDQ", _ORDER), "m": _COUNT[1:], "constant": bool}
-_TRANSFORM = {"lambda": Nullable(float), "centre": float, "peak": float}
+_TRANSFORM = {"lambda": Nullable(float), "centre": float, "peak": float, "tangent_from": Later(float, 10.0)}
 _HOLIDAY = {"name": str, "days": [_DAY], "observed": [_DAY]}
 _HOLIDAYS = {
     "countries": [{"code": str, "holidays": [_HOLIDAY], "years": [range(10_000)], "weekend": [range(7)]}],
@@ -109,6 +109,19 @@ TEST = {
     "df": Nullable(_COUNT),
     "note": str,
 }
+TUNING = {"per_lacking_value": float, "enough_to_choose": _COUNT, "widest_member": float, "widest_bend": float}
+# What versions 1 and 2 forecast by. These never change.
+_EARLIER_TUNING = {"per_lacking_value": 0.006, "enough_to_choose": 70, "widest_member": 2.0, "widest_bend": 0.25}
+EPISODE = {
+    "terms": [_COUNT],  # their places among the design's
+    "first": _COUNT,
+    "last": _COUNT,
+    "worst": FIGURE,
+    "lasting": FIGURE,
+    "relative": bool,
+    "found": bool,
+    "status": ("over", "lasting", "open"),
+}
 _FIT = {
     "design": _DESIGN,
     "transform": _TRANSFORM,
@@ -140,6 +153,8 @@ MODEL = {
     **_FIT,
     "bounds": Later({"auto": bool, "low": Nullable(float), "high": Nullable(float)}, None),
     "allows_for_choice": Later(bool, False),
+    "tuning": Later(TUNING, _EARLIER_TUNING),
+    "episodes": Later([EPISODE], None),
     "decisions": [_DECISION],
     "candidates": [
         {

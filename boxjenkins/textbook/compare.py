@@ -11,9 +11,9 @@ import pandas as pd
 
 from boxjenkins.auto import estimate
 from boxjenkins.base.numerics import numerical
+from boxjenkins.cycle.grid import CENSUS_MODELS
 from boxjenkins.errors import InputError, one_of
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.estimation.grid import CENSUS_MODELS
 from boxjenkins.model import Model
 from boxjenkins.series.timeseries import prepare
 from boxjenkins.textbook.checks import season_length

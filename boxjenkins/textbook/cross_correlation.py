@@ -10,7 +10,7 @@ import pandas as pd
 
 from boxjenkins.base import display
 from boxjenkins.base.display import Displayable
-from boxjenkins.base.hypothesis_test import p_text
+from boxjenkins.base.hypothesis_test import Z, p_text
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.base.wording import plural
 from boxjenkins.cycle.input_models import input_model
@@ -20,7 +20,6 @@ from boxjenkins.errors import InputError, warn, whole_number
 from boxjenkins.estimation import sarimax
 from boxjenkins.estimation.fit import Fit, regression_columns
 from boxjenkins.estimation.scaling import counted_rows
-from boxjenkins.identification.correlogram import Z
 from boxjenkins.identification.periods import choose_periods
 from boxjenkins.identification.preadjustment import preadjust
 from boxjenkins.options import check_options

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 
 import boxjenkins as bj
 from boxjenkins.errors import collected_warnings
-from boxjenkins.forecasting.mixture import combine
+from boxjenkins.predictive.mixture import combine
 
 GAS = bj.datasets.load("uk_gas")
 Z = 1.959964
@@ -19,13 +19,13 @@ def normal_members(*pairs):
 
 def test_the_interval_adds_the_variance_between_the_members():
     rows, half_widths = normal_members((9, 2), (11, 2))
-    combined = combine(rows, np.array([0.5, 0.5]), half_widths, [0.025, 0.975])
+    combined = combine(rows, np.array([0.5, 0.5]), half_widths, [0.025, 0.975], widest=2)
     assert combined[:, 0] == pytest.approx([10, 10 - Z * 5**0.5, 10 + Z * 5**0.5])
 
 
 def test_one_explosive_member_cannot_run_away_with_the_forecast():
     rows, half_widths = normal_members((10, 1), (10, 1), (1e9, 1e12))
-    combined = combine(rows, np.array([0.4, 0.4, 0.2]), half_widths, [0.025, 0.975])
+    combined = combine(rows, np.array([0.4, 0.4, 0.2]), half_widths, [0.025, 0.975], widest=2)
     assert combined[0, 0] == pytest.approx(10 + 0.2 * Z) and combined[2, 0] < 14
 
 

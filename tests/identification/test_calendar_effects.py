@@ -68,7 +68,7 @@ def test_a_saved_model_holds_the_dates_themselves(shop, tmp_path, monkeypatch):
     path = shop[0].save(tmp_path / "a.json")
     monkeypatch.setitem(sys.modules, "holidays", None)
     assert point(bj.load(path), 400).equals(point(shop[0], 400))
-    assert json.loads(path.read_text())["version"] == 2
+    assert json.loads(path.read_text())["version"] == 3
 
 
 @pytest.mark.parametrize("shift", [0, 6])

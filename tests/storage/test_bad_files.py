@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 import boxjenkins as bj
 
 FOLDER = Path(__file__).parents[1] / "fixtures" / "v1"
-TEXTS = {path.stem: path.read_text() for path in sorted(FOLDER.glob("*.json"))}
+TEXTS = {path.stem: path.read_text() for path in sorted(FOLDER.glob("*.json")) if len(path.suffixes) == 1}
 GOOD = TEXTS["regression"]
 OPENING = '{"format":"boxjenkins model","version":1,'
 ODD = [None, True, -1, 0, 1, 7, 999, 10**6, 2**62, 10**400, 0.5, -1e308, "", "x", [], [0], {}, {"number": "nan"}]
@@ -68,7 +68,7 @@ def test_a_cut_file_is_refused(load, length):
         (GOOD.replace("1687.0", "1e999"), "damaged"),
         (GOOD.encode().replace(b"drivers", b"\xff"), "damaged"),
         (OPENING + '"model":' + "[" * 100_000, "damaged"),
-        (GOOD.replace('"version":1', '"version":3'), "version 3.*Upgrade"),
+        (GOOD.replace('"version":1', '"version":99'), "version 99.*Upgrade"),
         (GOOD.replace('"version":1', '"version":0'), "not a saved model"),
         ('{"a": 1}', "not a saved model"),
         ("date,value\n2020-01-01,3\n", "read_series"),

@@ -1,6 +1,7 @@
 """The committed files of each version open whole, and forecast as R or a closed form says."""
 
 import json
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +10,12 @@ import pytest
 from numpy.testing import assert_allclose
 
 import boxjenkins as bj
+from boxjenkins.predictive.future import ForecastRules
+from boxjenkins.series.transform import BoxCox
 from boxjenkins.storage import files
 
 FOLDER = Path(__file__).parents[1] / "fixtures" / "v1"
+ANSWERS = runpy.run_path(FOLDER.parent / "make_saved.py")["answers"]
 NAMES = ["airline", "hourly", "quarterly", "regression", "undated"]
 
 
@@ -37,6 +41,22 @@ def test_nothing_in_the_file_is_lost(name, tmp_path):
     assert model.label in model.summary()
     assert model.decisions[-1].choice in model.explain()
     assert model.identification.acf[0] == 1
+
+
+@pytest.mark.filterwarnings("ignore::boxjenkins.BoxJenkinsWarning")
+@pytest.mark.parametrize(
+    "given", sorted(FOLDER.parent.glob("v*/*.forecasts.json")), ids=lambda path: path.as_posix()[-40:]
+)
+def test_a_file_forecasts_as_it_did_however_the_defaults_are_tuned(given, tmp_path, monkeypatch):
+    monkeypatch.setattr(ForecastRules.__init__, "__defaults__", (None, False, 0.003, 30, 1.1, 0.1))
+    monkeypatch.setattr(BoxCox.__init__, "__defaults__", (None, 1.0, 1.0, 3.0))
+    name, version = given.name.partition(".")[0], int(given.parent.name[1:])
+    loaded = bj.load(given.with_name(f"{name}.json"))
+    for each in (loaded, bj.load(loaded.save(tmp_path / "again.json"))):
+        now = ANSWERS(name, each, version)
+        for kind, then in json.loads(given.read_text()).items():
+            if kind != "bootstrap" or version > 1:  # version 1 drew its paths in another order
+                assert_allclose(now[kind], then, rtol=1e-5, atol=1e-8, err_msg=kind)
 
 
 def test_the_airline_model_forecasts_as_r_does():

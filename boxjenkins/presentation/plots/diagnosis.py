@@ -47,7 +47,7 @@ def _over_time(ax: Axes, diagnosis: Diagnostics) -> None:
     if fit.exact:  # they are rounding error
         residuals *= 0
     x = marks.series_line(ax, residuals)
-    marks.shade_series(ax, fit.problem.series, fit.episodes, fit.spec.n_lost)
+    marks.shade_series(ax, fit.problem.series, diagnosis._episodes, fit.spec.n_lost)
     marks.baseline(ax)
     reach = residuals.abs().max() * (1.35 if len(outliers) else 1.1) or 1.0
     ax.set_ylim(-reach, reach)

@@ -24,7 +24,7 @@ def fitted(model: Model, ax: Axes | None = None) -> Axes:
     with panel(ax) as ax:
         x = marks.series_line(ax, model.series, label="data")
         marks.line(ax, x, model.fitted, color=VERMILION, alpha=0.85, label="one-step prediction")
-        marks.shade_series(ax, model._fit.problem.series, model._fit.episodes)
+        marks.shade_series(ax, model._fit.problem.series, model._record.episodes)
         labels.name_axis(ax, model.name)
         labels.legend(ax)
         labels.title(ax, model.name, f"fit of {model.label}")

@@ -12,10 +12,10 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from boxjenkins.errors import whole_number
+from boxjenkins.identification.episodes import episodes
 from boxjenkins.presentation.plots import labels, marks, scales
 from boxjenkins.presentation.plots.figures import BLUE, GREY, SMALL, TICKS, VERMILION, Panel, new_figure, panel, panels
 from boxjenkins.presentation.sections import decomposition_title
-from boxjenkins.regressors.episodes import episodes
 from boxjenkins.series.transform import transform_label
 from boxjenkins.theory.process import MAX_DEGREE
 

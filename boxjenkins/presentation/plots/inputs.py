@@ -9,10 +9,10 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from boxjenkins.analysis.effects import response_table
 from boxjenkins.base.numerics import Floats
 from boxjenkins.errors import InputError
-from boxjenkins.estimation.effects import PERCENT, response_table, unit_of
-from boxjenkins.estimation.responses import responses
+from boxjenkins.estimation.responses import PERCENT, responses, unit_of
 from boxjenkins.presentation.plots import labels, marks, scales
 from boxjenkins.presentation.plots.figures import BLUE, GREY, VERMILION, new_figure, panel, panels
 

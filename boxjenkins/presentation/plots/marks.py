@@ -12,10 +12,10 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
 from boxjenkins.base.numerics import Floats
+from boxjenkins.identification.episodes import Episode
 from boxjenkins.presentation.plots import scales
 from boxjenkins.presentation.plots.figures import AMBER, BLUE, GREY, PALE, SMALL, VERMILION, ink
 from boxjenkins.presentation.plots.labels import remark
-from boxjenkins.regressors.episodes import Episode
 from boxjenkins.series.timeseries import TimeSeries
 
 BUCKETS = 1500  # about one for each pixel across a printed plot

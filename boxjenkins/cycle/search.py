@@ -10,11 +10,11 @@ import numpy as np
 from boxjenkins.base.least_squares import interpolated
 from boxjenkins.base.numerics import Floats
 from boxjenkins.base.progress import with_progress
+from boxjenkins.cycle.grid import HEAD_START, grid, is_airline
+from boxjenkins.cycle.record import Candidate, candidate_of
 from boxjenkins.errors import InputError
-from boxjenkins.estimation.candidates import Candidate, candidate_of
 from boxjenkins.estimation.fit import Fit, regression_columns
 from boxjenkins.estimation.fitting import check_sample_size, fit_model
-from boxjenkins.estimation.grid import HEAD_START, grid, is_airline
 from boxjenkins.estimation.presample import Presample
 from boxjenkins.estimation.profile import refitted
 from boxjenkins.estimation.scaling import Scaled, rescale

@@ -1,10 +1,12 @@
 """The joint distribution of forecast errors, as a sum of independent sources. Limits, totals and paths follow from it.
 
-A further cause of error is one more source: `Shocks` if it arrives step by step, and `Loadings` if it is drawn once.
+A further cause of error is one more source: `Innovations` if it arrives step by step, and `Loadings` if it is drawn
+once. Each source turns random numbers into errors, so two futures that are given the same numbers share their luck.
 """
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,12 +17,13 @@ from boxjenkins.dates.instants import Ints
 
 
 @dataclass(frozen=True, eq=False)
-class Shocks:
-    """A shock of unit variance at each step, passed through the filter ma(B)/ar(B).
+class Innovations:
+    """A shock at each step, passed through the filter ma(B)/ar(B).
 
     Attributes:
         rows: The step of each date, 0 being that of the first shock.
         scale: What the filter's output is multiplied by at each date.
+        step_scale: The standard deviation of each step's shock, before the filter; or one for all.
         pool: The values that the shocks are drawn from, or None if they are normal.
     """
 
@@ -28,27 +31,40 @@ class Shocks:
     ar: Floats
     rows: Ints
     scale: Floats
+    step_scale: Floats | float = 1.0
     pool: Floats | None = None
 
     @property
     def n_draws(self) -> int:
         return int(self.rows.max()) + 1
 
-    def times(self, factors: Floats) -> Shocks:
+    @property
+    def _step_scales(self) -> Floats:
+        return np.broadcast_to(self.step_scale, self.n_draws)
+
+    def times(self, factors: Floats) -> Innovations:
         return replace(self, scale=self.scale * factors)
 
     def spread(self) -> Floats:
         psi = signal.lfilter(self.ma, self.ar, signal.unit_impulse(self.n_draws))
-        return np.abs(self.scale) * np.sqrt(np.cumsum(psi**2))[self.rows]
+        if np.ndim(self.step_scale):
+            variances = np.convolve(psi**2, self._step_scales**2)[: self.n_draws]
+        else:
+            variances = np.cumsum(psi**2) * self.step_scale**2
+        return np.abs(self.scale) * np.sqrt(variances)[self.rows]
 
     def spread_of_sum(self, dates: Ints) -> float:
         # The filter run backwards gives each shock's weight in the sum.
-        weights = np.bincount(self.rows[dates], self.scale[dates])[::-1]
-        return float(linalg.norm(signal.lfilter(self.ma, self.ar, weights), check_finite=False))
+        wanted = np.bincount(self.rows[dates], self.scale[dates])
+        weights = signal.lfilter(self.ma, self.ar, wanted[::-1])[::-1]
+        return float(linalg.norm(weights * self._step_scales[: len(weights)], check_finite=False))
 
-    def draw(self, count: int, random: np.random.Generator) -> Floats:
+    def numbers(self, count: int, random: np.random.Generator) -> Floats:
         shape = self.n_draws, count
-        shocks = random.standard_normal(shape) if self.pool is None else random.choice(self.pool, shape)
+        return random.standard_normal(shape) if self.pool is None else random.choice(self.pool, shape)
+
+    def draw(self, numbers: Floats) -> Floats:
+        shocks = self._step_scales[:, None] * numbers
         return self.scale[:, None] * signal.lfilter(self.ma, self.ar, shocks, axis=0)[self.rows]
 
 
@@ -71,15 +87,18 @@ class Loadings:
     def spread_of_sum(self, dates: Ints) -> float:
         return float(np.hypot.reduce(self.matrix[dates].sum(axis=0), initial=0.0))
 
-    def draw(self, count: int, random: np.random.Generator) -> Floats:
-        return self.matrix @ random.standard_normal((count, self.n_draws)).T
+    def numbers(self, count: int, random: np.random.Generator) -> Floats:
+        return random.standard_normal((count, self.n_draws)).T
+
+    def draw(self, numbers: Floats) -> Floats:
+        return self.matrix @ numbers
 
 
 @dataclass(frozen=True, eq=False)
 class JointErrors:
     """The sum of the sources. Spreads are standard deviations, added by hypot since their squares can overflow."""
 
-    sources: tuple[Shocks | Loadings, ...]
+    sources: tuple[Innovations | Loadings, ...]
 
     @property
     def n_draws(self) -> int:
@@ -106,9 +125,13 @@ class JointErrors:
     def spread_of_sum(self, dates: Ints) -> float:
         return float(np.hypot.reduce([source.spread_of_sum(dates) for source in self.sources]))
 
-    def draw(self, count: int, random: np.random.Generator) -> Floats:
-        """Dates by paths."""
-        errors = self.sources[0].draw(count, random)
-        for source in self.sources[1:]:
-            errors += source.draw(count, random)
+    def numbers(self, count: int, random: np.random.Generator) -> list[Floats]:
+        """For each source, its random numbers by paths. They have unit variance."""
+        return [source.numbers(count, random) for source in self.sources]
+
+    def draw(self, numbers: Sequence[Floats]) -> Floats:
+        """The errors that these numbers lead to, dates by paths."""
+        errors = self.sources[0].draw(numbers[0])
+        for source, own in zip(self.sources[1:], numbers[1:], strict=True):
+            errors += source.draw(own)
         return errors

@@ -14,7 +14,7 @@ from boxjenkins.base.limits import MAX_SIMULATED
 from boxjenkins.base.numerics import Floats
 from boxjenkins.dates.instants import Ints
 from boxjenkins.errors import InputError
-from boxjenkins.forecasting.joint import JointErrors
+from boxjenkins.predictive.joint import JointErrors
 from boxjenkins.series.bounds import Bounds
 
 BLOCK = 1_000_000  # values worked on at a time, so that the result is the only large array
@@ -49,8 +49,8 @@ class Distribution(ABC):
         """One row for each probability."""
 
     @abstractmethod
-    def _values(self, errors: Floats) -> Floats:
-        """The paths that these errors lead to, dates by paths."""
+    def values(self, errors: Floats) -> Floats:
+        """The paths that these errors lead to, dates by paths, without the bounds."""
 
     @property
     def _is_linear(self) -> bool:
@@ -88,7 +88,7 @@ class Distribution(ABC):
             )
         result, done = np.empty((h, count)), 0
         for errors in self._draws(count, random):
-            values = self._values(errors)
+            values = self.values(errors)
             result[:, done : done + values.shape[1]] = self.bounds.apply(values) if bounded else values
             done += values.shape[1]
         return result
@@ -111,7 +111,7 @@ class Distribution(ABC):
         """The errors of so many paths, a block at a time."""
         width = max(BLOCK // max(len(self.spread), *(source.n_draws for source in self.errors.sources)), 1)
         for first in range(0, count, width):
-            errors = self.errors.draw(min(width, count - first), random)
+            errors = self.errors.draw(self.errors.numbers(min(width, count - first), random))
             if np.isfinite(self.df):
                 errors *= np.sqrt(self.df / random.chisquare(self.df, errors.shape[1]))
             yield errors
@@ -130,7 +130,7 @@ class Distribution(ABC):
         count, blocks = int(np.clip(TOTAL_DRAWS // self.errors.n_draws, FEWEST_PATHS, MOST_PATHS)), []
         for drawn in self._draws(count, np.random.default_rng(self.seed)):
             for errors in (drawn, -drawn) if is_normal else (drawn,):
-                values = self._values(errors)
+                values = self.values(errors)
                 blocks.append([[errors[dates].sum(axis=0), values[dates].sum(axis=0)] for dates in groups])
         sums = []
         for targets, (errors, values) in zip(exact, np.sort(np.concatenate(blocks, axis=2)), strict=True):

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.wording import plural
-from boxjenkins.estimation.candidates import Candidate
+from boxjenkins.cycle.grid import HEAD_START, is_airline
+from boxjenkins.cycle.record import Candidate
+from boxjenkins.cycle.search import TOO_MANY, Search
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.estimation.grid import HEAD_START, is_airline
-from boxjenkins.estimation.search import TOO_MANY, Search
 from boxjenkins.theory.criteria import CRITERIA
 from boxjenkins.theory.spec import Spec
 

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
-from boxjenkins.base.numerics import Floats
+from boxjenkins.base.numerics import Floats, numerical
+from boxjenkins.estimation.fit import Fit
 from boxjenkins.regressors.events import Decay, Event, Exclude, Step
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.regressors.term import Term
@@ -29,8 +31,9 @@ class Episode:
         worst: The largest departure from normal; NaN for a stretch that is excluded.
         lasting: The change of level that remains after it, or 0.
         found: Whether the search found it, and the user named none of it.
-        open: Whether it was found so near the end that what follows it is not known.
-        undone: Whether the series has since made up the lasting change, too slowly for that to be an event.
+        status: "open" if it was found so near the end that what follows it is not known. Otherwise "lasting" if the
+            level still differs, and "over" if it does not: also where the series made the change up too slowly for
+            that to be an event.
     """
 
     terms: tuple[Event, ...]
@@ -40,8 +43,12 @@ class Episode:
     lasting: float
     relative: bool
     found: bool
-    open: bool
-    undone: bool
+    status: Literal["over", "lasting", "open"]
+
+
+@numerical
+def episodes_of(fit: Fit) -> tuple[Episode, ...]:
+    return tuple(episodes(fit.problem, dict(zip(fit.names, fit.params.tolist(), strict=True)), fit.spec.m))
 
 
 def episodes(problem: Problem, effects: Mapping[str, float], m: int) -> list[Episode]:
@@ -101,8 +108,7 @@ def _measured(terms: tuple[Event, ...], problem: Problem, effects: Mapping[str, 
         lasting=float(lasting),
         relative=relative,
         found=found,
-        open=found and not settled and not undone,
-        undone=undone,
+        status="open" if found and not settled and not undone else "lasting" if lasting and not undone else "over",
     )
 
 

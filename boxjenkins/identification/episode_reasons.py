@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from boxjenkins.regressors.episodes import PARTIAL, Episode, other_reading
+from boxjenkins.identification.episodes import PARTIAL, Episode, other_reading
 from boxjenkins.regressors.term import Term
 from boxjenkins.series.timeseries import TimeSeries
 
@@ -17,7 +17,10 @@ def describe_episode(episode: Episode, series: TimeSeries) -> str:
     when = series.calendar.in_words(series.first_step + episode.first, series.first_step + episode.last)
     if np.isnan(episode.worst):
         return f"{when}, left out of the fit"
-    worst, since = _size(episode.worst, episode), ", though the series has since come back" if episode.undone else ""
+    worst, since = (
+        _size(episode.worst, episode),
+        ", though the series has since come back" if episode.lasting and episode.status == "over" else "",
+    )
     if episode.first == episode.last and math.isclose(episode.lasting, episode.worst, rel_tol=1e-6):
         return f"from {when} on, {worst} the level just before{since}"
     extreme = "" if episode.first == episode.last else "at worst " if episode.worst < 0 else "at most "
@@ -36,7 +39,7 @@ def partial_period(episode: Episode, series: TimeSeries) -> str:
 
 def open_question(episode: Episode, series: TimeSeries) -> str:
     """What is not yet known of an episode near the end, and what to pass if the user knows; otherwise ""."""
-    if not episode.open:
+    if episode.status != "open":
         return ""
     terms = terms_code(other_reading(episode, series))
     if episode.lasting:

@@ -4,21 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
 
+from boxjenkins.base.hypothesis_test import Z
 from boxjenkins.base.numerics import Floats
-from boxjenkins.cycle.record import ModelRecord
-from boxjenkins.cycle.rivals import Member
-from boxjenkins.forecasting.distribution import SCORES, Distribution
-from boxjenkins.forecasting.joint import JointErrors, Loadings, Shocks
-from boxjenkins.forecasting.predictive import Future, Predictive, choice_widening, predictive
-from boxjenkins.identification.correlogram import Z
+from boxjenkins.estimation.fit import Fit
+from boxjenkins.predictive.distribution import SCORES, Distribution
+from boxjenkins.predictive.future import ForecastRules, Future
+from boxjenkins.predictive.joint import Innovations, JointErrors, Loadings
+from boxjenkins.predictive.single import Predictive, predictive
 from boxjenkins.series.transform import BoxCox
 
-WIDEST = 2.0  # a member's half-width counts up to this multiple of the median one
+
+class Member(NamedTuple):
+    fit: Fit
+    weight: float
+    reason: str
+    counts_in_full: bool = False  # however far it lies from the others
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +33,7 @@ class Mixture(Distribution):
     Attributes:
         scale: The transform under which the members are combined.
         half_widths: Those of the members' 95% intervals, on that scale.
+        widest: The multiple of the median half-width up to which a member's counts.
     """
 
     parts: tuple[Predictive, ...]
@@ -35,6 +41,7 @@ class Mixture(Distribution):
     counts_in_full: np.ndarray
     scale: BoxCox
     half_widths: Floats
+    widest: float
 
     def unbounded_point(self, kind: str) -> Floats:
         if kind == "mean":
@@ -46,23 +53,20 @@ class Mixture(Distribution):
 
     def _combined(self, probabilities: Sequence[float]) -> Floats:
         rows = _member_rows(self.parts, self.scale, probabilities)
-        rows = combine(rows, self.weights, self.half_widths, probabilities, self.counts_in_full)
+        rows = combine(rows, self.weights, self.half_widths, probabilities, self.widest, self.counts_in_full)
         return self.scale.inverse(rows[0] + self.widening * (rows - rows[0]))
 
-    def _values(self, errors: Floats) -> Floats:
+    def values(self, errors: Floats) -> Floats:
         scores = errors / np.where(self.spread > 0, self.spread, 1.0)[:, None]
         return np.array([np.interp(row, SCORES, column) for row, column in zip(scores, self._table.T, strict=True)])
 
 
 def distribution_of(
-    record: ModelRecord, members: Sequence[Member], futures: Sequence[Future], interval: str, *, seed: int = 0
+    rules: ForecastRules, members: Sequence[Member], futures: Sequence[Future], interval: str, *, seed: int = 0
 ) -> Distribution:
-    """That of the one model, or the mixture. The first member is the record's model, whose bounds hold for all."""
-    was_chosen = record.allows_for_choice and len(members) == 1  # a mixture is widened as a whole
-    parts = tuple(
-        predictive(member.fit, future, interval, bounds=record.bounds, seed=seed, was_chosen=was_chosen)
-        for member, future in zip(members, futures, strict=True)
-    )
+    """That of the one model, or the mixture, with a future for each member. The first member's bounds hold for all."""
+    own_rules = rules if len(members) == 1 else replace(rules, allows_for_choice=False)  # widened as a whole, below
+    parts = tuple(predictive(future, own_rules, interval, seed=seed) for future in futures)
     chosen = parts[0]
     if len(parts) == 1:
         return chosen
@@ -72,11 +76,11 @@ def distribution_of(
     medians, lower, upper = _member_rows(parts, scale, [0.025, 0.975]).transpose(1, 0, 2)
     half_widths = (upper - lower) / 2
     # The members' own correlations are averaged. Their disagreement lasts from date to date, and so adds up in a total.
-    within = _mean_width(half_widths, weights) / Z
-    sources: list[Shocks | Loadings] = []
+    within = _mean_width(half_widths, weights, rules.widest_member) / Z
+    sources: list[Innovations | Loadings] = []
     for part, weight in zip(parts, weights, strict=True):
         own = part.errors.with_spread(np.sqrt(weight) * within).sources
-        sources += [replace(source, pool=None) if isinstance(source, Shocks) else source for source in own]
+        sources += [replace(source, pool=None) if isinstance(source, Innovations) else source for source in own]
     return Mixture(
         errors=JointErrors((*sources, _point_and_disagreement(medians, weights, half_widths, in_full)[1])),
         df=np.inf,
@@ -87,12 +91,18 @@ def distribution_of(
         counts_in_full=in_full,
         scale=scale,
         half_widths=half_widths,
-        widening=choice_widening(members[0].fit),
+        widening=rules.widening(members[0].fit),
+        widest=rules.widest_member,
     )
 
 
 def combine(
-    rows: Floats, weights: Floats, half_widths: Floats, probabilities: Sequence[float], exempt: Any = False
+    rows: Floats,
+    weights: Floats,
+    half_widths: Floats,
+    probabilities: Sequence[float],
+    widest: float,
+    exempt: Any = False,
 ) -> Floats:
     """One forecast from the members' (members × rows × steps), given their 95% half-widths.
 
@@ -103,7 +113,7 @@ def combine(
     z = special.ndtri(probabilities)[:, None]
     point, between = _point_and_disagreement(rows[:, 0], weights, half_widths, exempt)
     # A narrow interval from resampled residuals can lie wholly to one side of its point.
-    within = _mean_width(np.maximum(np.sign(z) * (rows[:, 1:] - rows[:, :1]), 0.0), weights)
+    within = _mean_width(np.maximum(np.sign(z) * (rows[:, 1:] - rows[:, :1]), 0.0), weights, widest)
     return np.vstack([point, point + np.sign(z) * np.hypot(within, z * between.spread())])
 
 
@@ -124,8 +134,8 @@ def _point_and_disagreement(
     return point, Loadings((points - point).T * np.sqrt(weights))
 
 
-def _mean_width(widths: Floats, weights: Floats) -> Floats:
-    return np.tensordot(weights, np.minimum(widths, WIDEST * _median(widths, weights)), 1)
+def _mean_width(widths: Floats, weights: Floats, widest: float) -> Floats:
+    return np.tensordot(weights, np.minimum(widths, widest * _median(widths, weights)), 1)
 
 
 def _median(values: Floats, weights: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""The future as one joint distribution. Every forecast, total and path is a question put to `distribution_of`."""

@@ -1,0 +1,97 @@
+"""What a forecast is made from, besides the fitted models: its dates, and the rules that it keeps to."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from boxjenkins.base.numerics import Floats
+from boxjenkins.dates.instants import Ints
+from boxjenkins.estimation.fit import Fit
+from boxjenkins.estimation.scaling import undetermined_steps
+from boxjenkins.predictive.joint import Innovations, Loadings
+from boxjenkins.regressors.design import Design
+from boxjenkins.regressors.problem import Problem
+from boxjenkins.series.bounds import Bounds, BoundsOption, bounds_for
+
+
+@dataclass(frozen=True)
+class ForecastRules:
+    """A saved model holds all of these, so that it forecasts the same when a later release has tuned them.
+
+    Attributes:
+        allows_for_choice: Whether the adjusted interval allows for the model's having been chosen from its own data.
+        per_lacking_value, enough_to_choose: A model that was chosen from a short series fits it too well, and the
+            series has seen few of the changes that it is prone to. So the limits are wider by this share for each
+            value that it lacks of so many.
+        widest_member: In an ensemble, a member's half-width counts up to this multiple of the median one.
+        widest_bend: Of the data's range. A forecast that stays farther from a bound is left as the model gives it.
+    """
+
+    bounds: BoundsOption = None
+    allows_for_choice: bool = False
+    per_lacking_value: float = 0.006
+    enough_to_choose: int = 70
+    widest_member: float = 2.0
+    widest_bend: float = 0.25
+
+    def widening(self, fit: Fit) -> float:
+        """The factor on the width of an interval whose models were chosen from this fit's data."""
+        return 1 + self.per_lacking_value * max(self.enough_to_choose - fit.problem.n_observed, 0)
+
+    def bounds_of(self, fit: Fit) -> Bounds:
+        return bounds_for(self.bounds, fit.problem.series, fit.problem.transform.lam, self.widest_bend)
+
+
+@dataclass(frozen=True, eq=False)
+class Future:
+    """The dates that one fit is to forecast. Its origin is the end of that fit's series.
+
+    Attributes:
+        design: The fit's, with the inputs' values on those dates.
+        regressors: A row for each date.
+        ahead: Each date's step, 0 being the first after the origin.
+        input_errors: What the errors of forecast inputs add to those of the series.
+        input_doubts, cautions, notes: Warnings about the inputs' values, other warnings, and what else to know.
+    """
+
+    fit: Fit
+    design: Design
+    regressors: Floats
+    ahead: Ints
+    input_errors: tuple[Innovations | Loadings, ...] = ()
+    input_doubts: tuple[str, ...] = ()
+    cautions: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    @property
+    def n_steps(self) -> int:
+        """The steps that it takes to reach them all."""
+        return int(self.ahead.max()) + 1
+
+    @property
+    def undetermined(self) -> np.ndarray:
+        """Which of the dates fall in a season that was seen too seldom to forecast."""
+        return undetermined_steps(self.fit.spec, self.fit.problem.values, self.n_steps)[self.ahead]
+
+    @property
+    def lacks_inputs(self) -> np.ndarray:
+        """Which of the dates have no value for an input, as at a gap in the data."""
+        series = self.fit.problem.series
+        return self.design.missing(series, range(len(series), len(series) + self.n_steps))[self.ahead]
+
+
+def future_after(fit: Fit, given: Design, h: int) -> Future:
+    """The next h open dates. `given` has the inputs' values for them."""
+    series = fit.problem.series
+    design = fit.problem.design.with_values_of(given)
+    return Future(fit, design, design.matrix_ahead(series, h), series.future_positions(h) - len(series))
+
+
+def future_within(fit: Fit, whole: Problem, ahead: Ints) -> Future:
+    """These steps after an earlier origin, with the inputs' values that the whole series came to have."""
+    origin = fit.problem.series.first_step + len(fit.problem.series) - whole.series.first_step
+    design = fit.problem.design.with_values_of(whole.design)
+    regressors = design.matrix(whole.series, range(origin, origin + int(ahead.max()) + 1))
+    return Future(fit, design, regressors[ahead], ahead)
