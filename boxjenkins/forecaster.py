@@ -107,7 +107,7 @@ class Forecaster(Displayable, ABC):
         ahead = distribution_of(self._record.rules, members, futures, asked.interval, seed=fixed_seed(seed))
         rows = ahead.rows(asked.point, asked.probabilities)
         notes = warning_notes(self._record, futures[0], rows[0]) + unfitted_shock_notes(self._record.decisions)
-        notes += bound_notes(fit.problem.series, ahead.unbounded_point(asked.point), ahead.bounds)
+        notes += bound_notes(fit.problem.series, ahead, asked.point)
         if len(members) == 1:
             notes += flat_notes(fit, rows)
         notes += sign_notes(fit.problem.series, rows) + percent_notes(fit.problem.series, rows[0])

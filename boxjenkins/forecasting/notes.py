@@ -12,8 +12,8 @@ from boxjenkins.errors import warn
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.episode_reasons import open_question
 from boxjenkins.identification.shocks import NEW_LEVEL, is_sparse
+from boxjenkins.predictive.distribution import Distribution
 from boxjenkins.predictive.future import Future
-from boxjenkins.series.bounds import Bounds
 from boxjenkins.series.date_notes import horizon_notes
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.theory.spec import radius
@@ -109,9 +109,13 @@ def percent_notes(series: TimeSeries, point: Floats) -> list[str]:
     ]
 
 
-def bound_notes(series: TimeSeries, unbounded: Floats, bounds: Bounds) -> list[str]:
+def bound_notes(series: TimeSeries, ahead: Distribution, point: str) -> list[str]:
     """Where a bound holds the point forecasts back."""
-    moves, slack, notes = bounds.apply(unbounded) - unbounded, ROUNDING * np.nanmax(np.abs(series.values)), []
+    bounds = ahead.bounds
+    unbounded = np.where(ahead.is_open, ahead.unbounded_point(point), np.nan)
+    moves = bounds.apply(unbounded) - unbounded
+    slack = ROUNDING * np.nanmax(np.abs(series.values))
+    notes = []
     for sign, bound, cross in ((1, bounds.low, "fall below"), (-1, bounds.high, "rise above")):
         limit = "zero" if bound == 0 else f"{bound:.12g}"
         if len(beyond := np.flatnonzero(sign * (bound - unbounded) > slack)):

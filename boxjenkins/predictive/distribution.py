@@ -32,6 +32,7 @@ class Distribution(ABC):
         df: If finite, the errors' common scale is uncertain too, which makes them Student's t.
         seed: For the paths behind any answer that has no closed form, so that it is the same at each call.
         widening: The factor by which its intervals are wider, because its models were chosen from a short series.
+        is_open: For each date. On the others the error and every answer are exactly 0, whatever the bounds.
     """
 
     errors: JointErrors
@@ -39,18 +40,33 @@ class Distribution(ABC):
     bounds: Bounds
     seed: int
     widening: float
+    is_open: np.ndarray
 
     @abstractmethod
-    def unbounded_point(self, kind: str) -> Floats:
+    def _point(self, kind: str) -> Floats:
         """The "median" or the "mean" at each date."""
 
     @abstractmethod
-    def unbounded_quantiles(self, probabilities: Sequence[float] | Floats) -> Floats:
+    def _quantiles(self, probabilities: Sequence[float] | Floats) -> Floats:
         """One row for each probability."""
 
     @abstractmethod
+    def _values(self, errors: Floats) -> Floats:
+        """Dates by paths."""
+
+    def unbounded_point(self, kind: str) -> Floats:
+        return np.where(self.is_open, self._point(kind), 0.0)
+
+    def unbounded_quantiles(self, probabilities: Sequence[float] | Floats) -> Floats:
+        return np.where(self.is_open, self._quantiles(probabilities), 0.0)
+
     def values(self, errors: Floats) -> Floats:
         """The paths that these errors lead to, dates by paths, without the bounds."""
+        return np.where(self.is_open[:, None], self._values(errors), 0.0)
+
+    def bounded(self, rows: Floats) -> Floats:
+        """These values, with a column for each date, brought inside the bounds."""
+        return np.where(self.is_open, self.bounds.apply(rows), 0.0)
 
     @property
     def _is_linear(self) -> bool:
@@ -67,17 +83,17 @@ class Distribution(ABC):
         return self.unbounded_quantiles(special.ndtr(SCORES))
 
     def point(self, kind: str) -> Floats:
-        return self.bounds.apply(self.unbounded_point(kind))
+        return self.bounded(self.unbounded_point(kind))
 
     def quantiles(self, probabilities: Sequence[float]) -> Floats:
-        return self.bounds.apply(self.unbounded_quantiles(probabilities))
+        return self.bounded(self.unbounded_quantiles(probabilities))
 
     def rows(self, kind: str, probabilities: Sequence[float]) -> Floats:
         """The point forecast, and under it the quantiles."""
         rows = np.vstack([self.unbounded_point(kind), self.unbounded_quantiles(probabilities)])
         if not np.isfinite(rows).all():
             raise InputError("The forecast is beyond floating point. Rescale the series and any regressors.")
-        return self.bounds.apply(rows)
+        return self.bounded(rows)
 
     def paths(self, count: int, random: np.random.Generator, *, bounded: bool = True) -> Floats:
         """Dates by paths."""
@@ -89,13 +105,14 @@ class Distribution(ABC):
         result, done = np.empty((h, count)), 0
         for errors in self._draws(count, random):
             values = self.values(errors)
-            result[:, done : done + values.shape[1]] = self.bounds.apply(values) if bounded else values
+            result[:, done : done + values.shape[1]] = self.bounded(values.T).T if bounded else values
             done += values.shape[1]
         return result
 
     def totals(self, groups: Sequence[Ints], kind: str, probabilities: Sequence[float]) -> Floats:
         """As `rows`, with a column for the sum over each group of dates."""
         each = self.rows(kind, probabilities)
+        groups = [dates[self.is_open[dates]] for dates in groups]
         totals = np.column_stack([each[:, dates].sum(axis=1) for dates in groups])  # right for one date, and a mean
         several, first = [k for k, dates in enumerate(groups) if len(dates) > 1], int(kind == "mean")
         if several:

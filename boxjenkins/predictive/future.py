@@ -54,6 +54,7 @@ class Future:
         ahead: Each date's step, 0 being the first after the origin.
         input_errors: What the errors of forecast inputs add to those of the series.
         input_doubts, cautions, notes: Warnings about the inputs' values, other warnings, and what else to know.
+        closed: Which of the dates the business is shut on, so that the value is exactly 0. By default none.
     """
 
     fit: Fit
@@ -64,6 +65,11 @@ class Future:
     input_doubts: tuple[str, ...] = ()
     cautions: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
+    closed: np.ndarray | bool = False
+
+    @property
+    def is_open(self) -> np.ndarray:
+        return ~np.broadcast_to(self.closed, len(self.ahead))
 
     @property
     def n_steps(self) -> int:
@@ -72,8 +78,8 @@ class Future:
 
     @property
     def undetermined(self) -> np.ndarray:
-        """Which of the dates fall in a season that was seen too seldom to forecast."""
-        return undetermined_steps(self.fit.spec, self.fit.problem.values, self.n_steps)[self.ahead]
+        """Which of the open dates fall in a season that was seen too seldom to forecast."""
+        return undetermined_steps(self.fit.spec, self.fit.problem.values, self.n_steps)[self.ahead] & self.is_open
 
     @property
     def lacks_inputs(self) -> np.ndarray:

@@ -43,12 +43,12 @@ class Mixture(Distribution):
     half_widths: Floats
     widest: float
 
-    def unbounded_point(self, kind: str) -> Floats:
+    def _point(self, kind: str) -> Floats:
         if kind == "mean":
             return self.weights @ [part.unbounded_point("mean") for part in self.parts]
         return self._combined([])[0]
 
-    def unbounded_quantiles(self, probabilities: Sequence[float] | Floats) -> Floats:
+    def _quantiles(self, probabilities: Sequence[float] | Floats) -> Floats:
         return self._combined(list(probabilities))[1:]
 
     def _combined(self, probabilities: Sequence[float]) -> Floats:
@@ -56,7 +56,7 @@ class Mixture(Distribution):
         rows = combine(rows, self.weights, self.half_widths, probabilities, self.widest, self.counts_in_full)
         return self.scale.inverse(rows[0] + self.widening * (rows - rows[0]))
 
-    def values(self, errors: Floats) -> Floats:
+    def _values(self, errors: Floats) -> Floats:
         scores = errors / np.where(self.spread > 0, self.spread, 1.0)[:, None]
         return np.array([np.interp(row, SCORES, column) for row, column in zip(scores, self._table.T, strict=True)])
 
@@ -64,7 +64,11 @@ class Mixture(Distribution):
 def distribution_of(
     rules: ForecastRules, members: Sequence[Member], futures: Sequence[Future], interval: str, *, seed: int = 0
 ) -> Distribution:
-    """That of the one model, or the mixture, with a future for each member. The first member's bounds hold for all."""
+    """That of the one model, or the mixture, with a future for each member.
+
+    The first member's bounds and closed dates hold for all.
+    """
+    futures = [replace(future, closed=futures[0].closed) for future in futures]
     own_rules = rules if len(members) == 1 else replace(rules, allows_for_choice=False)  # widened as a whole, below
     parts = tuple(predictive(future, own_rules, interval, seed=seed) for future in futures)
     chosen = parts[0]
@@ -86,6 +90,7 @@ def distribution_of(
         df=np.inf,
         bounds=chosen.bounds,
         seed=seed,
+        is_open=chosen.is_open,
         parts=parts,
         weights=weights,
         counts_in_full=in_full,

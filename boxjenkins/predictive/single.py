@@ -33,7 +33,7 @@ class Predictive(Distribution):
     textbook_spread: Floats
     transform: BoxCox
 
-    def unbounded_point(self, kind: str) -> Floats:
+    def _point(self, kind: str) -> Floats:
         """The inverse of the centre is the median. The mean is taken under the textbook's normal law."""
         if kind == "median" or self.transform.lam is None:
             return self.transform.inverse(self.centre)
@@ -42,14 +42,14 @@ class Predictive(Distribution):
         nodes, weights = special.roots_hermitenorm(QUADRATURE_NODES)
         return weights / weights.sum() @ self.transform.inverse(self.centre + nodes[:, None] * self.textbook_spread)
 
-    def unbounded_quantiles(self, probabilities: Sequence[float] | Floats) -> Floats:
+    def _quantiles(self, probabilities: Sequence[float] | Floats) -> Floats:
         if self.errors.is_normal:
             return self.transform.inverse(self.centre + self._standard(probabilities)[:, None] * self.spread)
         count = min(BOOTSTRAP_PATHS, MAX_SIMULATED // (4 * len(self.centre)))
         paths = self.paths(count, np.random.default_rng(self.seed), bounded=False)
         return np.quantile(paths, probabilities, axis=1).reshape(-1, len(self.centre))
 
-    def values(self, errors: Floats) -> Floats:
+    def _values(self, errors: Floats) -> Floats:
         return self.transform.inverse(self.centre[:, None] + errors)
 
     @property
@@ -79,7 +79,8 @@ def predictive(future: Future, rules: ForecastRules, interval: str, *, seed: int
         from_regression = Loadings(sigma * prediction.slopes @ fit.regression_root)
         errors = JointErrors((*textbook.times(np.sqrt(1 + terms / count) * ones).sources, from_regression))
         errors = errors.times(np.sqrt(count / df) * widening * ones)
-    errors, textbook = (JointErrors((*each.sources, *future.input_errors)) for each in (errors, textbook))
+    errors = JointErrors((*errors.sources, *future.input_errors)).times(future.is_open * ones)
+    textbook = JointErrors((*textbook.sources, *future.input_errors))
     # Where a season was seen too seldom, SARIMAX's spread is that of its arbitrary prior. The data's own stands in.
     cap = np.where(future.undetermined, np.nanstd(fit.problem.values), np.inf)
     return Predictive(
@@ -88,6 +89,7 @@ def predictive(future: Future, rules: ForecastRules, interval: str, *, seed: int
         bounds=rules.bounds_of(fit),
         seed=seed,
         widening=widening,
+        is_open=future.is_open,
         centre=prediction.mean,
         textbook_spread=np.minimum(textbook.spread(), cap),
         transform=fit.problem.transform,
@@ -104,6 +106,7 @@ def step_by_step(fit: Fit, rules: ForecastRules, centre: Floats, spread: Floats)
         bounds=rules.bounds_of(fit),
         seed=0,
         widening=1.0,
+        is_open=np.ones(len(centre), dtype=bool),
         centre=centre,
         textbook_spread=spread,
         transform=fit.problem.transform,
