@@ -82,7 +82,7 @@ class Forecaster(Displayable, ABC):
         *,
         exog: Any = None,
         levels: float | Sequence[float] = (80, 95),
-        point: str = "median",
+        point: str = "auto",
         interval: str = "adjusted",
         seed: int | None = 0,
     ) -> Forecast:
@@ -92,7 +92,8 @@ class Forecaster(Displayable, ABC):
             exog: The regressors' values on the future dates, as far as their delays need them. "forecast" forecasts
                 them by their own models, and widens the intervals for that.
             levels: The intervals' coverage, in percent.
-            point: "median" or "mean". They differ only after a transform.
+            point: "median" or "mean". They differ after a transform, and for counts. "auto" is the mean for counts, and
+                otherwise the median.
             interval: "textbook" is SARIMAX's own; "adjusted" also allows for the estimated parameters, and for
                 `auto_fit`'s choice of model on a short series; "bootstrap" resamples the residuals. An ensemble's also
                 carry its members' disagreement.
@@ -114,7 +115,7 @@ class Forecaster(Displayable, ABC):
         return Forecast(
             label=self.label,
             levels=asked.levels,
-            point=asked.point,
+            point=ahead.point_kind(asked.point),
             interval=asked.interval,
             notes=tuple(notes),
             _fit=fit,

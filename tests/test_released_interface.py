@@ -19,6 +19,9 @@ NEW_DEFAULTS = {
     ("auto_fit", "max_P"): None,
     ("auto_fit", "max_Q"): None,
     ("auto_fit", "max_order"): None,
+    ("Model.forecast", "point"): "auto",
+    ("Ensemble.forecast", "point"): "auto",
+    ("ManyModels.forecast", "point"): "auto",
 }
 
 

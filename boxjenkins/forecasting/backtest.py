@@ -133,7 +133,7 @@ def backtest(
     """Of the chosen model alone, or of an ensemble's members."""
     fit, options, whole = record.fit, record.options, record.fit.problem
     h = h or max(min(horizon(fit, None), int(HELD_OUT * len(whole.series))), 1)
-    asked = Request(h, levels, "median", "adjusted")
+    asked = Request(h, levels, "auto", "adjusted")
     chosen = choose_origins(fit, asked.h, origins, step, window)
     period = (fit.spec.m,) if fit.spec.is_seasonal else None
     rerun = options or Options(period=period, terms=whole.design.terms, lags=whole.design.lags, bounds=record.bounds)
@@ -198,10 +198,10 @@ def _predicted(early: Sequence[Member], record: ModelRecord, origin: Origin, ask
     """The forecast and its limits from one origin."""
     if is_forecast(exog) and early[0].fit.problem.design.inputs:
         futures = next_dates([each.fit for each in early], asked.h, exog, record.rules)
-        return distribution_of(record.rules, early, futures, asked.interval).rows("median", asked.probabilities)
+        return distribution_of(record.rules, early, futures, asked.interval).rows(asked.point, asked.probabilities)
     whole, (rows, _, scored) = record.fit.problem, origin
     futures = [future_within(each.fit, whole, np.maximum(scored.positions - rows.stop, 0)) for each in early]
-    predicted = distribution_of(record.rules, early, futures, asked.interval).rows("median", asked.probabilities)
+    predicted = distribution_of(record.rules, early, futures, asked.interval).rows(asked.point, asked.probabilities)
     predicted[:, futures[0].lacks_inputs] = np.nan
     if futures[0].design.needed_inputs:  # no input is kept for the second passage of an hour that the clocks repeat
         kept = whole.series.index[rows.stop : rows.stop + futures[0].n_steps]

@@ -40,7 +40,7 @@ def request(fit: Fit, h: Any, levels: Any, point: str, interval: str) -> Request
     return Request(
         h=horizon(fit, h),
         levels=check_levels(levels),
-        point=one_of("point", point, ("median", "mean")),
+        point=one_of("point", point, ("auto", "median", "mean")),
         interval=one_of("interval", interval, ("textbook", "adjusted", "bootstrap")),
     )
 

@@ -117,7 +117,7 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         exog: Any = None,
         ensemble: bool = False,
         levels: float | Sequence[float] = (80, 95),
-        point: str = "median",
+        point: str = "auto",
         interval: str = "adjusted",
         seed: int | None = 0,
         n_jobs: int | None = None,

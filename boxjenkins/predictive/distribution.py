@@ -5,6 +5,7 @@ from __future__ import annotations
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from scipy import special
@@ -41,6 +42,7 @@ class Distribution(ABC):
     seed: int
     widening: float
     is_open: np.ndarray
+    usual_point: ClassVar[str] = "median"
 
     @abstractmethod
     def _point(self, kind: str) -> Floats:
@@ -54,8 +56,12 @@ class Distribution(ABC):
     def _values(self, errors: Floats) -> Floats:
         """Dates by paths."""
 
+    def point_kind(self, kind: str) -> str:
+        """The "median" or the "mean", also where "auto" was asked for."""
+        return self.usual_point if kind == "auto" else kind
+
     def unbounded_point(self, kind: str) -> Floats:
-        return np.where(self.is_open, self._point(kind), 0.0)
+        return np.where(self.is_open, self._point(self.point_kind(kind)), 0.0)
 
     def unbounded_quantiles(self, probabilities: Sequence[float] | Floats) -> Floats:
         return np.where(self.is_open, self._quantiles(probabilities), 0.0)
@@ -114,7 +120,8 @@ class Distribution(ABC):
         each = self.rows(kind, probabilities)
         groups = [dates[self.is_open[dates]] for dates in groups]
         totals = np.column_stack([each[:, dates].sum(axis=1) for dates in groups])  # right for one date, and a mean
-        several, first = [k for k, dates in enumerate(groups) if len(dates) > 1], int(kind == "mean")
+        several = [k for k, dates in enumerate(groups) if len(dates) > 1]
+        first = int(self.point_kind(kind) == "mean")
         if several:
             for k, sums in zip(several, self._sums([groups[k] for k in several], probabilities), strict=True):
                 totals[first:, k] = self._bounded_sums(sums, groups[k])[first:]
