@@ -189,7 +189,8 @@ def estimate(
         *response_decisions(fit),
     )
     rules = ForecastRules(options.bounds)
-    return Model(ModelRecord(fit, decisions, (candidate_of(fit, "given"),), rules=rules, episodes=episodes_of(fit)))
+    record = ModelRecord(fit, decisions, (candidate_of(fit, "given"),), rules=rules, episodes=episodes_of(fit))
+    return Model(dataclasses.replace(record, chose_transform=options.transform == "auto"))
 
 
 def _checked(fixed: Any, names: list[str]) -> dict[str, float]:

@@ -55,7 +55,7 @@ class Ensemble(Forecaster):
 
     def explain(self) -> str:
         """The reason for every decision behind the chosen model, then each member and why it is there, as text."""
-        return display.text().explain_ensemble(self)
+        return display.text().explain_ensemble(self, self._record)
 
     @numerical
     def member_forecasts(self, h: Horizon = None, *, exog: Any = None) -> pd.DataFrame:

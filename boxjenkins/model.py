@@ -123,11 +123,7 @@ class Model(Forecaster):
     @property
     def candidates(self) -> pd.DataFrame:
         """Every model considered, the chosen one first: its criteria, whether SARIMAX fitted it, and why it lost."""
-        return candidate_table(self._record.candidates, self._criterion)
-
-    @property
-    def _criterion(self) -> str:
-        return self._record.options.criterion if self._record.options else "aicc"
+        return candidate_table(self._record.candidates, self._record.criterion)
 
     @cached_property
     @numerical
@@ -140,11 +136,11 @@ class Model(Forecaster):
 
     def summary(self) -> str:
         """The model, its coefficients and its diagnosis in plain text."""
-        return display.text().summary(self)
+        return display.text().summary(self._record, self.diagnose())
 
     def explain(self) -> str:
         """The reason for every decision in plain text."""
-        return display.text().explain(self)
+        return display.text().explain(self._record)
 
     def equation(self, form: str = "backshift", constant: str = "mean", latex: bool = False, digits: int = 4) -> str:
         """The fitted equation. The arguments are those of `Process.equation`."""
@@ -214,19 +210,19 @@ class Model(Forecaster):
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """The data with the one-step predictions."""
-        return display.plots().fitted(self, ax=ax)
+        return display.plots().fitted(self._record, ax=ax)
 
     def plot_components(self) -> Figure:
         """The data, and below them each of its `components`."""
-        return display.plots().components(self)
+        return display.plots().components(self._fit)
 
     def plot_response(self) -> Figure:
         """For each input, what one more unit does at each later step: given once, and given for good."""
-        return display.plots().response(self)
+        return display.plots().response(self._fit)
 
     def plot_search(self, ax: Axes | None = None) -> Axes:
         """The leading candidates by their distance from the winner."""
-        return display.plots().search(self, ax=ax)
+        return display.plots().search(self._record, ax=ax)
 
     def to_statsmodels(self) -> Any:
         """A SARIMAXResults with these coefficients, for the transformed series. The constant is its intercept."""

@@ -34,7 +34,9 @@ def test_it_prints_and_writes_what_the_library_gives(nile, capsys):
     assert main(["nile.csv", "--horizon", "3", "--output", "out.csv"]) == 0
     model, printed = bj.auto_fit(nile), capsys.readouterr()
     expected = model.forecast(3).to_frame()
-    assert all(text in printed.out for text in (model.summary(), model.explain(), expected.to_string()))
+    assert all(text in printed.out for text in (model.label, model.equation(), expected.to_string()))
+    assert [" ".join(printed.out.split()).count(note) for note in model.forecast(3).notes] == [1]
+    assert all(each.reason in " ".join(printed.out.split()) for each in model.decisions)
     assert printed.err == ""
     written = pd.read_csv("out.csv", index_col=0)
     assert list(written.index) == [1971, 1972, 1973]

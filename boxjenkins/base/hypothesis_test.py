@@ -29,6 +29,7 @@ class HypothesisTest(Displayable):
         lags: The lags used, where the test has any.
         df: The degrees of freedom, where the test has any.
         note: A caution about the p-value, or "".
+        p_value_is: "exact", or at the end of a table "at most" or "at least".
     """
 
     name: str
@@ -40,6 +41,7 @@ class HypothesisTest(Displayable):
     lags: int | None = None
     df: int | None = None
     note: str = ""
+    p_value_is: str = "exact"
 
     @property
     def rejected(self) -> bool:

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from boxjenkins.auto import auto_fit
-from boxjenkins.base import atomic
+from boxjenkins.base import atomic, display
 from boxjenkins.cli import arguments, console, output
 from boxjenkins.errors import InputError
 from boxjenkins.reading.read import read_one
@@ -30,11 +30,9 @@ def run(args: argparse.Namespace) -> None:
     result = forecaster.forecast(h, exog=future)
     forecast = result.to_frame()
     members = [repr(forecaster)] if args.ensemble else []
-    about = "\n\n".join([model.summary(), model.explain(), *members])
-    notes = [
-        textwrap.fill(console.in_flags(note), WIDTH) for note in result.notes if note not in " ".join(about.split())
-    ]
-    console.show("\n\n".join([about, *notes, forecast.to_string()]))
+    about = display.text().before_forecast(model._record, model.diagnose())
+    notes = [textwrap.fill(console.in_flags(note), WIDTH) for note in result.notes]
+    console.show("\n\n".join([about, *members, *notes, forecast.to_string()]))
     if args.output is not None:
         table = forecast.reset_index(names=output.time_label(forecast.index), allow_duplicates=True)
         atomic.write_text(args.output, output.to_csv(table))

@@ -68,6 +68,7 @@ def run_cycle(
         options=asked,
         rules=ForecastRules(options.bounds, allows_for_choice=True),
         episodes=episodes,
+        chose_transform=options.transform == "auto",
     )
 
 

@@ -14,7 +14,9 @@ from boxjenkins.identification.episodes import Episode
 from boxjenkins.identification.result import Identification
 from boxjenkins.options import Options
 from boxjenkins.predictive.future import ForecastRules
+from boxjenkins.regressors.design import Design
 from boxjenkins.series.bounds import BoundsOption
+from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.theory.criteria import penalty
 from boxjenkins.theory.spec import Spec
 
@@ -46,6 +48,7 @@ class ModelRecord:
 
     Attributes:
         episodes: The runs of events, each with its status as it was judged when the data last changed.
+        chose_transform: Whether the transform was chosen from the data, as against given.
     """
 
     fit: Fit
@@ -55,6 +58,19 @@ class ModelRecord:
     options: Options | None = None
     rules: ForecastRules = field(default_factory=ForecastRules)
     episodes: tuple[Episode, ...] = ()
+    chose_transform: bool = False
+
+    @property
+    def series(self) -> TimeSeries:
+        return self.fit.problem.series
+
+    @property
+    def design(self) -> Design:
+        return self.fit.problem.design
+
+    @property
+    def criterion(self) -> str:
+        return self.options.criterion if self.options else "aicc"
 
     @property
     def bounds(self) -> BoundsOption:

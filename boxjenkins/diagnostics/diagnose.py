@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +14,7 @@ from boxjenkins.base import display
 from boxjenkins.base.display import Displayable
 from boxjenkins.base.hypothesis_test import HypothesisTest, Z, p_text
 from boxjenkins.base.numerics import numerical
-from boxjenkins.diagnostics import remedies, residual_tests
+from boxjenkins.diagnostics import residual_tests
 from boxjenkins.diagnostics.findings import (
     Finding,
     autocorrelation_tests,
@@ -63,7 +63,10 @@ class Diagnostics(Displayable):
     @property
     def verdict(self) -> str:
         """The diagnosis in a sentence or two."""
-        return verdict(self._fit, self.ljung_box, self.findings)
+        return self._verdict_on("The model")
+
+    def _verdict_on(self, subject: str) -> str:
+        return verdict(self._fit, self.ljung_box, self.findings, subject)
 
     @property
     def tests(self) -> tuple[HypothesisTest, ...]:
@@ -122,16 +125,15 @@ def diagnose(fit: Fit, episodes: Sequence[Episode], bounds: Pair | None) -> Diag
         residual_tests.normality(testable_residuals(fit)),
         residual_tests.equal_variance(testable_residuals(fit)),
     )
-    calendar = calendar_finding(fit)
+    calendar = calendar_finding(fit, bounds)
     found = [
-        *model_findings(fit, overall, seasonal),
-        *input_findings(fit),
+        *model_findings(fit, overall, seasonal, bounds),
+        *input_findings(fit, bounds),
         calendar,
-        *minor_findings(fit, normality, variance),
-        outlier_finding(fit, lacks_calendar=calendar is not None),
+        *minor_findings(fit, normality, variance, bounds),
+        outlier_finding(fit, bounds, lacks_calendar=calendar is not None),
     ]
-    in_order = sorted(filter(None, found), key=lambda finding: not finding.serious)
-    findings = tuple(replace(each, remedy=remedies.within(bounds, each.remedy)) for each in in_order)
+    findings = tuple(sorted(filter(None, found), key=lambda finding: not finding.serious))
     return Diagnostics(
         ljung_box=overall,
         seasonal_ljung_box=seasonal,
@@ -143,16 +145,16 @@ def diagnose(fit: Fit, episodes: Sequence[Episode], bounds: Pair | None) -> Diag
     )
 
 
-def verdict(fit: Fit, ljung_box: HypothesisTest, findings: Sequence[Finding]) -> str:
+def verdict(fit: Fit, ljung_box: HypothesisTest, findings: Sequence[Finding], subject: str = "The model") -> str:
     if serious := [finding.message for finding in findings if finding.serious]:
-        return f"The model fails diagnosis. {' '.join(serious)}"
+        return f"{subject} fails diagnosis. {' '.join(serious)}"
     if fit.exact:
-        return "The model fits exactly, so there are no residuals to test."
+        return f"{subject} fits exactly, so there are no residuals to test."
     if np.isnan(ljung_box.p_value):
         return "The series is too short for its residuals to be tested."
     if ljung_box.rejected:
         return (
-            "The model passes diagnosis: its residuals show some autocorrelation "
+            f"{subject} passes diagnosis: its residuals show some autocorrelation "
             f"(Ljung-Box {p_text(ljung_box.p_value)}), but too little to matter much to the forecast."
         )
-    return f"The model passes diagnosis: its residuals show no autocorrelation (Ljung-Box {p_text(ljung_box.p_value)})."
+    return f"{subject} passes diagnosis: its residuals show no autocorrelation (Ljung-Box {p_text(ljung_box.p_value)})."

@@ -21,6 +21,7 @@ from boxjenkins.identification.episode_reasons import describe_episode, partial_
 from boxjenkins.identification.episodes import Episode, episodes
 from boxjenkins.identification.preadjustment import remaining_calendar_effects, remaining_shocks
 from boxjenkins.regressors.design import Design
+from boxjenkins.series.bounds import Pair
 from boxjenkins.theory.arma import factor_roots
 
 # These leave predictable structure in the residuals, or leave the estimates in doubt. The others only cost
@@ -83,7 +84,9 @@ def possible_gain(fit: Fit, test: HypothesisTest) -> float:
     return float(-np.expm1((log_unexplained(fit.residuals, lags)[-1] + lags / fit.nobs) / 2))
 
 
-def model_findings(fit: Fit, overall: HypothesisTest, seasonal: HypothesisTest | None) -> Iterator[Finding]:
+def model_findings(
+    fit: Fit, overall: HypothesisTest, seasonal: HypothesisTest | None, bounds: Pair | None = None
+) -> Iterator[Finding]:
     """The faults that other orders or differences could mend."""
     spec = fit.spec
     if not fit.converged:
@@ -96,13 +99,15 @@ def model_findings(fit: Fit, overall: HypothesisTest, seasonal: HypothesisTest |
         gain = possible_gain(fit, overall)
         evidence = f"Ljung-Box {overall.statistic:.1f} at lag {overall.lags}, {p_text(overall.p_value)}"
         message = f"The residuals are autocorrelated ({evidence}). {_worth(gain)}"
-        yield Finding("autocorrelated", message, remedies.autocorrelation(fit), gain > MATERIAL)
+        yield Finding("autocorrelated", message, remedies.autocorrelation(fit, bounds), gain > MATERIAL)
     if seasonal is not None and seasonal.p_value < STRICT:
         gain = 1 - math.exp(-(seasonal.statistic - (seasonal.df or 0)) / fit.nobs / 2)
         message = (
             f"The residuals are correlated at multiples of lag {spec.m} ({p_text(seasonal.p_value)}). {_worth(gain)}"
         )
-        yield Finding("seasonal_autocorrelation", message, remedies.seasonal_autocorrelation(fit), gain > MATERIAL / 2)
+        yield Finding(
+            "seasonal_autocorrelation", message, remedies.seasonal_autocorrelation(fit, bounds), gain > MATERIAL / 2
+        )
     limit = max(NEAR, 1 - AR_REACH / fit.nobs)
     ar, ma, sar, sma = factor_roots(fit.spec, fit.params)
     for roots, others, kind, remedy in (
@@ -115,11 +120,11 @@ def model_findings(fit: Fit, overall: HypothesisTest, seasonal: HypothesisTest |
         cancelled = 1 - (other := _nearest_to_one(others)) <= 4 * (1 - root) or (roots is sar and other > NEAR)
         if root > limit and not cancelled:
             message = f"{kind} AR root is {1 / root:.3f}, too near 1 to tell from a unit root."
-            yield Finding("under_differenced", message, remedy(fit))
+            yield Finding("under_differenced", message, remedy(fit, bounds))
             return
     if overall.rejected and (first := autocorrelations(testable_residuals(fit), 1)[1]) > SLOW_DECAY:
         message = f"The residual ACF decays slowly, from {first:.2f} at lag 1."
-        yield Finding("under_differenced", message, remedies.difference(fit))
+        yield Finding("under_differenced", message, remedies.difference(fit, bounds))
 
 
 def _worth(gain: float) -> str:
@@ -127,7 +132,7 @@ def _worth(gain: float) -> str:
     return f"Modelling that would take {amount} off the one-step errors."
 
 
-def outlier_finding(fit: Fit, *, lacks_calendar: bool = False) -> Finding | None:
+def outlier_finding(fit: Fit, bounds: Pair | None = None, *, lacks_calendar: bool = False) -> Finding | None:
     """A gross shock that is left in the model, which is serious; or else residuals that are merely large."""
     residuals, series = testable_residuals(fit), fit.problem.series
     if fit.exact:
@@ -136,7 +141,7 @@ def outlier_finding(fit: Fit, *, lacks_calendar: bool = False) -> Finding | None
         terms = [term for episode in left for term in episode.terms]
         listed = "; ".join(describe_episode(episode, series) for episode in left[-MOST_NAMED:])
         cautions = "".join(f" {caution}" for episode in left if (caution := partial_period(episode, series)))
-        remedy = remedies.outliers(fit, terms, lacks_calendar=lacks_calendar)
+        remedy = remedies.outliers(fit, bounds, terms, lacks_calendar=lacks_calendar)
         return Finding("outlier", f"A gross shock is left in the model: {listed}.{cautions}", remedy, True)
     if not len(positions := residual_tests.outlying(residuals)):
         return None
@@ -144,7 +149,7 @@ def outlier_finding(fit: Fit, *, lacks_calendar: bool = False) -> Finding | None
     return Finding(
         "outlier",
         f"The residual{'s are' if len(positions) > 1 else ' is'} unusually large at {dates}.",
-        remedies.outliers(fit, (), lacks_calendar=lacks_calendar),
+        remedies.outliers(fit, bounds, (), lacks_calendar=lacks_calendar),
     )
 
 
@@ -154,7 +159,7 @@ def shocks_left(fit: Fit) -> list[Episode]:
     return episodes(replace(fit.problem, design=Design(regressors=tuple(left.t_ratios))), left.effects, fit.spec.m)
 
 
-def input_findings(fit: Fit) -> Iterator[Finding]:
+def input_findings(fit: Fit, bounds: Pair | None = None) -> Iterator[Finding]:
     """What the residuals still hold of an input's past, and of its future."""
     checks = check_inputs(fit)
     for check in checks:
@@ -164,7 +169,10 @@ def input_findings(fit: Fit) -> Iterator[Finding]:
                 f"{_worth(check.gain)}"
             )
             yield Finding(
-                "cross_correlated", message, remedies.other_lags(fit, check.name, check.lag), check.gain > MATERIAL
+                "cross_correlated",
+                message,
+                remedies.other_lags(fit, bounds, check.name, check.lag),
+                check.gain > MATERIAL,
             )
         if check.feedback_p_value < STRICT / len(checks):
             yield Finding(
@@ -174,7 +182,7 @@ def input_findings(fit: Fit) -> Iterator[Finding]:
             )
 
 
-def calendar_finding(fit: Fit) -> Finding | None:
+def calendar_finding(fit: Fit, bounds: Pair | None) -> Finding | None:
     """An effect that the dates alone give, in a model that has none."""
     design, series = fit.problem.design, fit.problem.series
     if fit.exact or not series.calendar.dated or design.has("calendar"):
@@ -187,11 +195,13 @@ def calendar_finding(fit: Fit) -> Finding | None:
         "calendar",
         f"The data show calendar effects that the model lacks: {first_few(names, MOST_NAMED)} "
         f"({p_text(found.p_values[names[0]])}{' for the first' if names[1:] else ''}).",
-        remedies.calendar(fit),
+        remedies.calendar(fit, bounds),
     )
 
 
-def minor_findings(fit: Fit, normality: HypothesisTest, variance: HypothesisTest) -> Iterator[Finding]:
+def minor_findings(
+    fit: Fit, normality: HypothesisTest, variance: HypothesisTest, bounds: Pair | None
+) -> Iterator[Finding]:
     spec, (ar, ma, sar, sma) = fit.spec, factor_roots(fit.spec, fit.params)
     for roots, count, n, kind, remedy in (
         (ma, spec.d, fit.nobs, "An", remedies.undo_difference),
@@ -199,7 +209,7 @@ def minor_findings(fit: Fit, normality: HypothesisTest, variance: HypothesisTest
     ):
         if count and (root := _nearest_to_one(roots)) > max(NEAR, 1 - MA_REACH / n):
             yield Finding(
-                "over_differenced", f"{kind} MA root is {1 / root:.3f}, so it undoes a difference.", remedy(fit)
+                "over_differenced", f"{kind} MA root is {1 / root:.3f}, so it undoes a difference.", remedy(fit, bounds)
             )
             break
     fewer: tuple[dict[str, Any], ...] = {"p": spec.p - 1, "q": spec.q - 1}, {"P": spec.P - 1, "Q": spec.Q - 1}
@@ -209,12 +219,14 @@ def minor_findings(fit: Fit, normality: HypothesisTest, variance: HypothesisTest
             yield Finding(
                 "common_roots",
                 f"The {kind}AR and MA sides have inverse roots only {gap:.3f} apart, which nearly cancel.",
-                f"Drop one {kind}AR and one {kind}MA term: {remedies.refit(fit, **orders)}",
+                f"Drop one {kind}AR and one {kind}MA term: {remedies.refit(fit, bounds, **orders)}",
             )
             break
     if weak := _insignificant(fit):
         listed = ", ".join(f"{name} ({p_text(p_value)})" for name, p_value in weak.items())
-        yield Finding("insignificant_term", f"Not distinguishable from zero: {listed}.", remedies.without(fit, weak))
+        yield Finding(
+            "insignificant_term", f"Not distinguishable from zero: {listed}.", remedies.without(fit, bounds, weak)
+        )
     if normality.p_value < STRICT:
         yield Finding(
             "non_normal",
@@ -226,7 +238,7 @@ def minor_findings(fit: Fit, normality: HypothesisTest, variance: HypothesisTest
             "changing_variance",
             f"The residual variance in the last third is {variance.statistic:.2g} times that in the first "
             f"({p_text(variance.p_value)}).",
-            remedies.changing_variance(fit),
+            remedies.changing_variance(fit, bounds),
         )
 
 

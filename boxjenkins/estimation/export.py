@@ -41,10 +41,7 @@ def equation(fit: Fit, *, most: float = math.inf, **style: Any) -> str:
     others = set(design.names).difference(*(each.columns for each in lagged))
     regression = {name: value for name, value in zip(fit.names, fit.params.tolist(), strict=True) if name in others}
     style |= {"boxcox_lambda": fit.problem.transform.lam, "transfers": transfers}
-    if len(regression) <= most:
-        return write_equation(fit.process, regression=regression, **style)
-    first, rest = write_equation(fit.process, regression={"x": 1.0}, **style).split("\n", 1)
-    return f"{first.removesuffix('1·x + ηₜ')}β₁x₁ₜ + … + βₖxₖₜ + ηₜ, with k = {len(regression)} terms\n{rest}"
+    return write_equation(fit.process, regression=regression, as_sum=len(regression) > most, **style)
 
 
 def estimate_call(

@@ -8,7 +8,6 @@ from boxjenkins.estimation.fit import Fit
 from boxjenkins.options import Options
 from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.term import Term
-from boxjenkins.series.transform import GIVEN
 
 
 def _found_terms(fit: Fit, options: Options | None) -> tuple[Term, ...]:
@@ -22,20 +21,21 @@ def _found_terms(fit: Fit, options: Options | None) -> tuple[Term, ...]:
 
 def look_ahead_notes(record: ModelRecord, refit: bool | str, *, is_ensemble: bool) -> list[str]:
     """What the forecasts knew that a forecaster at the origin would not have."""
-    fit, options, decisions = record.fit, record.options, record.decisions
+    fit, options = record.fit, record.options
     notes, found = [], _found_terms(fit, options)
     chosen = {
-        "the orders": options is not None,
-        "the transform": any(each.step == "transform" and each.reason != GIVEN for each in decisions),
-        "the terms": any(term._group != "events" for term in found),
-        "the lags": options is not None and any(form == "auto" for _, form in options.lags),
-        "the outliers": any(term._group == "events" for term in found),
-        "the members' weights": is_ensemble,
+        "orders": options is not None,
+        "transform": record.chose_transform,
+        "terms": any(term._group != "events" for term in found),
+        "lags": options is not None and any(form == "auto" for _, form in options.lags),
+        "outliers": any(term._group == "events" for term in found),
+        "members' weights": is_ensemble,
     }
     if refit != "auto" and any(chosen.values()):
-        listed = joined([what for what, was in chosen.items() if was])
+        listed = [what for what, was in chosen.items() if was]
+        verb = "was" if listed == ["transform"] else "were"
         notes.append(
-            f"{listed.capitalize()} {'was' if listed == 'the transform' else 'were'} chosen on the full series, which "
+            f"The {joined(listed)} {verb} chosen on the full series, which "
             "flatters the scores. refit='auto' chooses afresh at each origin."
         )
     named = [term for term in fit.problem.design.terms if term._group == "events" and term not in found]

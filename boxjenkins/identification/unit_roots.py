@@ -111,6 +111,7 @@ def kpss(
         alternative="the series wanders, or is very persistent",
         lags=lags,
         note=f"{bound} {note}".strip(),
+        p_value_is={0.01: "at most", 0.1: "at least"}.get(p_value, "exact"),
     )
 
 

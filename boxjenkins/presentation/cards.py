@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from functools import singledispatch
 
 import pandas as pd
@@ -39,21 +40,25 @@ def card(result: object) -> Card:
 
 @card.register
 def _model(model: Model) -> Card:
+    record = model._record
     choices = [decision for decision in model.decisions if decision.step != "diagnosis"]  # the verdict leads
-    blocks = [*sections.overview(model), Section("Why this model", [Reasons(choices, evidence=False)])]
+    blocks = [
+        *sections.overview(record, model.diagnose()),
+        Section("Why this model", [Reasons(choices, evidence=False)]),
+    ]
     if any(decision.evidence for decision in model.decisions):
         blocks.append(Section("The evidence for each decision", [Reasons(model.decisions)], folded=True))
-    if len(model._record.candidates) > 1:
-        blocks.append(sections.candidates(model))
+    if len(record.candidates) > 1:
+        blocks.append(sections.candidates(record))
     blocks.append(Section("The code that refits it", [Code(model.code())], folded=True))
-    return Card(model.label, sections.subject(model), blocks)
+    return Card(model.label, sections.subject(record), blocks)
 
 
 @card.register
 def _identification(found: Identification) -> Card:
     chosen = {
         "period": str(found.period),
-        "transform": transform_label(found.boxcox_lambda).replace("no transform", "none"),
+        "transform": "none" if found.boxcox_lambda is None else transform_label(found.boxcox_lambda),
     }
     chosen |= {"d": str(found.d), "D": str(found.D)}
     blocks: list[Block] = [Statistics(list(chosen.items()))]
@@ -82,12 +87,14 @@ def _forecast(forecast: Forecast) -> Card:
 
 @card.register
 def _test(test: HypothesisTest) -> Card:
-    figures = [("statistic", number(test.statistic)), ("p-value", tables.test_p_value(test))]
+    figures = [("statistic", number(test.statistic))]
+    if test.p_value_is == "exact":  # or the note gives its bound
+        figures.append(("p-value", tables.test_p_value(test)))
     figures += [(name, cell(value)) for name, value in (("lags", test.lags), ("df", test.df)) if value is not None]
     blocks: list[Block] = [Paragraph(test.conclusion), Statistics(figures)]
     if test.critical_values:
         blocks.append(Statistics([(f"critical at {level}", number(x)) for level, x in test.critical_values.items()]))
-    if test.note not in test.conclusion:
+    if not math.isnan(test.p_value):  # or the conclusion is the note
         blocks += tables.test_notes([test])
     return Card(test.name, f"Null hypothesis: {test.null}", blocks)
 
@@ -95,9 +102,9 @@ def _test(test: HypothesisTest) -> Card:
 @card.register
 def _profile(profile: BoxCoxProfile) -> Card:
     low, high = profile.interval
-    name = transform_label(None if profile.suggested == 1 else profile.suggested)
+    name = {1: transform_label(None), 0: transform_label(0.0), 0.5: transform_label(0.5)}.get(profile.suggested)
     figures = [("best λ", f"{profile.best:g}"), ("95% interval", f"{low:g} to {high:g}")]
-    suggested = f"λ = {profile.suggested:g}" if "λ" in name else f"λ = {profile.suggested:g}, {name}"
+    suggested = f"λ = {profile.suggested:g}" if name is None else f"λ = {profile.suggested:g}, {name}"
     blocks: list[Block] = [Paragraph(f"Suggested: {suggested}.")]
     return Card("Box-Cox profile", f"{profile.name}, under an AR({profile.ar_order})", [*blocks, Statistics(figures)])
 
@@ -150,8 +157,11 @@ def _extended_acf(result: ExtendedACF) -> Card:
 
 @card.register
 def _ensemble(ensemble: Ensemble) -> Card:
-    title = ensemble.label[0].upper() + ensemble.label[1:]
-    return Card(title, ensemble.name, tables.folding(tables.members(ensemble), ".members"))
+    return Card(
+        f"Ensemble of {plural(len(ensemble), 'ARIMA model')}",
+        ensemble.name,
+        tables.folding(tables.members(ensemble), ".members"),
+    )
 
 
 @card.register
@@ -177,7 +187,7 @@ def _report(report: Report) -> Card:
 
 @card.register
 def _trend(test: TrendTest) -> Card:
-    tests = tables.tests(test.tests, common=f" for a trend in {test.name}")
+    tests = tables.tests(test.tests)
     blocks: list[Block] = [Paragraph(test.conclusion), tables.coefficients(test.coefficients), tests]
     return Card("Test for a trend", f"{test.name}, against {test.label}", [*blocks, *tables.test_notes(test.tests)])
 

@@ -105,7 +105,8 @@ def track_record(tested: Backtest, label: str) -> Paragraph:
     naive = scores.loc[rival, "mae"]
     whose = "" if tested.label == label else f" of {tested.label}"
     repeated = "the last value" if rival == "naive" else f"the last {tested.period:,} values"
-    verdict = "better than" if error < 0.995 * naive else "worse than" if error > 1.005 * naive else "no better than"
+    tone = "good" if error < 0.995 * naive else "bad" if error > 1.005 * naive else "note"
+    verdict = {"good": "better than", "bad": "worse than", "note": "no better than"}[tone]
     text = (
         f"Tested from {origins}, the forecasts{whose} missed by {number(error, 3)} on average. That is {verdict} the "
         f"{rival} forecast, which repeats {repeated} and missed by {number(naive, 3)}."
@@ -115,4 +116,4 @@ def track_record(tested: Backtest, label: str) -> Paragraph:
         text += f" The {level}% intervals held {percent(covered.iloc[-1])} of the outcomes."
     if tested.refit != "auto":
         text += " The model's form was chosen with those outcomes in the data, which may flatter it."
-    return Paragraph(text, "good" if verdict == "better than" else "bad" if verdict == "worse than" else "note")
+    return Paragraph(text, tone)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import functools
-import re
 from collections.abc import Hashable
 from typing import Any, NamedTuple
 
@@ -51,7 +50,7 @@ class Line(NamedTuple):
 
     name: str
     group: str
-    why: str
+    whys: list[str]  # the gravest first
     model: str
     digest: Digest | None
 
@@ -64,7 +63,9 @@ def many_card(
         horizon(many._first("report")._fit, h)
     tested, exog_of, layout = _backtests(many, h, backtest, ensemble, runner), many._future_exog(exog), many._layout
     name = str(layout.values[0]) if layout.is_long else None
-    work = functools.partial(_digest, h=h, total=total, name=name)
+    work = functools.partial(
+        _digest, h=h, is_total=outlook.is_summed(total, [each._record for each in many.values()], name)
+    )
     outcomes = runner.run("Forecasting", work, {key: (each, exog_of[key]) for key, each in forecasters.items()})
     ratios, rivals = ({}, {}) if tested is None else _error_ratios(tested)
 
@@ -74,15 +75,15 @@ def many_card(
         review = many._reviews[key]
         unusual = [*review.warnings, *review.unusual, *warnings, *(digest.notes if digest else [])]
         whys = (
-            row.error,
-            "" if error is None else reason(error),
-            many._odd.get(key, ""),
-            " ".join(dict.fromkeys(unusual)),
-            _loss(ratios[key], rivals[key]) if key in ratios else "",
-            " ".join(review.faults),
+            [row.error],
+            [] if error is None else [reason(error)],
+            [many._odd.get(key, "")],
+            list(dict.fromkeys(unusual)),
+            [_loss(ratios[key], rivals[key])] if key in ratios else [],
+            review.faults,
         )
-        group = next((cause for cause, why in zip(CAUSES, whys, strict=True) if why), SOUND)
-        lines.append(Line(key_text(key), group, " ".join(filter(None, whys)), row.model, digest))
+        group = next((cause for cause, why in zip(CAUSES, whys, strict=True) if any(why)), SOUND)
+        lines.append(Line(key_text(key), group, [text for why in whys for text in why if text], row.model, digest))
 
     groups = {group: found for group in (*CAUSES, SOUND) if (found := [line for line in lines if line.group == group])}
     blocks: list[Block] = [Section("Conclusion", _conclusion(groups, tested, ratios))]
@@ -94,10 +95,9 @@ def many_card(
     return Card(f"Forecasts of {len(lines):,} series", f"{name}, each {maker}" if name else f"Each {maker}", blocks)
 
 
-def _digest(forecaster: Forecaster | Exception, exog: Any, *, h: Any, total: Any, name: str | None) -> Digest:
+def _digest(forecaster: Forecaster | Exception, exog: Any, *, h: Any, is_total: bool) -> Digest:
     own = jobs.given(forecaster)
     forecast = own.forecast(h, exog=jobs.given(exog), levels=outlook.LEVEL)
-    is_total = outlook.is_summed(total, name or own.name, forecast._series, own.bounds)
     notes = sign_notes(forecast._series, forecast._rows[:1])
     return Digest(outlook.outlook(forecast, is_total=is_total), sketch(forecast), notes)
 
@@ -155,7 +155,7 @@ def _listed(lines: list[Line]) -> list[Block]:
             name=line.name,
             subtitle=line.model,
             text=outlook.sentence(line.digest.outlook) if line.digest else "",
-            note=line.why,
+            note=" ".join(line.whys),
             sketch=line.digest.sketch if line.digest else None,
         )
         for line in lines[:SKETCHED]
@@ -179,7 +179,7 @@ def _table(lines: list[Line]) -> list[Block]:
 
 
 def _cells(line: Line) -> dict[str, str]:
-    """Of the reason, the first sentence, which names the cause."""
+    """Of the reasons, the gravest."""
     cells = dict.fromkeys(("series", "of", "forecast", "95% interval", "before", "change", "why"), "")
     if line.digest:
         found = line.digest.outlook
@@ -190,4 +190,4 @@ def _cells(line: Line) -> dict[str, str]:
             "before": earlier if found.then else "",
             "change": "" if np.isnan(found.change) else f"{found.change:+z.0%}",
         }
-    return cells | {"series": line.name, "why": re.split(r"(?<=\.) (?=[A-Z])", line.why)[0]}
+    return cells | {"series": line.name, "why": next(iter(line.whys), "")}

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.base.wording import plural
+from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.dates.instants import DAY, WEEK, YEAR
 from boxjenkins.errors import one_of
 from boxjenkins.forecasting.forecast import Forecast
 from boxjenkins.forecasting.periods import LENGTHS, holds_steps, period_of
 from boxjenkins.forecasting.request import probabilities_of
 from boxjenkins.presentation.formats import resolved
-from boxjenkins.series.bounds import Pair
 from boxjenkins.series.timeseries import TimeSeries
 
 # Words in a name that mark a level, which is averaged, and a flow, which is summed. "Sales price" is a level.
@@ -60,16 +61,23 @@ class Outlook(NamedTuple):
         return self.figures[0] / self.earlier - 1 if self.is_total and self.earlier > 0 <= self.figures[0] else np.nan
 
 
-def is_summed(total: Any, name: str, series: TimeSeries, bounds: Pair | None) -> bool:
-    """Whether a sum means something: as the user says, or else by the name, or else if the values are counts."""
+def is_summed(total: Any, records: Sequence[ModelRecord], name: str | None = None) -> bool:
+    """Whether a sum means something: as the user says, or else by the names, or else if the values are counts.
+
+    One answer serves all the series of a page. `name` is the one that they share, if any.
+    """
     if one_of("total", total, (True, False, "auto")) != "auto":
         return bool(total)
-    words = re.sub(r"[_\d]|(?<=[a-z])(?=[A-Z])", " ", name).lower()
-    if LEVELS.search(words) or (bounds and bounds[1] is not None):
+    names = [re.sub(r"[_\d]|(?<=[a-z])(?=[A-Z])", " ", name or each.series.name).lower() for each in records]
+    has_ceiling = any(isinstance(each.bounds, tuple) and each.bounds[1] is not None for each in records)
+    if has_ceiling or any(map(LEVELS.search, names)):
         return False
-    seen = series.values[np.isfinite(series.values)]
+    if all(map(FLOWS.search, names)):
+        return True
+    values = np.concatenate([each.series.values for each in records])
+    seen = values[np.isfinite(values)]
     could_be_percent = seen.min() > 0 and seen.max() <= 100  # or degrees
-    return bool(FLOWS.search(words) or (seen.min() >= 0 and not (seen % 1).any() and not could_be_percent))
+    return bool(seen.min() >= 0 and not (seen % 1).any() and not could_be_percent)
 
 
 @numerical

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from boxjenkins import version
+from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.diagnostics.diagnose import Diagnostics
 from boxjenkins.ensemble import Ensemble
 from boxjenkins.errors import InputError, collected_warnings
@@ -30,33 +30,39 @@ PRINTED_ROWS = 36  # of a table, about a page's worth; the rest fold away, and a
 
 def report_card(subject: Forecaster, *, h: Any, exog: Any, backtest: Any, total: Any) -> Card:
     """An ensemble's is that of its chosen model, with its own forecast, backtest and members."""
-    model = subject if isinstance(subject, Model) else Model(subject._record)
-    series, steps, diagnosis = model._fit.problem.series, horizon(model._fit, h), model.diagnose()
-    is_total = outlook.is_summed(total, model.name, series, model.bounds)
-    forecast = (
-        None if exog is None and model._fit.problem.design.inputs_ahead(steps) else subject.forecast(steps, exog=exog)
-    )
+    record = subject._record
+    model = subject if isinstance(subject, Model) else Model(record)
+    series, steps, diagnosis = record.series, horizon(record.fit, h), model.diagnose()
+    is_total = outlook.is_summed(total, [record])
+    forecast = None if exog is None and record.design.inputs_ahead(steps) else subject.forecast(steps, exog=exog)
     tested = _backtest(subject, None if h is None else steps, backtest)
-    chapters = {"Identify": _identify(model), "Estimate": _estimate(model), "Diagnose": _diagnose(model, diagnosis)}
-    if drivers := _drivers(model):
+    chapters = {
+        "Identify": _identify(model),
+        "Estimate": _estimate(model, record),
+        "Diagnose": _diagnose(model, diagnosis),
+    }
+    if drivers := _drivers(model, record):
         chapters["What each driver is worth"] = drivers
     if isinstance(subject, Ensemble):
         chapters["The ensemble"] = _members(subject, steps, exog, is_drawn=forecast is not None)
-    chapters["Forecast"] = _forecast(forecast, is_total=is_total) if forecast else [_missing_exog_note(model, steps)]
+    chapters["Forecast"] = _forecast(forecast, is_total=is_total) if forecast else [_missing_exog_note(record, steps)]
     if tested is not None:
         picture = _picture(tested.plot, "The backtest's error at each horizon, beside that of the naive forecasts")
         chapters["Backtest"] = [*sections.backtest_scores(tested), picture]
 
     lead: list[Block]
     if forecast is None:
-        lead = [_missing_exog_note(model, steps), _picture(model.plot, "The data and the model's one-step predictions")]
+        lead = [
+            _missing_exog_note(record, steps),
+            _picture(model.plot, "The data and the model's one-step predictions"),
+        ]
     else:
         picture = _picture(forecast.plot, "The latest data, continued by the forecast and its intervals")
         lead = [*conclusion.answer(forecast, is_total=is_total), picture]
     blocks = [
-        Section("Conclusion", [*lead, *_assessment(subject, model, diagnosis, forecast, tested)]),
+        Section("Conclusion", [*lead, *_assessment(subject, record, diagnosis, forecast, tested)]),
         *(Section(f"{number}. {title}", blocks) for number, (title, blocks) in enumerate(chapters.items(), 1)),
-        Section("Refit this model", _refit(model, is_ensemble=subject is not model)),
+        Section("Refit this model", _refit(model, record, is_ensemble=subject is not model)),
     ]
     label = subject.label if subject is model else f"An {subject.label} around {model.label}"
     return Card(f"Forecast of {model.name}", f"{label}, from {extent(series)}", blocks)
@@ -78,19 +84,15 @@ def _picture(draw: Callable[[], Any], description: str) -> Picture:
 
 
 def _assessment(
-    subject: Forecaster, model: Model, diagnosis: Diagnostics, forecast: Forecast | None, tested: Backtest | None
+    subject: Forecaster, record: ModelRecord, diagnosis: Diagnostics, forecast: Forecast | None, tested: Backtest | None
 ) -> list[Paragraph]:
     """What is special in the data and the forecast, and how far the model can be trusted. Nothing is said twice."""
-    notes = [
-        *sections.episode_notes(model),
-        *(sections.model_notes(model, with_tests=False) if subject is model else []),
-    ]
-    notes += [Paragraph(note, "note") for note in (forecast.notes if forecast else ())]
-    record = [] if tested is None else [conclusion.track_record(tested, subject.label)]
-    verdict = sections.verdict(diagnosis)
-    if subject is not model:
-        verdict = dataclasses.replace(verdict, text=verdict.text.replace("The model", "The chosen model", 1))
-    return [*conclusion.features(model._record), *dict.fromkeys(notes), *record, verdict]
+    is_model = isinstance(subject, Model)
+    notes = [*sections.episode_notes(record), *(sections.season_notes(record, with_tests=False) if is_model else [])]
+    notes += [Paragraph(note, "note") for note in forecast.notes] if forecast else sections.notes_ahead(record)
+    track = [] if tested is None else [conclusion.track_record(tested, subject.label)]
+    verdict = sections.verdict(diagnosis, "The model" if is_model else "The chosen model")
+    return [*conclusion.features(record), *notes, *track, verdict]
 
 
 def _forecast(forecast: Forecast, *, is_total: bool) -> list[Block]:
@@ -120,15 +122,15 @@ def _members(ensemble: Ensemble, steps: int, exog: Any, *, is_drawn: bool) -> li
     return blocks
 
 
-def _missing_exog_note(model: Model, steps: int) -> Paragraph:
-    inputs = model._fit.problem.design.inputs_ahead(steps)
+def _missing_exog_note(record: ModelRecord, steps: int) -> Paragraph:
+    inputs = record.design.inputs_ahead(steps)
     names = [each.name for each in inputs]
-    dates = model._fit.problem.series.future_span(steps - min(each.response.lags[0] for each in inputs))
+    dates = record.series.future_span(steps - min(each.response.lags[0] for each in inputs))
     other = "" if any(each.levels for each in inputs) else ", or exog='forecast' to forecast them too"
     text = (
         f"There is no forecast here, because it needs the values of {', '.join(names)} for {dates}. "
         f"Give them as model.report(path, h={steps}, exog=future_values){other}. If you have them for fewer steps, "
-        f"lower h. {unused_plan(model._fit.problem.series, inputs)}"
+        f"lower h. {unused_plan(record.series, inputs)}"
     )
     return Paragraph(text.strip(), "note")
 
@@ -145,23 +147,23 @@ def _identify(model: Model) -> list[Block]:
     return [*blocks, Section("Unit-root tests", [tables.tests(found.tests)])] if found.tests else blocks
 
 
-def _estimate(model: Model) -> list[Block]:
+def _estimate(model: Model, record: ModelRecord) -> list[Block]:
     blocks = [
-        sections.equation(model),
-        *sections.estimates(model, PRINTED_ROWS),
+        sections.equation(record),
+        *sections.estimates(record, PRINTED_ROWS),
         *_reasons(model, ESTIMATING.__contains__),
     ]
-    if len(model._record.candidates) > 1:
+    if len(record.candidates) > 1:
         blocks.append(_picture(model.plot_search, "The leading candidates by their distance from the chosen model"))
-        blocks.append(sections.candidates(model))
+        blocks.append(sections.candidates(record))
     return blocks
 
 
-def _drivers(model: Model) -> list[Block]:
+def _drivers(model: Model, record: ModelRecord) -> list[Block]:
     if (effects := model.effects()).empty:
         return []
     legend = f"Each is the effect of one more unit, day or occurrence, in {effects['unit'].iloc[0]}."
-    is_lagged = any(each.is_lagged for each in model._fit.problem.design.needed_inputs)
+    is_lagged = any(each.is_lagged for each in record.design.needed_inputs)
     if is_lagged:
         legend += " For an input with lags, it is the lasting effect of a lasting rise."
     blocks = [*tables.folding(tables.effects(effects), ".effects()", PRINTED_ROWS), Paragraph(legend, "aside")]
@@ -183,12 +185,12 @@ def _diagnose(model: Model, diagnosis: Diagnostics) -> list[Block]:
     ]
 
 
-def _refit(model: Model, *, is_ensemble: bool) -> list[Block]:
+def _refit(model: Model, record: ModelRecord, *, is_ensemble: bool) -> list[Block]:
     given = "the series as y"
-    if model._fit.problem.design.exog_names:
+    if record.design.exog_names:
         given += " and its regressors as exog"
     blocks: list[Block] = [Paragraph(f"With boxjenkins imported as bj, and {given}:"), Code(model.code())]
-    if is_ensemble and model._record.options:
+    if is_ensemble and record.options:
         blocks.append(
             Paragraph(
                 "That is the chosen model. Its rivals are those of bj.auto_fit(y).ensemble(), with the same options."
@@ -196,8 +198,8 @@ def _refit(model: Model, *, is_ensemble: bool) -> list[Block]:
         )
     elif is_ensemble:
         blocks.append(Paragraph("That is the chosen model, and its ensemble() adds the rivals."))
-    if model._fit.estimated_on < len(model._fit.problem.series):
-        last = model._fit.problem.series.label(model._fit.estimated_on - 1)
+    if record.fit.estimated_on < len(record.series):
+        last = record.series.label(record.fit.estimated_on - 1)
         blocks.append(
             Paragraph(f"The coefficients were estimated on the data up to {last}; later values came by update().")
         )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from boxjenkins.base.wording import plural
+from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.diagnostics.diagnose import Diagnostics
 from boxjenkins.estimation import export
 from boxjenkins.forecasting.backtest import Backtest
@@ -10,11 +11,11 @@ from boxjenkins.forecasting.forecast import Forecast
 from boxjenkins.forecasting.notes import flat_reason, open_questions
 from boxjenkins.identification.episode_reasons import describe_episode
 from boxjenkins.many.backtests import ManyBacktests
-from boxjenkins.model import Model
 from boxjenkins.presentation import tables
 from boxjenkins.presentation.blocks import Block, Equation, Paragraph, Section, Statistics
 from boxjenkins.presentation.formats import extent, fixed, number
 from boxjenkins.textbook.decomposition import Decomposition
+from boxjenkins.theory.criteria import CRITERIA
 
 MOST_WRITTEN = 6  # regressors that an equation spells out
 MOST_EPISODES = 4  # that a note names
@@ -33,52 +34,57 @@ INTERVALS = {
 }
 
 
-def candidates(model: Model) -> Section:
-    count = len(model._record.candidates)
-    listed = tables.folding(tables.candidates(model), ".candidates", total=count)
+def candidates(record: ModelRecord) -> Section:
+    count = len(record.candidates)
+    listed = tables.folding(tables.candidates(record), ".candidates", total=count)
     return Section(f"The {count:,} candidates", listed, folded=True)
 
 
-def subject(model: Model) -> str:
-    return f"{model.name}: {extent(model._fit.problem.series)}"
+def subject(record: ModelRecord) -> str:
+    return f"{record.series.name}: {extent(record.series)}"
 
 
-def overview(model: Model, shown: int = tables.SHORT) -> list[Block]:
-    diagnosis = model.diagnose()
-    lead: list[Block] = [equation(model), verdict(diagnosis), *episode_notes(model), *model_notes(model)]
-    return [*lead, *estimates(model, shown), *findings(diagnosis)]
+def overview(
+    record: ModelRecord, diagnosis: Diagnostics, shown: int = tables.SHORT, *, looks_ahead: bool = True
+) -> list[Block]:
+    notes = [*episode_notes(record), *(notes_ahead(record) if looks_ahead else []), *season_notes(record)]
+    return [equation(record), verdict(diagnosis), *notes, *estimates(record, shown), *findings(diagnosis)]
 
 
-def equation(model: Model) -> Equation:
+def equation(record: ModelRecord) -> Equation:
     style = {"form": "backshift", "constant": "mean", "latex": False, "digits": 4}
-    return Equation(export.equation(model._fit, most=MOST_WRITTEN, **style))
+    return Equation(export.equation(record.fit, most=MOST_WRITTEN, **style))
 
 
-def verdict(diagnosis: Diagnostics) -> Paragraph:
+def verdict(diagnosis: Diagnostics, subject: str = "The model") -> Paragraph:
     tested = diagnosis.ljung_box.p_value >= 0
-    return Paragraph(diagnosis.verdict, "bad" if not diagnosis.ok else "good" if tested else "note")
+    return Paragraph(diagnosis._verdict_on(subject), "bad" if not diagnosis.ok else "good" if tested else "note")
 
 
-def episode_notes(model: Model) -> list[Paragraph]:
-    """The shocks and other events in the model, the latest last, and what is not yet known of them."""
-    fit = model._fit
-    episodes = model._record.episodes
+def episode_notes(record: ModelRecord) -> list[Paragraph]:
+    """The shocks and other events in the model, the latest last."""
+    fit = record.fit
+    episodes = record.episodes
     if not episodes:
         return []
     listed = "; ".join(describe_episode(episode, fit.problem.series) for episode in episodes[-MOST_EPISODES:])
     earlier = len(episodes) - MOST_EPISODES
     more = f" There {'is' if earlier == 1 else 'are'} {plural(earlier, 'earlier episode')}." if earlier > 0 else ""
-    notes = [f"The model allows for what was unusual: {listed}.{more}", *open_questions(model._record)]
-    return [Paragraph(note, "note") for note in notes]
+    return [Paragraph(f"The model allows for what was unusual: {listed}.{more}", "note")]
 
 
-def model_notes(model: Model, *, with_tests: bool = True) -> list[Paragraph]:
-    """Why the forecast is flat, and why a season that the dates or the period promise is not in the model."""
-    fit, notes = model._fit, [flat_reason(model._fit)]
+def notes_ahead(record: ModelRecord) -> list[Paragraph]:
+    """What is not yet known of a recent shock, and why the forecast is flat. A forecast has its own notes on these."""
+    return [Paragraph(note, "note") for note in (*open_questions(record), flat_reason(record.fit)) if note]
+
+
+def season_notes(record: ModelRecord, *, with_tests: bool = True) -> list[Paragraph]:
+    """Why a season that the dates or the period promise is not in the model."""
+    fit = record.fit
     has_cycle = fit.problem.design.has("long cycles")
     if (fit.spec.m > 1 or fit.problem.series.calendar.cycles) and not fit.spec.is_seasonal and not has_cycle:
-        reasons = {decision.step: decision.reason for decision in model.decisions}
-        if model._record.options is None:
+        reasons = {decision.step: decision.reason for decision in record.decisions}
+        if record.options is None:
             why = "The orders that were given have no seasonal part."
         elif not with_tests:
             why = "The steps below say why."
@@ -86,25 +92,26 @@ def model_notes(model: Model, *, with_tests: bool = True) -> list[Paragraph]:
             why = f"{reasons.get('D', '')} No seasonal AR or MA term was chosen either."
         else:
             why = " ".join(filter(None, map(reasons.get, ("period", "terms"))))
-        notes.append(f"No season is used. {why.strip()}")
-    return [Paragraph(note, "note") for note in notes if note]
+        return [Paragraph(f"No season is used. {why.strip()}", "note")]
+    return []
 
 
-def estimates(model: Model, shown: int = tables.SHORT) -> list[Block]:
-    frame = model.coefficients
-    minor = frame.index.isin(_foldable(model) if len(frame) > shown else [])
-    table = tables.coefficients(frame.iloc[minor.argsort(kind="stable")], model._fit.fixed)
-    figures = {"σ²": number(model.sigma2), "log-likelihood": fixed(model.loglik), "AIC": fixed(model.aic)}
-    figures |= {"AICc": fixed(model.aicc), "BIC": fixed(model.bic), "values used": f"{model.nobs:,}"}
+def estimates(record: ModelRecord, shown: int = tables.SHORT) -> list[Block]:
+    fit = record.fit
+    frame = export.coefficient_table(fit)
+    minor = frame.index.isin(_foldable(record) if len(frame) > shown else [])
+    table = tables.coefficients(frame.iloc[minor.argsort(kind="stable")], fit.fixed)
     listed = tables.folding(table, ".coefficients", int((~minor).sum()) or shown) if table.rows else []
-    return (
-        listed if model._fit.exact else [*listed, Statistics(list(figures.items()))]
-    )  # they would measure rounding error
+    if fit.exact:  # the figures would measure rounding error
+        return listed
+    criteria = [(name, fixed(fit.criterion(key))) for key, name in CRITERIA.items()]
+    figures = [("σ²", number(fit.sigma**2)), ("log-likelihood", fixed(fit.loglik)), *criteria]
+    return [*listed, Statistics([*figures, ("values used", f"{fit.nobs:,}")])]
 
 
-def _foldable(model: Model) -> list[str]:
+def _foldable(record: ModelRecord) -> list[str]:
     """The coefficients that a long table may fold: the seasons' columns, and the last of very many regressors."""
-    design, series = model._fit.problem.design, model._fit.problem.series
+    design, series = record.design, record.series
     return (
         design.names_in("inputs", series)[MOST_REGRESSORS:]
         + design.names_in("calendar", series)[MOST_CALENDAR:]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import dataclasses
-import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -11,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from boxjenkins.base.wording import plural
+from boxjenkins.cycle.record import ModelRecord, candidate_table
 from boxjenkins.estimation.responses import PERCENT
 from boxjenkins.presentation.blocks import Block, Paragraph, Section, Table
 from boxjenkins.presentation.formats import fixed, number, p_value, percent, resolved
@@ -20,13 +20,11 @@ if TYPE_CHECKING:
     from boxjenkins.base.hypothesis_test import HypothesisTest
     from boxjenkins.ensemble import Ensemble
     from boxjenkins.forecasting.forecast import Forecast
-    from boxjenkins.model import Model
 
 ROUNDING = 1e-13  # of the level: a spread below this is rounding error
 LONG_NAME = 24  # letters, past which a name wraps so as not to push its numbers off the page
 SHORT = 12  # rows that are shown before the rest fold away
 LONGEST = 400  # rows that a page carries at all; more would swell a notebook, and nobody reads them
-_BOUND = re.compile(r"The p-value is ([\d.]+) or (more|less)\.")
 
 
 def folding(table: Table, source: str, shown: int = SHORT, total: int | None = None) -> list[Block]:
@@ -65,21 +63,17 @@ def effects(frame: pd.DataFrame) -> Table:
     return Table(["", "effect", "lower 95%", "upper 95%"], rows, "wrrr", frozenset((i, 1) for i in range(len(rows))))
 
 
-def criterion_of(model: Model) -> str:
-    return CRITERIA[model._criterion]
-
-
-def candidates(model: Model) -> Table:
-    name = criterion_of(model)
+def candidates(record: ModelRecord) -> Table:
+    name = CRITERIA[record.criterion]
     rows = [
         [
             row["model"],
-            fixed(row[name.lower()]),
+            fixed(row[record.criterion]),
             fixed(row["delta"]),
             "SARIMAX" if row["fitted"] else "the screen" if np.isfinite(row["loglik"]) else "",
             "chosen" if row["chosen"] else row["rejected"],
         ]
-        for row in model.candidates.iloc[:LONGEST].to_dict("records")
+        for row in candidate_table(record.candidates[:LONGEST], record.criterion).to_dict("records")
     ]
     return Table(["model", name, "difference", "scored by", "outcome"], rows, "lrrlw", frozenset({(0, 0), (0, 4)}))
 
@@ -100,27 +94,20 @@ def scores(frame: pd.DataFrame, heading: str) -> Table:
     return Table([heading, "MASE", "sMAPE, %", "RMSE", *limits, "forecasts"], rows, "l" + "r" * (4 + len(limits)))
 
 
-def tests(results: Sequence[HypothesisTest], common: str = "") -> Table:
-    """Each name is shown without the word "test", and without the words `common`, which the title has."""
-    names = [test.name.replace(common, "", 1).replace(" test", "", 1) for test in results]
-    rows = [
-        [name, test.null, number(test.statistic), test_p_value(test), _outcome(test)]
-        for name, test in zip(names, results, strict=True)
-    ]
+def tests(results: Sequence[HypothesisTest]) -> Table:
+    rows = [[test.name, test.null, number(test.statistic), test_p_value(test), _outcome(test)] for test in results]
     marked = frozenset((row, 4) for row, test in enumerate(results) if test.rejected)
     return Table(["test", "null hypothesis", "statistic", "p-value", "at 5%"], rows, "wwrrl", marked)
 
 
 def test_p_value(test: HypothesisTest) -> str:
-    """A p-value from the end of a table is only a bound, and its note says so."""
-    if bound := _BOUND.search(test.note):
-        return f"{'≥' if bound[2] == 'more' else '≤'} {bound[1]}"
-    return p_value(test.p_value)
+    if test.p_value_is == "exact":
+        return p_value(test.p_value)
+    return f"{'≤' if test.p_value_is == 'at most' else '≥'} {test.p_value:.2f}"
 
 
 def test_notes(results: Sequence[HypothesisTest]) -> list[Block]:
-    """What the notes add to the p-values as shown."""
-    notes = dict.fromkeys(_BOUND.sub("", test.note).strip() for test in results)
+    notes = dict.fromkeys(test.note for test in results)
     return [Paragraph(note, "aside") for note in notes if note]
 
 

@@ -8,13 +8,15 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from boxjenkins.forecasting.notes import flat_reason
 from boxjenkins.presentation import cards, sections, tables
 from boxjenkins.presentation.blocks import Block, Card, Code, Equation, Paragraph, Reasons, Section, Statistics, Table
 from boxjenkins.presentation.formats import choice, evidence, printable, step_name
 
 if TYPE_CHECKING:
+    from boxjenkins.cycle.record import ModelRecord
+    from boxjenkins.diagnostics.diagnose import Diagnostics
     from boxjenkins.ensemble import Ensemble
-    from boxjenkins.model import Model
 
 WIDTH = 100
 INDENT = "    "
@@ -31,18 +33,29 @@ def render(result: object) -> str:
     return _card(cards.card(result))
 
 
-def summary(model: Model) -> str:
-    return Text(_card(Card(model.label, sections.subject(model), sections.overview(model, shown=sys.maxsize))))
+def summary(record: ModelRecord, diagnosis: Diagnostics) -> str:
+    blocks = sections.overview(record, diagnosis, shown=sys.maxsize)
+    return Text(_card(Card(record.fit.label, sections.subject(record), blocks)))
 
 
-def explain(model: Model) -> str:
-    blocks: list[Block] = [Reasons(model.decisions), *sections.model_notes(model)]
-    return Text(_card(Card(f"Why {model.label} for {model.name}", "", blocks)))
+def explain(record: ModelRecord) -> str:
+    flat = [Paragraph(reason) for reason in [flat_reason(record.fit)] if reason]
+    return Text(_reasons(record, *flat, *sections.season_notes(record)))
 
 
-def explain_ensemble(ensemble: Ensemble) -> str:
+def before_forecast(record: ModelRecord, diagnosis: Diagnostics) -> str:
+    """The summary and the reasons, without what the forecast's own notes will say."""
+    blocks = sections.overview(record, diagnosis, shown=sys.maxsize, looks_ahead=False)
+    return f"{_card(Card(record.fit.label, sections.subject(record), blocks))}\n\n{_reasons(record)}"
+
+
+def _reasons(record: ModelRecord, *notes: Block) -> str:
+    return _card(Card(f"Why {record.fit.label} for {record.series.name}", "", [Reasons(record.decisions), *notes]))
+
+
+def explain_ensemble(ensemble: Ensemble, record: ModelRecord) -> str:
     blocks: list[Block] = [
-        Section(f"The chosen model, {ensemble._fit.label}", [Reasons(ensemble.decisions)]),
+        Section(f"The chosen model, {record.fit.label}", [Reasons(ensemble.decisions)]),
         Section("The members", [tables.members(ensemble)]),
     ]
     return Text(_card(Card(f"Why an {ensemble.label} for {ensemble.name}", "", blocks)))

@@ -13,7 +13,6 @@ from boxjenkins.errors import InputError
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.series.values import MAX_MAGNITUDE
 
-GIVEN = "The transform was given."
 LARGEST = 1e300  # an upper limit far ahead on the log scale can overflow
 
 
@@ -77,7 +76,7 @@ def transform_label(lam: float | None) -> str:
 
 
 def given_transform(lam: float | None) -> Decision:
-    return Decision("transform", transform_label(lam), GIVEN)
+    return Decision("transform", transform_label(lam), "The transform was given.")
 
 
 def check_domain(series: TimeSeries, lam: float | None, remedy: str = "") -> None:

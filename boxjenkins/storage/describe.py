@@ -34,6 +34,7 @@ def describe(model: ModelRecord) -> dict[str, Any]:
         "bounds": _bounds(model.bounds),
         "allows_for_choice": model.rules.allows_for_choice,
         "tuning": {name: getattr(model.rules, name) for name in TUNING},
+        "chose_transform": model.chose_transform,
         "episodes": [_episode(each, design) for each in model.episodes],
         "decisions": _decisions(model.decisions),
         "candidates": [_candidate(row) for row in model.candidates],

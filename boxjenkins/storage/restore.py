@@ -59,6 +59,7 @@ def restore(content: Any) -> ModelRecord:
         options=options and _options(options, series, bounds),
         rules=ForecastRules(bounds, saved["allows_for_choice"], **saved["tuning"]),
         episodes=episodes_of(fit) if saved["episodes"] is None else _episodes(saved["episodes"], fit.problem),
+        chose_transform=_chose_transform(saved),
     )
 
 
@@ -195,6 +196,22 @@ def _decisions(saved: list[dict[str, Any]]) -> tuple[Decision, ...]:
     return tuple(Decision(**each) for each in saved)
 
 
+def _chose_transform(saved: dict[str, Any]) -> bool:
+    """Formats 1 and 2 say so only in words."""
+    if saved["chose_transform"] is not None:
+        return saved["chose_transform"]
+    reasons = [each["reason"] for each in saved["decisions"] if each["step"] == "transform"]
+    return any(reason != "The transform was given." for reason in reasons)
+
+
+def _test(saved: dict[str, Any]) -> HypothesisTest:
+    """Formats 1 and 2 say only in the note that a p-value is a bound."""
+    if saved["p_value_is"] is None:
+        bounds = {"The p-value is 0.01 or less.": "at most", "The p-value is 0.10 or more.": "at least"}
+        saved["p_value_is"] = next((kind for words, kind in bounds.items() if words in saved["note"]), "exact")
+    return HypothesisTest(**saved)
+
+
 def _candidate(saved: dict[str, Any]) -> Candidate:
     return Candidate(spec=Spec(**saved.pop("orders")), **saved)
 
@@ -212,7 +229,7 @@ def _identification(saved: dict[str, Any], whole: Problem) -> Identification:
         period=period,
         d=d,
         D=D,
-        tests=tuple(HypothesisTest(**test) for test in saved["tests"]),
+        tests=tuple(_test(test) for test in saved["tests"]),
         suggestions=tuple(Suggestion(**each) for each in saved["suggestions"]),
         decisions=_decisions(saved["decisions"]),
         _problem=_problem(saved, series, inputs),

@@ -108,6 +108,7 @@ TEST = {
     "lags": Nullable(_COUNT),
     "df": Nullable(_COUNT),
     "note": str,
+    "p_value_is": Later(("exact", "at most", "at least"), None),
 }
 TUNING = {"per_lacking_value": float, "enough_to_choose": _COUNT, "widest_member": float, "widest_bend": float}
 # What versions 1 and 2 forecast by. These never change.
@@ -154,6 +155,7 @@ MODEL = {
     "bounds": Later({"auto": bool, "low": Nullable(float), "high": Nullable(float)}, None),
     "allows_for_choice": Later(bool, False),
     "tuning": Later(TUNING, _EARLIER_TUNING),
+    "chose_transform": Later(bool, None),
     "episodes": Later([EPISODE], None),
     "decisions": [_DECISION],
     "candidates": [

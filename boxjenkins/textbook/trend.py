@@ -118,8 +118,8 @@ def trend_test(
     check_nested(small, large)
     df, name = large.n_params - small.n_params, small.problem.series.name
     null, alternative = "the series has no trend", "the series has a trend"
-    wald = chi_squared_test(f"Wald test for a trend in {name}", _wald(large, df), df, null, alternative)
-    plain = chi_squared_test(f"Likelihood-ratio test for a trend in {name}", ratio(small, large), df, null, alternative)
+    wald = chi_squared_test("Wald test for a trend", _wald(large, df), df, null, alternative)
+    plain = chi_squared_test("Likelihood-ratio test for a trend", ratio(small, large), df, null, alternative)
     simulated, levels = None, [np.nan, np.nan]
     if count:
         pairs = null_fits(small, large, count, random, progress)

@@ -108,10 +108,12 @@ def write_equation(
     boxcox_lambda: float | None = None,
     regression: Mapping[str, float] = MappingProxyType({}),
     transfers: Iterable[tuple[str, Floats, Floats]] = (),
+    as_sum: bool = False,
 ) -> str:
     """The equation of a process, or of a regression on transformed data whose errors ηₜ follow that process.
 
     `transfers` are the lagged inputs, each with its name, its numerator from lag 0, and its δ.
+    `as_sum` writes the regression as a sum of k terms, in plain text, without their values.
     Several equations come one a line, or in LaTeX as one `gathered` block.
     """
     write = _backshift if one_of("form", form, ("backshift", "expanded")) == "backshift" else _expanded
@@ -120,10 +122,14 @@ def write_equation(
     series, definitions = _transformed(notation, boxcox_lambda)
     lines = []
     terms = [notation.transfer(*each) for each in transfers]
-    terms += [(value, notation.regressor(name)) for name, value in regression.items()]
+    if as_sum:
+        terms.append((1, "β₁x₁ₜ + … + βₖxₖₜ"))
+    else:
+        terms += [(value, notation.regressor(name)) for name, value in regression.items()]
     if terms:
         errors = notation.variable("η", r"\eta")
-        lines.append(f"{series(0)} = {notation.total([*terms, (1, errors(0))])}")
+        count = f", with k = {len(regression)} terms" if as_sum else ""
+        lines.append(f"{series(0)} = {notation.total([*terms, (1, errors(0))])}{count}")
         series = errors
     lines += write(process, notation, series, centred) + definitions
     if latex and len(lines) > 1:

@@ -146,7 +146,7 @@ def test_the_notes_name_what_was_chosen_with_hindsight():
     assert chosen.notes[0].startswith("The transform was chosen on the full series")
     y = np.random.default_rng(1).normal(size=200) + 3 * np.sin(2 * np.pi * np.arange(200) / 30.5) + 25 * np.eye(200)[70]
     everything = bj.auto_fit(y, period=30.5, outliers=True).backtest(1, origins=1)
-    assert everything.notes[0].startswith("The orders, the transform, the terms and the outliers were chosen")
+    assert everything.notes[0].startswith("The orders, transform, terms and outliers were chosen")
 
 
 def test_the_defaults_suit_long_and_short_series(airline):

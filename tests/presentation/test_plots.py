@@ -123,18 +123,10 @@ def test_the_members_of_an_ensemble_lie_behind_its_forecast(oddly_named):
     assert all(line.zorder < forecast.zorder and line.get_linewidth() < forecast.get_linewidth() for line in members)
 
 
-@pytest.mark.parametrize(
-    ("reason", "label"),
-    [
-        ("AICc +1.57 on the screen", "screened only"),
-        ("MA root at the unit circle (1.000); AICc -3.58", "doubtful roots"),
-        ("not a finalist; AICc -0.20 on the screen", "set aside"),
-        ("did not converge", "set aside"),
-    ],
-)
-def test_the_search_tells_why_a_rival_lost(airline, reason, label):
+@pytest.mark.parametrize(("lead", "label"), [(-1.0, "screened only"), (9.0, "set aside")])
+def test_the_search_marks_a_rival_that_scored_better_and_lost(airline, lead, label):
     chosen, rival = airline._record.candidates[:2]
-    rival = rival._replace(fitted=False, rejected=reason)
+    rival = rival._replace(fitted=False, loglik=chosen.loglik + lead)
     ax = bj.Model(dataclasses.replace(airline._record, candidates=(chosen, rival))).plot_search()
     assert [line.get_label() for line in ax.lines] == ["chosen", label]
 
@@ -172,7 +164,7 @@ def test_the_fan_is_the_forecast_on_its_dates(airline):
     assert len(labelled(ax, "data").get_xdata()) == 24
     tops = {band.get_label(): band.get_paths()[0].vertices[:, 1].max() for band in ax.collections}
     assert tops == {"80% interval": frame["upper_80"].max(), "95% interval": frame["upper_95"].max()}
-    assert "airline: forecast by log ARIMA(0,1,1)(0,1,1)[12]" in legible_words(ax)
+    assert ax.get_title() == "airline: forecast to 1961-12" and "log ARIMA(0,1,1)(0,1,1)[12]" in legible_words(ax)
 
 
 def test_a_forecast_joins_a_plot_by_pandas(airline):

@@ -37,7 +37,7 @@ def diagnostics(diagnosis: Diagnostics) -> Figure:
             axes = panels(figure, "aab")
         _over_time(axes[0], diagnosis)
         _roots(axes[-1], diagnosis)
-        labels.heading(figure, fit.problem.series.name, f"diagnosis of {fit.label}")
+        labels.heading(figure, fit.problem.series.name, "checks of the model's errors")
     return figure
 
 

@@ -2,49 +2,46 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from boxjenkins.base.wording import plural
+from boxjenkins.cycle.record import ModelRecord, candidate_table
 from boxjenkins.presentation.plots import labels, marks, scales
 from boxjenkins.presentation.plots.figures import BLUE, GREY, PALE, SMALL, VERMILION, Panel, panel, style_text
-from boxjenkins.presentation.tables import criterion_of
-
-if TYPE_CHECKING:
-    from boxjenkins.model import Model
+from boxjenkins.theory.criteria import CRITERIA
 
 LEADERS = 12
 FIGURE_ROOM = 45  # points, for the number beside a dot
 CLOSE = 2.0  # models within 2 of the best have much the same support (Burnham and Anderson)
 
 
-def fitted(model: Model, ax: Axes | None = None) -> Axes:
+def fitted(record: ModelRecord, ax: Axes | None = None) -> Axes:
+    series = record.series
     with panel(ax) as ax:
-        x = marks.series_line(ax, model.series, label="data")
-        marks.line(ax, x, model.fitted, color=VERMILION, alpha=0.85, label="one-step prediction")
-        marks.shade_series(ax, model._fit.problem.series, model._record.episodes)
-        labels.name_axis(ax, model.name)
+        x = marks.series_line(ax, series.to_pandas(), label="data")
+        marks.line(ax, x, series.to_pandas(record.fit.fitted), color=VERMILION, alpha=0.85, label="one-step prediction")
+        marks.shade_series(ax, series, record.episodes)
+        labels.name_axis(ax, series.name)
         labels.legend(ax)
-        labels.title(ax, model.name, f"fit of {model.label}")
+        labels.title(ax, series.name, "the data and the model's fit", record.fit.label)
     return ax
 
 
-def search(model: Model, ax: Axes | None = None) -> Axes:
-    table, criterion = model.candidates, criterion_of(model)
+def search(record: ModelRecord, ax: Axes | None = None) -> Axes:
+    table = candidate_table(record.candidates, record.criterion)
+    criterion = CRITERIA[record.criterion]
     rivals = table[~table["chosen"] & np.isfinite(table["delta"])].nsmallest(LEADERS - 1, "delta")
     shown = table.loc[[0, *rivals.index]].sort_values("delta", kind="stable").reset_index(drop=True)
-    # A rival that merely scored worse is told so in the criterion's name; any other reason comes before that.
-    aside = ~shown["chosen"] & (shown["rejected"] != "") & ~shown["rejected"].str.startswith(criterion)
-    doubted = aside & shown["rejected"].str.contains("root")
+    aside = ~shown["chosen"] & (shown["delta"] < 0)  # it scored better, and lost for another reason
     standing = ~shown["chosen"] & ~aside
     kinds: list[tuple[str, Any, dict[str, Any]]] = [
         ("chosen", shown["chosen"], {"marker": "D", "color": VERMILION}),
         ("fitted", standing & shown["fitted"], {"marker": "o", "color": BLUE}),
         ("screened only", standing & ~shown["fitted"], {"marker": "o", "color": BLUE, "markerfacecolor": "white"}),
-        ("doubtful roots", doubted, {"marker": "X", "color": GREY, "markeredgewidth": 0, "markersize": 7}),
-        ("set aside", aside & ~doubted, {"marker": "s", "color": GREY, "markersize": 5}),
+        ("set aside", aside, {"marker": "s", "color": GREY, "markersize": 5}),
     ]
     with panel(ax, 1.7 + 0.22 * len(shown)) as ax:
         rows, delta = -np.arange(len(shown)), shown["delta"].to_numpy()
@@ -76,5 +73,5 @@ def search(model: Model, ax: Axes | None = None) -> Axes:
         scales.include(ax, "x", low - room if low else 0, high + room)
         labels.legend(ax)
         some = f"the best {len(shown)} of " if len(shown) < len(table) else ""
-        labels.title(ax, model.name, f"{some}{plural(len(table), 'candidate')}")
+        labels.title(ax, record.series.name, f"{some}{plural(len(table), 'candidate')}")
     return ax

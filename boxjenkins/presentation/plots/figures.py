@@ -27,6 +27,7 @@ INK, GREY, PALE, RULE = "#24292f", "#6e7781", "#b6bec7", "#e9ecef"
 BLUE, VERMILION, GREEN, AMBER = "#0072b2", "#d55e00", "#009e73", "#e69f00"
 WIDTH, HEIGHT = 8.0, 3.8  # inches
 SMALL = 8.5  # points, for legends and labels inside a panel
+SMALL_PRINT = 8.0  # points, under a title
 BASE_FONT = "DejaVu Sans"  # it comes with matplotlib
 TICKS: dict[str, Any] = {
     "color": PALE,
@@ -49,6 +50,8 @@ _page_width: ContextVar[float | None] = ContextVar("page_width", default=None)  
 class Panel(Axes):
     """Axes in our style. The title is on the left, and the user's `set_title` replaces it."""
 
+    _small_print: Text | None = None
+
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.set(facecolor="white", axisbelow=True, xmargin=0.015, ymargin=0.05)
@@ -65,7 +68,14 @@ class Panel(Axes):
 
     def set_title(self, label: str, fontdict: Any = None, loc: Any = "left", pad: Any = 7, **kwargs: Any) -> Text:
         style = {"fontsize": 10, "fontweight": "normal", "color": INK} | (fontdict or {})
+        if self._small_print is not None:
+            self._small_print.set_text("")
         return super().set_title(label, style, loc, pad, **kwargs)
+
+    def set_small_print(self, text: str) -> None:
+        """A line under the title, which goes when the title is replaced."""
+        place: dict[str, Any] = {"xycoords": "axes fraction", "xytext": (0, 5), "textcoords": "offset points"}
+        self._small_print = self.annotate(text, (0, 1), size=SMALL_PRINT, color=GREY, in_layout=False, **place)
 
     def get_title(self, loc: Any = "left") -> str:
         return super().get_title(loc)

@@ -93,16 +93,15 @@ def _finish(ax: Axes, result: Forecast) -> None:
     scales.value_axis(ax)
     labels.name_axis(ax, result.name)
     labels.legend(ax)
-    maker = f"an {result.label}" if result.label.startswith("ensemble") else result.label
-    labels.title(ax, result.name, f"forecast by {maker}")
+    labels.title(ax, result.name, f"forecast to {result._series.future_label(len(result) - 1)}", result.label)
 
 
 def backtest(result: Backtest, ax: Axes | None = None) -> Axes:
-    subtitle = f"backtest of {result.label}, {plural(len(result.origins), 'origin')}"
-    return errors_by_horizon(result.by_horizon, ax, result.name, subtitle)
+    subtitle = f"errors of forecasts from {plural(len(result.origins), 'earlier date')}"
+    return errors_by_horizon(result.by_horizon, ax, result.name, subtitle, result.label)
 
 
-def errors_by_horizon(scores: pd.DataFrame, ax: Axes | None, name: str, subtitle: str) -> Axes:
+def errors_by_horizon(scores: pd.DataFrame, ax: Axes | None, name: str, subtitle: str, model: str = "") -> Axes:
     measure = "mase" if scores["mase"].notna().any() else "rmse"
     styles = {"model": (BLUE, "-"), "naive": (GREY, ":"), "seasonal naive": (GREEN, "--")}
     with panel(ax) as ax:
@@ -115,5 +114,5 @@ def errors_by_horizon(scores: pd.DataFrame, ax: Axes | None, name: str, subtitle
         scales.whole_numbers(ax.xaxis, 12)
         scales.numbers(ax.yaxis)
         labels.legend(ax)
-        labels.title(ax, name, subtitle)
+        labels.title(ax, name, subtitle, model)
     return ax

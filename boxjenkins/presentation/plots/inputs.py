@@ -9,7 +9,7 @@ from matplotlib import ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from boxjenkins.analysis.effects import response_table
+from boxjenkins.analysis import effects
 from boxjenkins.base.numerics import Floats
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.responses import PERCENT, responses, unit_of
@@ -17,18 +17,19 @@ from boxjenkins.presentation.plots import labels, marks, scales
 from boxjenkins.presentation.plots.figures import BLUE, GREY, VERMILION, new_figure, panel, panels
 
 if TYPE_CHECKING:
-    from boxjenkins.model import Model
+    from boxjenkins.estimation.fit import Fit
     from boxjenkins.textbook.cross_correlation import CrossCorrelation
 
 MOST_INPUTS = 8  # rows of a figure
 PART_TITLES = {"rest": "The rest: level, trend, the model's own season, and noise"}
 
 
-def components(model: Model) -> Figure:
-    parts, are_factors = model.components(), model.boxcox_lambda == 0
+def components(fit: Fit) -> Figure:
+    parts = effects.components(fit)
+    are_factors = fit.problem.transform.lam == 0
     with new_figure(1.0 + 1.45 * (1 + parts.shape[1])) as figure:
         top, *others = panels(figure, *"abcdef"[: 1 + parts.shape[1]])
-        marks.series_line(top, model.series)
+        marks.series_line(top, fit.problem.series.to_pandas())
         top.set_title("Data")
         for ax, (name, part) in zip(others, parts.items(), strict=True):
             marks.series_line(ax, part, color=None if name == "rest" else BLUE)
@@ -39,12 +40,13 @@ def components(model: Model) -> Figure:
                 marks.baseline(ax, float(is_factor))
         for ax in (top, *others[:-1]):
             ax.xaxis.set_major_formatter(ticker.NullFormatter())
-        labels.heading(figure, model.name, f"parts that {'multiply' if are_factors else 'add up'} to the data")
+        labels.heading(
+            figure, fit.problem.series.name, f"parts that {'multiply' if are_factors else 'add up'} to the data"
+        )
     return figure
 
 
-def response(model: Model) -> Figure:
-    fit = model._fit
+def response(fit: Fit) -> Figure:
     found = responses(fit)
     if not found:
         raise InputError("The model has no inputs, so there is no response to plot. Fit it with exog.")
@@ -52,7 +54,7 @@ def response(model: Model) -> Figure:
     with new_figure(1.0 + 2.2 * len(shown)) as figure:
         axes = panels(figure, *(chr(97 + 2 * k) + chr(98 + 2 * k) for k in range(len(shown))))
         for each, left, right in zip(shown, axes[::2], axes[1::2], strict=True):
-            once, lasting = (response_table(fit, each, lasting=lasting) for lasting in (False, True))
+            once, lasting = (effects.response_table(fit, each, lasting=lasting) for lasting in (False, True))
             steps = np.arange(len(once[0]))
             left.vlines(steps, 0, once[0], color=BLUE, linewidth=1.3)
             marks.line(left, steps, once[0], color=BLUE, dots=len(steps) <= marks.CROWDED, linewidth=0)
@@ -64,9 +66,9 @@ def response(model: Model) -> Figure:
                 scales.numbers(ax.yaxis, 5)
                 ax.set_xlabel("steps later")
                 labels.subtitle(ax, each.name, what)
-            labels.name_axis(left, "%" if unit == PERCENT else model.name)
+            labels.name_axis(left, "%" if unit == PERCENT else fit.problem.series.name)
         some = f"the first {len(shown)} of {len(found)} inputs" if len(shown) < len(found) else "each input"
-        labels.heading(figure, model.name, f"response to {some}, with 95% limits")
+        labels.heading(figure, fit.problem.series.name, f"response to {some}, with 95% limits")
     return figure
 
 

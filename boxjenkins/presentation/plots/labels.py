@@ -18,7 +18,7 @@ from matplotlib.textpath import text_to_path
 
 from boxjenkins.base.numerics import Floats
 from boxjenkins.presentation.formats import LEFTWARD, printable
-from boxjenkins.presentation.plots.figures import BASE_FONT, GREY, INK, SMALL, Panel, ink
+from boxjenkins.presentation.plots.figures import BASE_FONT, GREY, INK, SMALL, SMALL_PRINT, Panel, ink
 
 NO_GLYPH, LEFT_TO_RIGHT = "\ufffd", "\u200e"
 LONGEST_NAME = 200  # letters; no title has room for more
@@ -77,15 +77,20 @@ def size_of(ax: Axes) -> tuple[float, float]:
     return ax.bbox.width * 72 / ax.figure.dpi, ax.bbox.height * 72 / ax.figure.dpi
 
 
-def title(ax: Axes, name: str, what: str) -> None:
-    """The title of a plot of one panel."""
+def title(ax: Axes, name: str, what: str, small_print: str = "") -> None:
+    """The title of a plot of one panel. On our own axes, the model's label goes in the small print below it."""
     name, font = _with_fonts(name[:LONGEST_NAME], ax)
     size = FontProperties(size=mpl.rcParams["axes.titlesize"]).get_size_in_points()
     if isinstance(ax, Panel):
         size, font["weight"] = HEADING_SIZE - 0.5, _weight(font)
     elif _points(f"{name}: {what}", size, **font) > size_of(ax)[0]:
         size *= 0.85
-    ax.set_title(_fitted(name, what, size_of(ax)[0], size, **font), size=size, **font)
+    text = _fitted(name, what, size_of(ax)[0], size, **font)
+    if small_print and isinstance(ax, Panel):
+        ax.set_title(text, size=size, pad=SMALL_PRINT + 9, **font)
+        ax.set_small_print(_cut(small_print, size_of(ax)[0], SMALL_PRINT))
+    else:
+        ax.set_title(text, size=size, **font)
 
 
 def subtitle(ax: Axes, name: str, what: str) -> None:
