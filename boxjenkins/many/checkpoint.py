@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import os
 from collections.abc import Callable, Iterable, Iterator
+from importlib import metadata
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ import pandas as pd
 
 from boxjenkins import version
 from boxjenkins.base.atomic import as_path
+from boxjenkins.base.wording import joined
 from boxjenkins.dates.closures import working_days
 from boxjenkins.errors import InputError
 from boxjenkins.forecaster import Forecaster
@@ -21,6 +23,27 @@ from boxjenkins.many.workers import Outcome, warned
 from boxjenkins.series import containers
 from boxjenkins.storage import files
 from boxjenkins.storage.schema import checked
+
+LIBRARIES = ("holidays", "numpy", "pandas", "scipy", "statsmodels")  # those that a fit's result depends on
+
+
+def code_digest(package: Path) -> str:
+    """A hash of the package's source, whatever its line ends, and of the releases of the libraries under it."""
+    digest = hashlib.sha256(repr([version.__version__, *map(_release, LIBRARIES)]).encode())
+    for name in sorted(path.relative_to(package).as_posix() for path in package.rglob("*.py")):
+        digest.update(name.encode() + b"\0" + (package / name).read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
+
+
+def _release(library: str) -> str:
+    try:
+        return metadata.version(library)
+    except metadata.PackageNotFoundError:  # a bundled application may carry no metadata
+        return ""
+
+
+# Taken on import, since an upgrade changes the files and not the code that is running.
+CODE = code_digest(Path(__file__).parents[1])
 
 
 def open_folder(path: str | os.PathLike[str]) -> Path:
@@ -35,16 +58,21 @@ def open_folder(path: str | os.PathLike[str]) -> Path:
 
 
 def file_name(arguments: Iterable[Any]) -> str:
-    """The same for the same data, models and settings in the same release, in any process. No id is part of a path."""
-    digest = hashlib.sha256(repr((version.__version__, files.VERSION)).encode())
+    """The same for the same data, models and settings under the same code, in any process. No id is part of a path."""
+    digest = hashlib.sha256(CODE.encode())
     for part in (part for argument in arguments for part in _parts(argument)):
         raw = part if isinstance(part, bytes) else ascii(part).encode()
         digest.update(len(raw).to_bytes(8) + raw)
     return f"{digest.hexdigest()}.json"
 
 
-def to_text(name: str, members: dict[str, Any]) -> str:
-    """Within a job: a document that also knows its own name, and the warnings that the job raised."""
+def to_text(name: str, code: str, members: dict[str, Any]) -> str:
+    """Within a job: a document that also knows its own name, and the job's warnings. `code` is the caller's."""
+    if code != CODE:
+        raise InputError(
+            f"Its worker runs other code than this process. Give both the same boxjenkins, {joined(LIBRARIES)}, "
+            "and start them again."
+        )
     return files.to_text(**members, checkpoint={"name": name, "warnings": warned()})
 
 
@@ -89,7 +117,7 @@ def _column_parts(column: Any) -> Iterator[Any]:
     if isinstance(column.dtype, pd.CategoricalDtype):
         yield column.dtype.categories.tolist()
     if isinstance(column.dtype, pd.DatetimeTZDtype | pd.PeriodDtype):
-        yield column.asi8.tobytes()
+        yield np.asarray(column.astype(np.int64)).tobytes()
     elif isinstance(column.dtype, np.dtype) and column.dtype.kind in "biufMm":
         yield np.asarray(column).tobytes()
     else:

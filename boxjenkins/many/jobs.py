@@ -67,7 +67,8 @@ def _read_model(document: dict[str, Any], _: Any) -> tuple[Model, Review]:
 
 
 def _read_ensemble(document: dict[str, Any], model: Model) -> Ensemble:
-    return Ensemble(model._record, restore_members(document.get("ensemble"), model._fit))
+    record = model._record
+    return Ensemble(record, restore_members(document.get("ensemble"), record.fit))
 
 
 def _write_backtest(result: Backtest) -> dict[str, Any]:

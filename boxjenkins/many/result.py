@@ -17,8 +17,10 @@ from boxjenkins.base.atomic import write_text
 from boxjenkins.base.caching import cached_property
 from boxjenkins.base.display import Displayable
 from boxjenkins.base.progress import check_progress
+from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.ensemble import Ensemble
 from boxjenkins.errors import InputError, one_of
+from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecaster import Forecaster
 from boxjenkins.forecasting.backtest import check_arguments
 from boxjenkins.forecasting.request import Horizon, column_names, horizon, is_date, request
@@ -94,7 +96,7 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
                 self._models.get(key),
                 " ".join(filter(None, [self._odd.get(key), *review.advice, *review.unusual])),
             )
-            last = last_seen(model._fit.problem.series) if model else ""
+            last = last_seen(self._records[key].fit.problem.series) if model else ""
             rows.append(
                 (
                     *((model.label, model.nobs, last, model.aicc) if model else ("", None, "", np.nan)),
@@ -133,7 +135,7 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
             exog: Future regressors: a table with the ids and dates, a dict by key, or one table for all series.
             ensemble: Whether to forecast with each model's ensemble. The ensembles are fitted once.
         """
-        asked = request(self._first("forecast")._fit, None if is_date(h) else h, levels, point, interval)
+        asked = request(self._first("forecast").fit, None if is_date(h) else h, levels, point, interval)
         runner, exog_of = self._runner(n_jobs, checkpoint, progress), self._future_exog(exog)
         work = functools.partial(jobs.forecast, h=h, levels=asked.levels, point=point, interval=interval, seed=seed)
         arguments = {key: (each, exog_of[key]) for key, each in self._forecasters(ensemble, runner).items()}
@@ -141,7 +143,10 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         refuse_if_all_failed(outcomes, "forecast")
         failures = report_troubles(outcomes, "series could not be forecast, and hold NaN", "forecasts raised a warning")
         table = self._layout.stacked(
-            {key: _blank(self[key], h, asked.levels) if key in failures else outcomes[key].value for key in outcomes}
+            {
+                key: _blank(self._records[key].fit, h, asked.levels) if key in failures else outcomes[key].value
+                for key in outcomes
+            }
         )
         if failures:
             table.attrs["failures"] = {str(key): text for key, text in failures.items()}
@@ -195,7 +200,7 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         One that has no model yet is fitted, with the options of the others.
         """
         settings = {
-            "options": self._first("update")._record.options,
+            "options": self._first("update").options,
             "refit": one_of("refit", refit, (True, False)),
             "revise": one_of("revise", revise, (True, False)),
         }
@@ -242,13 +247,17 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         return write_text(path, saving.lines(self._models, self._reviews, self._layout, self._n_jobs))
 
     @cached_property
-    def _odd(self) -> dict[Hashable, str]:
-        return odd_ones_out(self._models, has_times=self._layout.time is not None)
+    def _records(self) -> dict[Hashable, ModelRecord]:
+        return {key: model._record for key, model in self.items()}
 
-    def _first(self, verb: str) -> Model:
+    @cached_property
+    def _odd(self) -> dict[Hashable, str]:
+        return odd_ones_out(self._records, has_times=self._layout.time is not None)
+
+    def _first(self, verb: str) -> ModelRecord:
         if not self._models:
             raise InputError(f"No series has a model, so there is nothing to {verb}. The reasons are in .failures.")
-        return next(iter(self._models.values()))
+        return next(iter(self._records.values()))
 
     def _runner(self, n_jobs: int | None, checkpoint: Any, progress: bool | str) -> Runner:
         """The fit's folder serves for as long as the user has not removed it."""
@@ -260,13 +269,15 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         )
 
     def _refuse_idle_exog(self, exog: Any) -> None:
-        if exog is not None and not any(model._fit.problem.design.inputs for model in self.values()):
+        if exog is not None and not any(record.fit.problem.design.inputs for record in self._records.values()):
             raise InputError("exog was given, but the models were fitted without it. Leave it out, or refit with exog.")
 
     def _future_exog(self, exog: Any) -> dict[Hashable, Any]:
         self._refuse_idle_exog(exog)
         exog_of = regressors(exog, self._layout, self._reviews)
-        return {key: exog_of(key) if model._fit.problem.design.exog_names else None for key, model in self.items()}
+        return {
+            key: exog_of(key) if record.fit.problem.design.exog_names else None for key, record in self._records.items()
+        }
 
     def _forecasters(self, ensemble: bool, runner: Runner) -> Mapping[Hashable, Forecaster | Exception]:
         """The models, or their ensembles, which the models then keep. One that cannot be fitted is its error."""
@@ -276,7 +287,7 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         outcomes = runner.run("Fitting the ensembles", Model.ensemble, lacking, jobs.ENSEMBLES)
         errors = {key: outcome.error for key, outcome in outcomes.items() if outcome.error is not None}
         for key in outcomes.keys() - errors.keys():
-            vars(self[key])["_ensemble"] = Ensemble(self[key]._record, outcomes[key].value._members)
+            vars(self[key])["_ensemble"] = Ensemble(self._records[key], outcomes[key].value._members)
         return {key: errors[key] if key in errors else model.ensemble() for key, model in self.items()}
 
     def _after(self, outcomes: Mapping[Hashable, Outcome]) -> ManyModels:
@@ -295,9 +306,9 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         return replace(self, _models=models, _failures=failures, _reviews=reviews)
 
 
-def _blank(model: Model, h: Horizon, levels: Sequence[float]) -> pd.DataFrame:
+def _blank(fit: Fit, h: Horizon, levels: Sequence[float]) -> pd.DataFrame:
     """The rows of a forecast that failed. There are none if its dates are what failed."""
     try:
-        return pd.DataFrame(np.nan, model._fit.problem.series.future(horizon(model._fit, h)), column_names(levels))
+        return pd.DataFrame(np.nan, fit.problem.series.future(horizon(fit, h)), column_names(levels))
     except InputError:
         return pd.DataFrame()

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.dates.instants import DAY
 from boxjenkins.diagnostics.findings import last_value_warning
 from boxjenkins.forecasting.notes import open_questions
@@ -46,6 +47,7 @@ def restore_review(saved: Any) -> Review:
 
 
 def review_of(model: Model) -> Review:
+    record = model._record
     found = model.diagnose()
     serious = [finding for finding in found.findings if finding.serious]
     return Review(
@@ -54,16 +56,16 @@ def review_of(model: Model) -> Review:
         findings=list(dict.fromkeys(finding.code for finding in found.findings)),
         faults=[finding.message for finding in serious],
         advice=[str(finding) for finding in serious],
-        unusual=[text for text in (last_value_warning(model._fit), *open_questions(model._record)) if text],
+        unusual=[text for text in (last_value_warning(record.fit), *open_questions(record)) if text],
     )
 
 
-def odd_ones_out(models: Mapping[Hashable, Model], *, has_times: bool) -> dict[Hashable, str]:
+def odd_ones_out(records: Mapping[Hashable, ModelRecord], *, has_times: bool) -> dict[Hashable, str]:
     """A sentence for each series whose step, or else whose last date, is not the commonest.
 
     Rows that were merely taken in order have neither, unless the table `has_times` that number them.
     """
-    every = {key: model._fit.problem.series.elapsed for key, model in models.items()}
+    every = {key: record.fit.problem.series.elapsed for key, record in records.items()}
     every = {key: series for key, series in every.items() if has_times or series.calendar.form != "count"}
     if not every:
         return {}

@@ -53,7 +53,7 @@ class Runner(NamedTuple):
                     if kept := checkpoint.read(paths[key], functools.partial(_read, keeping, given[0])):
                         outcomes[key] = kept
         jobs = {
-            key: functools.partial(_job, work, given, keeping, paths[key].name if key in paths else "")
+            key: functools.partial(_job, work, given, keeping, paths[key].name if key in paths else "", checkpoint.CODE)
             for key, given in arguments.items()
             if key not in outcomes
         }
@@ -75,11 +75,13 @@ def _read(keeping: Keeping, argument: Any, document: dict[str, Any]) -> Any:
     return keeping.read(document, argument)
 
 
-def _job(work: Callable[..., Any], arguments: tuple[Any, ...], keeping: Keeping | None, name: str) -> tuple[Any, str]:
+def _job(
+    work: Callable[..., Any], arguments: tuple[Any, ...], keeping: Keeping | None, name: str, code: str
+) -> tuple[Any, str]:
     """The result, and the text of its checkpoint file if that has a name."""
     result = work(*arguments)
     try:
-        return result, checkpoint.to_text(name, keeping.write(result)) if name and keeping else ""
+        return result, checkpoint.to_text(name, code, keeping.write(result)) if name and keeping else ""
     except InputError as error:
         warn(f"It is not in the checkpoint. {error}")
         return result, ""

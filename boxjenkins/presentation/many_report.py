@@ -60,7 +60,7 @@ def many_card(
 ) -> Card:
     total, forecasters = one_of("total", total, (True, False, "auto")), many._forecasters(ensemble, runner)
     if many and not is_date(h):
-        horizon(many._first("report")._fit, h)
+        horizon(many._first("report").fit, h)
     tested, exog_of, layout = _backtests(many, h, backtest, ensemble, runner), many._future_exog(exog), many._layout
     name = str(layout.values[0]) if layout.is_long else None
     work = functools.partial(

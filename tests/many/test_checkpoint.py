@@ -9,6 +9,7 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import boxjenkins as bj
+from boxjenkins.many import checkpoint
 
 DATES = pd.date_range("2020-01-01", periods=24, freq="MS")
 WIDE = pd.DataFrame(50 + np.random.default_rng(5).normal(size=(24, 6)).cumsum(axis=0), DATES, list("abcdef"))
@@ -76,11 +77,33 @@ def test_only_what_changed_is_refitted(tmp_path, fitted, change, refitted):
     assert "".join(fitted) == "ab" + refitted
 
 
-def test_another_release_refits(tmp_path, fitted, monkeypatch):
+def test_other_code_refits(tmp_path, fitted, monkeypatch):
     bj.auto_fit_many(TWO, checkpoint=tmp_path, **QUICK)
-    monkeypatch.setattr("boxjenkins.version.__version__", "99.0")
+    monkeypatch.setattr("boxjenkins.many.checkpoint.CODE", "other")
     bj.auto_fit_many(TWO, checkpoint=tmp_path, **QUICK)
     assert "".join(fitted) == "abab"
+
+
+def test_the_code_is_known_by_its_source_and_its_libraries(tmp_path, monkeypatch):
+    def digest(source):
+        (tmp_path / "rule.py").write_bytes(source)
+        return checkpoint.code_digest(tmp_path)
+
+    first = digest(b"LIMIT = 3\n")
+    assert digest(b"LIMIT = 4\n") != first == digest(b"LIMIT = 3\r\n")
+    monkeypatch.setattr("importlib.metadata.version", lambda library: "99.0")
+    assert digest(b"LIMIT = 3\n") != first
+
+
+def test_what_a_worker_with_other_code_fitted_is_not_kept(tmp_path, monkeypatch):
+    def auto_fit(y, **options):
+        monkeypatch.setattr(checkpoint, "CODE", "the worker's")
+        return bj.auto_fit(y, **options)
+
+    monkeypatch.setattr("boxjenkins.many.fit.auto_fit", auto_fit)
+    with pytest.warns(bj.BoxJenkinsWarning, match="not in the checkpoint. Its worker runs other code"):
+        assert len(bj.auto_fit_many(TWO, checkpoint=tmp_path, **QUICK)) == 2
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_damaged_or_misplaced_file_is_refitted(tmp_path, fitted):
