@@ -16,7 +16,7 @@ from boxjenkins.base.atomic import write_text
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.display import Displayable
 from boxjenkins.base.numerics import numerical
-from boxjenkins.base.seeds import fixed_seed, generator
+from boxjenkins.base.seeds import fixed_seed, generator_for
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.errors import one_of, whole_number
 from boxjenkins.estimation.fit import Fit
@@ -129,12 +129,16 @@ class Forecaster(Displayable, ABC):
     def simulate(
         self, h: Horizon = None, paths: int = 1000, *, exog: Any = None, seed: Any = None, bootstrap: bool = False
     ) -> pd.DataFrame:
-        """Random futures on the data's scale, a column for each path. `bootstrap` follows the residuals' own shape."""
+        """Random futures on the data's scale, a column for each path. `bootstrap` follows the residuals' own shape.
+
+        The same seed gives the same paths again, and independent ones for another series.
+        """
         h, count = horizon(self._fit, h), whole_number("paths", paths, 1)
         interval = "bootstrap" if one_of("bootstrap", bootstrap, (True, False)) else self._interval_of_paths
         ahead = distribution_of(self._record.rules, self._members, self._futures(h, exog), interval)
-        values, dates = ahead.paths(count, generator(seed)), self._fit.problem.series.future(h)
-        return pd.DataFrame(values, index=dates, columns=pd.RangeIndex(count, name="path"), copy=False)
+        series = self._fit.problem.series
+        values = ahead.paths(count, generator_for(series.data, seed))
+        return pd.DataFrame(values, index=series.future(h), columns=pd.RangeIndex(count, name="path"), copy=False)
 
     def backtest(
         self,

@@ -173,3 +173,9 @@ def test_the_report_names_every_series_once_and_draws_few(mixed):
 def test_without_their_regressors_the_report_says_that_series_have_no_forecast(models):
     page = models.report(h=2).to_html()
     assert "No forecast (3)" in page and "values of price" in page
+
+
+def test_one_seed_gives_two_series_independent_paths():
+    walks = 50 + np.random.default_rng(0).normal(size=(2, 40)).cumsum(axis=1)
+    first, second = (bj.estimate(walk, (0, 1, 0)).simulate(3, 2000, seed=1).sum() for walk in walks)
+    assert abs(first.corr(second)) < 4 / np.sqrt(2000)
