@@ -28,7 +28,7 @@ def describe(model: ModelRecord) -> dict[str, Any]:
     fit = model.fit
     series, design = fit.problem.series, fit.problem.design
     return {
-        "series": {"name": series.name, "values": with_nulls(series.elapsed.data), **describe_dates(series)},
+        "series": describe_series(series),
         "exog": [each._saved(series) for each in design.inputs],
         **_fit(fit),
         "bounds": _bounds(model.bounds),
@@ -41,6 +41,10 @@ def describe(model: ModelRecord) -> dict[str, Any]:
         "identification": model.identification and _identification(model.identification),
         "options": model.options and _options(model.options, series),
     }
+
+
+def describe_series(series: TimeSeries) -> dict[str, Any]:
+    return {"name": series.name, "values": with_nulls(series.elapsed.data), **describe_dates(series)}
 
 
 def describe_members(members: Sequence[Member]) -> list[dict[str, Any]]:

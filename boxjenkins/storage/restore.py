@@ -79,6 +79,10 @@ def restore_members(content: Any, chosen: Fit) -> tuple[Member, ...]:
     return tuple(members)
 
 
+def restore_series(content: Any) -> TimeSeries:
+    return _series(checked(content, MODEL["series"], "series"))
+
+
 def _need(condition: Any, fault: str) -> None:
     if not condition:
         raise ValueError(fault)
