@@ -17,6 +17,7 @@ with _warnings.catch_warnings():
     from boxjenkins.errors import BoxJenkinsWarning, InputError
     from boxjenkins.forecasting.backtest import Backtest
     from boxjenkins.forecasting.forecast import Forecast
+    from boxjenkins.forecasting.scenarios import Scenarios
     from boxjenkins.identification.correlogram import Suggestion
     from boxjenkins.identification.identify import identify
     from boxjenkins.identification.result import Identification
@@ -78,6 +79,7 @@ __all__ = [
     "Pulse",
     "Ramp",
     "Report",
+    "Scenarios",
     "SeasonalDummies",
     "SpecialDays",
     "Step",

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
@@ -24,7 +25,8 @@ from boxjenkins.forecasting.backtest import Backtest, backtest, check_arguments
 from boxjenkins.forecasting.forecast import Forecast
 from boxjenkins.forecasting.inputs_ahead import next_dates
 from boxjenkins.forecasting.notes import bound_notes, flat_notes, percent_notes, sign_notes, warning_notes
-from boxjenkins.forecasting.request import Horizon, horizon, request
+from boxjenkins.forecasting.request import Horizon, Request, horizon, request
+from boxjenkins.forecasting.scenarios import Scenarios, scenarios
 from boxjenkins.forecasting.surprises import unfitted_shock_notes
 from boxjenkins.forecasting.update import updated
 from boxjenkins.predictive.future import Future
@@ -103,9 +105,12 @@ class Forecaster(Displayable, ABC):
         >>> round(model.forecast(12).to_frame()["forecast"].iloc[0])
         450
         """
-        fit, members, asked = self._fit, self._members, request(self._fit, h, levels, point, interval)
-        futures = self._futures(asked.h, exog)
-        ahead = distribution_of(self._record.rules, members, futures, asked.interval, seed=fixed_seed(seed))
+        asked = request(self._fit, h, levels, point, interval)
+        return self._forecast(asked, fixed_seed(seed), self._futures(asked.h, exog))
+
+    def _forecast(self, asked: Request, seed: int, futures: list[Future]) -> Forecast:
+        fit, members = self._fit, self._members
+        ahead = distribution_of(self._record.rules, members, futures, asked.interval, seed=seed)
         rows = ahead.rows(asked.point, asked.probabilities)
         notes = warning_notes(self._record, futures[0], rows[0]) + unfitted_shock_notes(self._record.decisions)
         notes += bound_notes(fit.problem.series, ahead, asked.point)
@@ -124,6 +129,32 @@ class Forecaster(Displayable, ABC):
             _rows=rows,
             _distribution=ahead,
         )
+
+    @numerical
+    def scenarios(
+        self,
+        h: Horizon,
+        exog: Mapping[Any, Any],
+        *,
+        levels: float | Sequence[float] = (80, 95),
+        point: str = "auto",
+        seed: int | None = 0,
+    ) -> Scenarios:
+        """Forecast under several sets of future inputs, and set each against the first.
+
+        Args:
+            exog: A dict from each scenario's name to its inputs, in any form that `forecast` takes.
+            levels, point, seed: As in `forecast`. The differences' limits are at the widest level.
+
+        >>> data = bj.datasets.load("seatbelts")
+        >>> model = bj.estimate(data["drivers"], (0, 1, 1), (0, 1, 1, 12), exog=data[["law"]], transform="log")
+        >>> table = model.scenarios(1, {"kept": {"law": 1}, "repealed": {"law": 0}}).total()
+        >>> round(table.loc["repealed", "difference"] / table.loc["kept", "forecast"], 2).item()
+        0.28
+        """
+        asked = request(self._fit, h, levels, point, "adjusted")
+        forecast = partial(self._forecast, asked, fixed_seed(seed))
+        return scenarios(exog, self._fit.problem.design, partial(self._futures, asked.h), forecast)
 
     @numerical
     def simulate(

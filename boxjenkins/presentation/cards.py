@@ -14,11 +14,12 @@ from boxjenkins.diagnostics.diagnose import Diagnostics
 from boxjenkins.ensemble import Ensemble
 from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.forecasting.forecast import Forecast
+from boxjenkins.forecasting.scenarios import Scenarios
 from boxjenkins.identification.result import Identification
 from boxjenkins.many.backtests import ManyBacktests
 from boxjenkins.many.result import ManyModels
 from boxjenkins.model import Model
-from boxjenkins.presentation import sections, tables
+from boxjenkins.presentation import sections, tables, what_if
 from boxjenkins.presentation.blocks import Block, Card, Code, Equation, Paragraph, Reasons, Section, Statistics, Table
 from boxjenkins.presentation.formats import cell, extent, fixed, key_text, number
 from boxjenkins.presentation.report import Report
@@ -83,6 +84,9 @@ def _diagnostics(diagnosis: Diagnostics) -> Card:
 def _forecast(forecast: Forecast) -> Card:
     blocks = [*(Paragraph(note, "note") for note in forecast.notes), *sections.forecast_table(forecast)]
     return Card(f"Forecast, {plural(len(forecast), 'step')} ahead", f"{forecast.name}: {forecast.label}", blocks)
+
+
+card.register(Scenarios, what_if.scenarios_card)
 
 
 @card.register

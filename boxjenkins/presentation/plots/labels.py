@@ -166,16 +166,21 @@ def legend(ax: Axes) -> None:
 
     Limits that the user set are kept, and automatic ones stay automatic: a later plot may share them.
     """
-    labels = ax.get_legend_handles_labels()[1]
+    handles, labels = ax.get_legend_handles_labels()
     if not labels:
         return
     width, height = size_of(ax)
-    entries = [_points(printable(label), SMALL) + 3.6 * SMALL for label in labels]
+    shown = [_with_fonts(label[:LONGEST_NAME], ax) for label in labels]
+    labels = [_cut(label, width - 3.6 * SMALL, SMALL, **font) for label, font in shown]
+    entries = [_points(label, SMALL, **font) + 3.6 * SMALL for label, (_, font) in zip(labels, shown, strict=True)]
     columns = len(labels) if sum(entries) <= width else max(int(width // max(entries)), 1)
     spacing: dict[str, Any] = {"handlelength": 1.6, "handletextpad": 0.5, "columnspacing": 1.4, "borderaxespad": 0.2}
-    ax.legend(
-        loc="upper left", ncols=columns, fontsize=SMALL, labelcolor=ink(ax), frameon=False, **spacing
-    ).set_in_layout(False)
+    key = ax.legend(
+        handles, labels, loc="upper left", ncols=columns, fontsize=SMALL, labelcolor=ink(ax), frameon=False, **spacing
+    )
+    key.set_in_layout(False)
+    for text, (_, font) in zip(key.get_texts(), shown, strict=True):
+        text.set(**font)
     share = min((1.6 * SMALL * math.ceil(len(labels) / columns) + 5) / height, 0.5)
     # Over the grid, whose lines would strike the key through, and under the data.
     cover: dict[str, Any] = {"facecolor": ax.get_facecolor(), "linewidth": 0, "zorder": 0.75, "in_layout": False}
