@@ -15,15 +15,13 @@ from boxjenkins.base.limits import MAX_HORIZON
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.base.progress import with_progress
 from boxjenkins.cycle import rivals
-from boxjenkins.cycle.method import run_cycle
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.errors import InputError, collected_warnings, one_of, warn, whole_number
 from boxjenkins.forecasting import accuracy
 from boxjenkins.forecasting.backtest_notes import failure_notes, input_notes, look_ahead_notes, unused_regressor_notes
 from boxjenkins.forecasting.inputs_ahead import is_forecast, next_dates
-from boxjenkins.forecasting.origins import Origin, carried_to, choose_origins, exog_at, members_estimated_at
+from boxjenkins.forecasting.origins import Origin, choose_origins, members_at
 from boxjenkins.forecasting.request import Request, check_levels, column_names, horizon
-from boxjenkins.options import Options
 from boxjenkins.predictive.future import future_within
 from boxjenkins.predictive.mixture import Member, distribution_of
 from boxjenkins.series.timeseries import TimeSeries
@@ -135,26 +133,16 @@ def backtest(
     h = h or max(min(horizon(fit, None), int(HELD_OUT * len(whole.series))), 1)
     asked = Request(h, levels, "auto", "adjusted")
     chosen = choose_origins(fit, asked.h, origins, step, window)
-    period = (fit.spec.m,) if fit.spec.is_seasonal else None
-    rerun = options or Options(period=period, terms=whole.design.terms, lags=whole.design.lags, bounds=record.bounds)
     first: Sequence[Member] = ()
     if refit == "auto":
         record = replace(record, rules=replace(record.rules, allows_for_choice=True))
-
-    def members_at(rows: range) -> Sequence[Member]:
-        if refit == "auto":
-            found = run_cycle(whole.series.window(rows.start, rows.stop), (), exog_at(whole, rows), rerun)
-            return rivals.members(found) if len(members) > 1 else [members[0]._replace(fit=found.fit)]
-        if refit or not first:
-            return members_estimated_at(members, rows)
-        return [each._replace(fit=carried_to(each.fit, whole, rows.stop)) for each in first]
 
     lag = accuracy.naive_period(fit, len(chosen[0].rows))
     tables, failures, converged, columns = [], [], [], []
     with collected_warnings():  # the notes say it once for all the origins
         for origin in with_progress(chosen, "origins", progress):
             try:
-                early = members_at(origin.rows)
+                early = members_at(record, members, origin.rows, refit, first)
             except InputError as error:
                 failures.append(f"At {whole.series.label(origin.rows.stop - 1)}: {error}")
                 continue

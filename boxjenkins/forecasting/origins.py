@@ -9,10 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from boxjenkins.cycle.rivals import reweighted
+from boxjenkins.cycle import rivals
+from boxjenkins.cycle.method import run_cycle
+from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.profile import fit_profiled
+from boxjenkins.options import Options
 from boxjenkins.predictive.mixture import Member
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.series.timeseries import OpenDates
@@ -62,13 +65,28 @@ def choose_origins(fit: Fit, h: int, origins: int | None, step: int, window: int
     return chosen
 
 
+def members_at(
+    record: ModelRecord, members: Sequence[Member], rows: range, refit: bool | str, first: Sequence[Member]
+) -> Sequence[Member]:
+    """As a backtest has them after these rows. `first` are those of its first origin, if that is past."""
+    spec, whole = record.fit.spec, record.fit.problem
+    if refit == "auto":
+        period = (spec.m,) if spec.is_seasonal else None
+        named = Options(period=period, terms=whole.design.terms, lags=whole.design.lags, bounds=record.bounds)
+        found = run_cycle(whole.series.window(rows.start, rows.stop), (), exog_at(whole, rows), record.options or named)
+        return rivals.members(found) if len(members) > 1 else [members[0]._replace(fit=found.fit)]
+    if refit or not first:
+        return members_estimated_at(members, rows)
+    return [each._replace(fit=carried_to(each.fit, whole, rows.stop)) for each in first]
+
+
 def members_estimated_at(members: Sequence[Member], rows: range) -> Sequence[Member]:
     """Each with its weight, but for the rivals that these rows are too few for."""
     early = [members[0]._replace(fit=estimated_at(members[0].fit, rows))]
     for rival in members[1:]:
         with contextlib.suppress(InputError):
             early.append(rival._replace(fit=estimated_at(rival.fit, rows, rough=True)))
-    return reweighted(early)
+    return rivals.reweighted(early)
 
 
 def estimated_at(fit: Fit, rows: range, *, rough: bool = False) -> Fit:

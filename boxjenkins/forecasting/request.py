@@ -78,7 +78,7 @@ def is_date(h: Any) -> bool:
 def horizon(fit: Fit, h: Any) -> int:
     """The steps asked for. By default two seasons, or one long cycle, or 10."""
     if is_date(h):
-        return _steps_through(fit.problem.series.elapsed, h)
+        return steps_through(fit.problem.series.elapsed, h)
     if h is not None:
         return whole_number("The horizon h", h, 1, MAX_HORIZON)
     if fit.spec.m > 1:
@@ -87,7 +87,7 @@ def horizon(fit: Fit, h: Any) -> int:
     return min(max(round(min(cycles, default=0)), PLAIN_HORIZON), MAX_HORIZON)
 
 
-def _steps_through(series: TimeSeries, date: Any) -> int:
+def steps_through(series: TimeSeries, date: Any) -> int:
     """The open dates from the series' end up to this date, or to the end of the day, month or year that it names."""
     calendar = series.calendar
     if not calendar.dated:
