@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
 import math
 import numbers
 import os
-import sys
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
@@ -29,7 +29,7 @@ def warn(message: str) -> None:
     """Warn at the user's own line, however deep in the package the cause lies."""
     if handler := _handler.get():
         return handler(message)
-    frame: FrameType | None = sys._getframe()
+    frame: FrameType | None = inspect.currentframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
         frame, level = frame.f_back, level + 1

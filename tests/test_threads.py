@@ -80,12 +80,12 @@ def test_the_blas_threads_come_back_when_the_last_fit_ends():
         assert threadpoolctl.threadpool_info() == before
 
 
-def test_the_whole_cycle_never_swaps_the_warning_filters(monkeypatch):
-    bj.auto_fit(AIRLINE).ensemble().forecast(3)  # what is imported on first use may do so
-    monkeypatch.setattr(warnings, "catch_warnings", None)
-    for seed in range(5):
-        y = np.random.default_rng(seed).normal(size=30).cumsum()
-        assert len(bj.auto_fit(y, period=4).ensemble().forecast(3)) == 3
+def test_fits_in_threads_leave_the_warning_filters_as_they_were():
+    bj.auto_fit(AIRLINE).ensemble().forecast(3)  # what is imported on first use may add to them
+    before = warnings.filters, list(warnings.filters)
+    walks = [np.random.default_rng(seed).normal(size=60).cumsum() for seed in range(12)]
+    list(ThreadPoolExecutor(4).map(lambda y: bj.estimate(y, (2, 0, 2)), walks))
+    assert warnings.filters is before[0] and warnings.filters == before[1]
 
 
 def test_reading_workbooks_in_threads_is_silent_and_leaves_the_filters(tmp_path):

@@ -1,9 +1,10 @@
-"""Quick regressions that rank alternatives. Nothing here is a coefficient of a fitted model."""
+"""Least squares, and the small arithmetic on series that goes with it."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
@@ -13,6 +14,8 @@ from boxjenkins.base.numerics import Floats
 EPSILON = float(np.finfo(float).eps)
 ROUNDING_ULPS = 8  # a few operations' worth of rounding at the series' level
 ROUNDING_OF_RANGE = 1e-9  # rounding that has built up, as in a long running sum or the sine of a large angle
+REDUNDANT = 1e-10  # what other columns may leave of one that repeats them
+DISTINCT = 1e-3  # if they leave this much of each, the cross-products lose no digit that matters
 
 
 def rms(values: Floats) -> float:
@@ -38,6 +41,48 @@ def standardised(values: Floats) -> Floats:
     return (values - mean) / (rms(seen - mean) or 1.0)
 
 
+class Regression(NamedTuple):
+    """`basis` is orthonormal, and is the columns times `root`. So σ²·root·root′ is the coefficients' covariance."""
+
+    coefficients: Floats
+    residuals: Floats
+    basis: Floats
+    root: Floats
+
+
+def regress(target: Floats, columns: Floats, *, redundant: float = REDUNDANT) -> Regression:
+    """Least squares of one target or several, in any units. What merely repeats other columns explains nothing."""
+    basis, root = span(columns, redundant=redundant)
+    coefficients = root @ (basis.T @ target)
+    coefficients += root @ (basis.T @ (target - columns @ coefficients))  # wins back the digits lost to a huge level
+    return Regression(coefficients, target - columns @ coefficients, basis, root)
+
+
+def span(columns: Floats, *, sizes: Floats | None = None, redundant: float = REDUNDANT) -> tuple[Floats, Floats]:
+    """The `basis` and the `root` of a regression on these columns.
+
+    A column repeats the others if they leave under `redundant` of its size, which is its length unless given.
+    """
+    if not columns.shape[1]:
+        return columns, np.zeros((0, 0))
+    sizes = np.maximum(lengths(columns) if sizes is None else sizes, 1e-300)
+    unit = columns / sizes
+    squares, axes = np.linalg.eigh(unit.T @ unit)
+    if squares[0] > DISTINCT**2:  # much the quicker way
+        root = axes / np.sqrt(squares)
+        return unit @ root, root / sizes[:, None]
+    left, singular, right = np.linalg.svd(unit, full_matrices=False)
+    kept = singular > redundant
+    root = right[kept].T / singular[kept] * unit.any(axis=0, keepdims=True).T
+    return left[:, kept], root / sizes[:, None]
+
+
+def lengths(columns: Floats) -> Floats:
+    """Of each column, safe from overflow and underflow."""
+    largest = np.abs(columns).max(axis=0, initial=1e-300)
+    return largest * np.linalg.norm(columns / largest, axis=0)
+
+
 def residuals(values: Floats, columns: Floats) -> Floats:
     """What is left after least squares on a constant and the columns. Gaps stay gaps."""
     seen = np.isfinite(values)
@@ -45,9 +90,7 @@ def residuals(values: Floats, columns: Floats) -> Floats:
     if not columns.shape[1]:
         return centred
     columns = columns - columns[seen].mean(axis=0)
-    size = np.abs(columns[seen]).max(axis=0)
-    columns = columns / np.where(size > 0, size, 1.0)
-    return centred - columns @ np.linalg.lstsq(columns[seen], centred[seen], rcond=None)[0]
+    return centred - columns @ regress(centred[seen], columns[seen]).coefficients
 
 
 def detrended(values: Floats) -> Floats:

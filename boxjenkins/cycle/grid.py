@@ -11,6 +11,7 @@ from boxjenkins.errors import InputError
 from boxjenkins.identification.correlogram import Suggestion
 from boxjenkins.identification.periods import CYCLES_FOR_TERMS, is_yearly
 from boxjenkins.options import MaxOrders
+from boxjenkins.theory.criteria import DECISIVE_LEAD
 from boxjenkins.theory.spec import Spec
 
 YEARLY_TERMS = 2  # P + Q beside a yearly difference: more mostly mimic the calendar, and forecast worse
@@ -22,6 +23,13 @@ HEAD_START = 7.0
 
 def is_airline(spec: Spec) -> bool:
     return is_yearly(spec.m) and spec == Spec(d=1, q=1, D=1, Q=1, m=spec.m)
+
+
+def prior_penalty(spec: Spec, has_doubtful_root: bool) -> float:
+    """What is added to a model's criterion, for what is known of such models before the data are seen."""
+    if is_airline(spec):
+        return -HEAD_START
+    return DECISIVE_LEAD if has_doubtful_root else 0.0
 
 
 def grid(

@@ -20,7 +20,7 @@ from boxjenkins.series.timeseries import TimeSeries
 
 ROUNDS = 3
 USUAL_DELAY, LONGEST_DELAY, VALUES_PER_DELAY = 12, 24, 8  # the search reaches a season, within these bounds
-RIVALS, WITHIN = 3, 2.0  # the forms that SARIMAX settles among, and the gap in BIC that still counts as a tie
+WITHIN = 2.0  # the gap in BIC between forms that still counts as a tie, for SARIMAX to settle
 FEWEST_VALUES = 20
 
 Forms = Mapping[str, Transfer | tuple[int, ...]]
@@ -91,7 +91,7 @@ def _settle(
     fit: Fit, inputs: Sequence[Input], kept: Mapping[str, Response], name: str, forms: Sequence[Form]
 ) -> dict[Transfer, float]:
     """SARIMAX's AICc for the leading forms of one input, on the rows that they all have."""
-    close = [form for form in forms[:RIVALS] if form.helps and form.merit > forms[0].merit - WITHIN]
+    close = [form for form in forms if form.helps and form.merit > forms[0].merit - WITHIN]
     rivals = {form.transfer: form.response for form in close}
     if (leader := forms[0]).transfer.denominator:
         rivals[replace(leader.transfer, denominator=2)] = replace(leader.response, delta=(*leader.response.delta, 0.0))

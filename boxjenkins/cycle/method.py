@@ -43,7 +43,6 @@ def run_cycle(
 
     # 2. Estimate. The screen ranks a grid of orders, and SARIMAX fits those that could win, events included.
     first = attempt(identification, options, progress)
-    chosen = reasons.orders(first.search, first.fit), reasons.constant(first.search, first.fit.spec)
 
     # 3. Diagnose, and go back if need be: to a wider grid, then to other differencing.
     final, revisions = revise(first, options, progress)
@@ -55,9 +54,10 @@ def run_cycle(
     return ModelRecord(
         fit=fit,
         decisions=(
-            *_with_final_sizes(identification.decisions, adjustment, episodes, fit.problem.series),
+            *_with_final_sizes(final.identification.decisions, adjustment, episodes, fit.problem.series),
             *about_lags,
-            *chosen,
+            reasons.orders(final.search, fit),
+            reasons.constant(final.search, fit.spec),
             *response_decisions(fit),
             *bounds_decisions(options.bounds, fit.problem.series, fit.problem.transform.lam),
             *revisions,

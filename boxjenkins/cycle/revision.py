@@ -27,10 +27,9 @@ from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.identify import difference_and_read
 from boxjenkins.identification.result import Identification
 from boxjenkins.options import Options
-from boxjenkins.theory.criteria import CRITERIA
+from boxjenkins.theory.criteria import CRITERIA, DECISIVE_LEAD
 from boxjenkins.theory.spec import Spec
 
-DECISIVE_LEAD = 10.0  # a model this far behind in the criterion has no support (Burnham and Anderson)
 WIDER = 4  # the bound on p and q at the second attempt
 IN_WORDS = {
     "autocorrelated": "its residuals are autocorrelated",
@@ -158,7 +157,7 @@ def redifferenced(identification: Identification, d: int, D: int) -> Identificat
         step = decision.step
         if step not in ("d", "D") or getattr(other, step) == getattr(identification, step):
             return decision
-        reason = f"At first {decision.choice}. {decision.reason} But that model failed diagnosis."
+        reason = f"{decision.reason} That gave {step} = {getattr(identification, step)}, whose model failed diagnosis."
         return dataclasses.replace(decision, choice=f"{step} = {getattr(other, step)}", reason=reason)
 
     return dataclasses.replace(other, tests=identification.tests, decisions=(*map(amended, kept), other.decisions[-1]))

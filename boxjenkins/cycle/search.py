@@ -10,14 +10,14 @@ import numpy as np
 from boxjenkins.base.least_squares import interpolated
 from boxjenkins.base.numerics import Floats
 from boxjenkins.base.progress import with_progress
-from boxjenkins.cycle.grid import HEAD_START, grid, is_airline
+from boxjenkins.cycle.grid import grid, prior_penalty
 from boxjenkins.cycle.record import Candidate, candidate_of
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit, regression_columns
 from boxjenkins.estimation.fitting import check_sample_size, fit_model
 from boxjenkins.estimation.presample import Presample
 from boxjenkins.estimation.profile import refitted
-from boxjenkins.estimation.scaling import Scaled, rescale
+from boxjenkins.estimation.scaling import HEAVY, Scaled, rescale
 from boxjenkins.estimation.screen import EXACT_UP_TO, screen
 from boxjenkins.identification.correlogram import Suggestion
 from boxjenkins.options import MaxOrders, Options
@@ -30,12 +30,10 @@ from boxjenkins.theory.spec import Spec, differenced
 # exact for a short unbroken series without regressors, and only approximate otherwise.
 MARGIN_EXACT, MARGIN_APPROXIMATE = 0.1, 2.0
 MAX_FINALISTS = 3  # further ones are mostly on a ridge at the unit circle: slow to fit, and they forecast no better
+WIDER_GRID = "wider grid"  # the source of the candidates that a revision adds
 SCREEN_WINDOW = 10_000  # the latest values rank a longer series; on more, the approximation's errors buy extra terms
-TOO_MANY = "too many parameters"
 VALUES_PER_TERM = 4  # with fewer, ARMA terms can thread a short series exactly, and no criterion holds them back
-HEAVY = 2e4  # steps × states from which a fit can take a second, and the screen's first choice is taken as it is
-# Steps × states from which a second seasonal lag is not worth its time. Gaps bar SARIMAX's fast recursions.
-SLOW, SLOW_WITH_GAPS = 2e6, 6e4
+SLOW = 1e7  # the cost from which a second seasonal lag is not worth its time
 
 
 class Search:
@@ -51,7 +49,8 @@ class Search:
         self.rows: dict[Spec, Candidate] = {}
         self.fits: dict[Spec, Fit] = {}
         self._starts: dict[Spec, Floats] = {}
-        self.root_warnings: dict[Spec, str] = {}
+        self.doubtful_roots: dict[Spec, arma.DoubtfulRoot | None] = {}
+        self.is_short = False  # whether any candidate had too many parameters for the series
         self._offset = 0.0
         plain = [base._replace(constant=constant) for constant in self.constants]
         check_sample_size(problem, plain[0])
@@ -77,7 +76,7 @@ class Search:
             rejected = "" if spec == self._simplest else self._rejection(spec, count, data)
             self.rows[spec] = Candidate(
                 spec,
-                "wider grid" if lead else source,
+                WIDER_GRID if lead else source,
                 loglik=math.nan,
                 n_params=count,
                 nobs=data.nobs,
@@ -93,14 +92,11 @@ class Search:
     def score(self, spec: Spec) -> float:
         """The criterion, plus the handicap of doubtful roots, or less the airline model's head start."""
         value = self.rows[spec].criterion(self.options.criterion)
-        if not math.isfinite(value):
-            return math.inf
-        if is_airline(spec):
-            return value - HEAD_START
-        return value + arma.HANDICAP if self.root_warnings.get(spec) else value
+        return value + prior_penalty(spec, bool(self.doubtful_roots.get(spec))) if math.isfinite(value) else math.inf
 
     def is_heavy(self, spec: Spec) -> bool:
-        return len(self.problem.series) * spec.n_states > HEAVY
+        """Whether a fit is so slow that the screen's first choice is taken as it is."""
+        return self._data[spec.constant].cost(spec) > HEAVY
 
     def ranked(self) -> list[Spec]:
         """The candidates still standing, best first; the simpler one wins a tie."""
@@ -121,7 +117,7 @@ class Search:
                     raise
                 self.reject(spec, "SARIMAX found no likelihood")
                 return None
-            self.root_warnings[spec] = arma.root_warning(spec, fit.arma, fit.nobs)
+            self.doubtful_roots[spec] = arma.doubtful_root(spec, fit.arma, fit.nobs)
             failed = not fit.converged and spec != self._simplest
             self.rows[spec] = candidate_of(fit, row.source, "did not converge" if failed else "")
         return None if self.rows[spec].rejected else self.fits[spec]
@@ -160,9 +156,10 @@ class Search:
         if data.exact:
             return "a simpler model fits exactly"
         if count + 1 >= data.nobs or spec.n_arma * VALUES_PER_TERM > data.nobs - len(self.problem.design.names):
-            return f"{TOO_MANY} for {data.nobs} values"
+            self.is_short = True
+            return f"too many parameters for {data.nobs} values"
         has_gaps = self.problem.n_observed < n
-        if max(spec.P, spec.Q) > 1 and n * spec.n_states > (SLOW_WITH_GAPS if has_gaps else SLOW):
+        if max(spec.P, spec.Q) > 1 and data.cost(spec) > SLOW:
             return "too slow to fit to so long a series" + (" with gaps" if has_gaps else "")
         return ""
 
@@ -188,12 +185,12 @@ class Search:
         deviances = deviances * min(share, 1.0) + np.nanmin(deviances) * max(share - 1.0, 0.0) + shift
         for spec, deviance, start in zip(specs, deviances.tolist(), starts, strict=True):
             self.rows[spec], self._starts[spec] = self.rows[spec]._replace(loglik=-deviance / 2), start
-            self.root_warnings[spec] = arma.root_warning(spec, start, data.nobs)
+            self.doubtful_roots[spec] = arma.doubtful_root(spec, start, data.nobs)
 
 
 def _gls_errors(data: Scaled, spec: Spec, start: Floats) -> Floats | None:
     """The regression's errors with GLS in place of OLS, or None where that makes no difference to the ranking."""
-    likelihood, coefficients = Presample(spec, data), arma.admissible(spec, start)
+    likelihood, coefficients = Presample(data.form(spec), data.series, data.basis), arma.admissible(spec, start)
     loglik, b = likelihood.profiled(coefficients)
     if not 2 * (loglik - likelihood.at(coefficients, np.zeros(len(b)))) >= MARGIN_APPROXIMATE:
         return None

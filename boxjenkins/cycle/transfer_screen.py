@@ -9,21 +9,23 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from boxjenkins.base.least_squares import Regression, regress
 from boxjenkins.base.numerics import Floats
 from boxjenkins.estimation import sarimax
 from boxjenkins.estimation.fit import Fit, with_constant
-from boxjenkins.estimation.scaling import counted_rows
+from boxjenkins.identification import stepwise
 from boxjenkins.identification.denominators import RATES
+from boxjenkins.identification.preadjustment import WINDOW
+from boxjenkins.identification.stepwise import Contribution
 from boxjenkins.regressors.inputs import Input
 from boxjenkins.regressors.transfer import Response, Transfer, starting_level
 from boxjenkins.series.timeseries import TimeSeries
 
 LONGEST_NUMERATOR, WITH_DENOMINATOR = 4, 2
+RIVALS = 3  # the forms that SARIMAX settles among
 CLEAR = 2.8  # the t-ratio that a form's first and last terms need, or chance would shorten its delay and bias its gain
 LEVEL = 0.04  # the chance that an unrelated input is kept, by Bonferroni's bound over the delays
 FURTHER = 5.0  # in 2·loglik, which each further coefficient must add to that evidence
-SWEEPS = 3
-RIDGE = 1e-11
 
 
 class Form(NamedTuple):
@@ -51,75 +53,107 @@ def rank_forms(fit: Fit, series: TimeSeries, inputs: Sequence[Input], longest_de
 
     `fit` supplies the noise model and the other regressors, and `series` the rows.
     """
-    lags = tuple(range(longest_delay + LONGEST_NUMERATOR + 1))
-    own = {name for each in fit.problem.design.inputs if each.name in {x.name for x in inputs} for name in each.columns}
-    known = fit.problem.regressors[:, [name not in own for name in fit.problem.design.names]]
-    known = with_constant(known, fit.spec._replace(constant=fit.spec.d + fit.spec.D < 2))
-    blocks = [_candidate_columns(each, series, lags) for each in inputs]
-    errors, white = _whitened(fit, series, np.hstack([known, *blocks]))
-    known, *blocks = np.split(white, np.cumsum([each.shape[1] for each in (known, *blocks)])[:-1], axis=1)
+    pool = InputPool(fit, series, inputs, longest_delay)
+    selected = stepwise.forward(pool)
+    kept = list(stepwise.backward(pool, selected))
+    if kept != selected:
+        pool.rank_all(kept)
+    return {each.name: pool.ranked[each.name] for each in inputs}
 
-    ranked: dict[str, list[Form]] = {}
 
-    def rank(i: int) -> list[Form]:
-        others = [forms[0].columns for name, forms in ranked.items() if name != inputs[i].name and _helps(forms)]
-        return _ranked(errors, np.hstack([known, *others]), blocks[i], inputs[i], longest_delay)
+class InputPool:
+    """Each input in its best form so far. The columns of its other forms are many, and are made anew when needed."""
 
-    alone = [rank(i) for i in range(len(inputs))]
-    order = sorted(range(len(inputs)), key=lambda i: -alone[i][0].gain if alone[i] else 0.0)
-    if len(inputs) == 1:
-        return {inputs[0].name: alone[0]}
-    for _ in range(SWEEPS):
-        before = [forms[0].transfer for forms in ranked.values() if _helps(forms)]
-        for i in order:
-            ranked[inputs[i].name] = rank(i)
-        if before == [forms[0].transfer for forms in ranked.values() if _helps(forms)]:
-            break
-    return {each.name: ranked[each.name] for each in inputs}
+    def __init__(self, fit: Fit, series: TimeSeries, inputs: Sequence[Input], longest_delay: int) -> None:
+        self._fit = fit
+        self._series = series
+        self._inputs = {each.name: each for each in inputs}
+        self._longest_delay = longest_delay
+        end = series.last_observed + 1
+        self._rows = slice(max(end - WINDOW, 0), end)
+        design = fit.problem.design
+        own = {name for each in design.inputs if each.name in self._inputs for name in each.columns}
+        known = fit.problem.regressors[:, [name not in own for name in design.names]]
+        known = with_constant(known, fit.spec._replace(constant=fit.spec.d + fit.spec.D < 2))
+        white = self._whitened(known[self._rows])
+        self._known = regress(white[:, 0], white[:, 1:], redundant=1e-9)
+        self.errors = self._known.residuals
+        self.df = len(white) - self._known.basis.shape[1]
+        self.ranked: dict[str, list[Form]] = {}
+
+    def columns(self, key: str) -> Floats:
+        forms = self.ranked[key]
+        return forms[0].columns if forms else np.empty((len(self.errors), 0))
+
+    def entrants(self, kept: Sequence[str], fit: Regression) -> Sequence[str]:
+        """The strongest input that helps, and each other that still does beside those before it."""
+        self.rank_all(kept)
+        entering: list[str] = []
+        for name in sorted((name for name in self.ranked if _helps(self.ranked[name])), key=self._gain, reverse=True):
+            if name not in kept:
+                if entering:
+                    self._rank(name, [*kept, *entering])
+                if _helps(self.ranked[name]):
+                    entering.append(name)
+        return entering
+
+    def margin(self, key: str, kept: Sequence[str], contribution: Contribution) -> float:
+        _, sizes, residuals, df = contribution
+        gain = (df + len(sizes)) * np.log1p(sizes @ sizes / (residuals @ residuals + 1e-300))
+        return float(gain / self.ranked[key][0].needed) if self.ranked[key] else 0.0
+
+    def rank_all(self, kept: Sequence[str]) -> None:
+        """Those that are kept first, since an input's best form depends on the others'."""
+        for name in dict.fromkeys([*kept, *self._inputs]):
+            if name not in self.ranked or set(kept) - {name}:
+                self._rank(name, kept)
+
+    def _gain(self, name: str) -> float:
+        return self.ranked[name][0].gain
+
+    def _rank(self, name: str, kept: Sequence[str]) -> None:
+        each = self._inputs[name]
+        lags = tuple(range(self._longest_delay + LONGEST_NUMERATOR + 1))
+        block = self._whitened(_candidate_columns(each, self._series, self._rows, lags))[:, 1:]
+        block = stepwise.new_part(block, self._known.basis)
+        others = stepwise.regression_on(self, [other for other in kept if other != name])
+        self.ranked[name] = _ranked(others, block, self.df - others.basis.shape[1], each, self._longest_delay)
+
+    def _whitened(self, columns: Floats) -> Floats:
+        values = self._fit.problem.transform.forward(self._series.values)[self._rows]
+        white = sarimax.whitened(self._fit.spec, self._fit.arma, values, columns)[0]
+        return white[np.isfinite(white[:, 0])]
 
 
 def _helps(forms: Sequence[Form]) -> bool:
     return bool(forms) and forms[0].helps
 
 
-def _candidate_columns(each: Input, series: TimeSeries, lags: tuple[int, ...]) -> Floats:
+def _candidate_columns(each: Input, series: TimeSeries, rows: slice, lags: tuple[int, ...]) -> Floats:
     """For each rate, the lags of x/δ(B) and then those of x/δ(B)² a step later, from which its slopes are made."""
     start, columns = starting_level(each.unbroken), []
     for rate in RATES:
         response = Response(lags, (rate,), (1.0,) + (0.0,) * (len(lags) - 1), start)
-        *lagged, slope = replace(each, response=response)._columns(series, 0, series.steps).values()
+        *lagged, slope = replace(each, response=response)._columns(series, 0, series.steps[rows]).values()
         columns += [*lagged, *(np.r_[np.full(lag, slope[0]), slope][: len(slope)] for lag in lags)]
     return np.column_stack(columns)
 
 
-def _whitened(fit: Fit, series: TimeSeries, columns: Floats) -> tuple[Floats, Floats]:
-    end = series.last_observed + 1
-    values, columns = fit.problem.transform.forward(series.values)[:end], columns[:end]
-    mean, variance, _ = sarimax.kalman(fit.spec, fit.arma, values, columns)
-    white = (np.column_stack([values, columns]) - mean) / np.sqrt(variance)[:, None]
-    white = white[counted_rows(fit.spec, values) & np.isfinite(white).all(axis=1)]
-    return white[:, 0], white[:, 1:]
-
-
-def _ranked(errors: Floats, known: Floats, block: Floats, each: Input, longest_delay: int) -> list[Form]:
-    both = np.column_stack([errors, block])
-    lengths = np.linalg.norm(both, axis=0)
-    if known.size:
-        unit = known / (np.linalg.norm(known, axis=0) + 1e-300)
-        both = both - unit @ np.linalg.lstsq(unit, both, rcond=1e-9)[0]
-    both = both * (np.linalg.norm(both, axis=0) > 1e-7 * lengths)
-    df, start = len(errors) - known.shape[1], starting_level(each.unbroken)
+def _ranked(others: Regression, block: Floats, df: int, each: Input, longest_delay: int) -> list[Form]:
+    errors = others.residuals
+    rest = stepwise.new_part(block, others.basis)
+    start = starting_level(each.unbroken)
     needed = float(special.chdtri(1, LEVEL / (longest_delay + 1)))
     best: dict[Transfer, Form] = {}
-    for transfer, rate, lagged, slopes in _forms(both[:, 1:], block, longest_delay):
+    for transfer, rate, lagged, slopes in _forms(rest, block, longest_delay):
         count = transfer.numerator + 1 + transfer.denominator
         if df - count < 4 or not lagged[0].any(axis=0).all():
             continue
         columns, whole, delta = lagged[0], lagged[1], 0.0
         if transfer.denominator:
-            omega = _regression(both[:, 0], columns, df)[0]
+            omega = _regression(errors, columns, df)[0]
             columns, whole = (np.column_stack([a, b @ omega]) for a, b in zip(lagged, slopes, strict=True))
-        coefficients, errors_of, gain = _regression(both[:, 0], columns, df)
+        coefficients, errors_of, gain = _regression(errors, columns, df)
         omega, ratios = coefficients[: transfer.numerator + 1], np.abs(coefficients / errors_of)
         if transfer.denominator:
             delta = rate + coefficients[-1]
@@ -134,7 +168,8 @@ def _ranked(errors: Floats, known: Floats, block: Floats, each: Input, longest_d
         form = Form(transfer, response, gain, needed + FURTHER * (count - 1), float(ratios[0]), whole)
         if transfer not in best or gain > best[transfer].gain:
             best[transfer] = form
-    return sorted(best.values(), key=lambda form: (not form.helps, -round(form.merit, 6)))
+    forms = sorted(best.values(), key=lambda form: (not form.helps, -round(form.merit, 6)))
+    return [form._replace(columns=form.columns.copy()) for form in forms[:RIVALS]]  # a view would keep the block
 
 
 Pair = tuple[Floats, Floats]  # columns less what the other regressors explain, and the same columns whole
@@ -157,11 +192,8 @@ def _forms(rest: Floats, whole: Floats, longest_delay: int) -> Iterator[tuple[Tr
 
 def _regression(target: Floats, columns: Floats, df: int) -> tuple[Floats, Floats, float]:
     """The coefficients, their standard errors, and the gain in 2·loglik."""
-    gram = columns.T @ columns
-    size = np.sqrt(np.diag(gram)) + 1e-150
-    inverse = np.linalg.inv(gram / size / size[:, None] + RIDGE * np.eye(len(size))) / size / size[:, None]
-    coefficients = inverse @ (columns.T @ target)
+    fit = regress(target, columns)
     total = float(target @ target) + 1e-300
-    left = max(float(np.sum((target - columns @ coefficients) ** 2)), 1e-14 * total)
-    errors = np.sqrt(np.diag(inverse) * left / (df - len(size)))
-    return coefficients, errors, float(df * np.log(total / left))
+    left = max(float(fit.residuals @ fit.residuals), 1e-14 * total)
+    errors = np.linalg.norm(fit.root, axis=1) * np.sqrt(left / (df - columns.shape[1]))
+    return fit.coefficients, errors, float(df * np.log(total / left))

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from boxjenkins.base.caching import cached_property
+from boxjenkins.base.least_squares import regress, span
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.base.wording import joined
 from boxjenkins.estimation import sarimax
@@ -172,10 +173,7 @@ class Fit:
         rows = np.flatnonzero(self.counted[: self.estimated_on])
         whitened = self.one_step.slopes[rows] / self.one_step.spread[rows, None]
         whitened = whitened[np.isfinite(whitened).all(axis=1)]  # at the unit circle, a variance can round to zero
-        if not whitened.size:
-            return np.zeros((whitened.shape[1], 0))
-        size = np.abs(whitened).max(axis=0) + 1e-300
-        return np.linalg.pinv(np.linalg.qr(whitened / size, mode="r")) / size[:, None]
+        return span(whitened)[1]
 
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}  # without what is cached
@@ -206,8 +204,8 @@ class Fit:
         if self.exact or not free.any():
             return covariance
         data = scaled_for(self.problem.window(0, self.estimated_on), spec, self.params, free)
-        b = np.linalg.solve(data.to_natural, self.params[n_arma:][free[n_arma:]] - data.ols)
-        scaled = sarimax.Likelihood(spec, data, ~free[:n_arma]).covariance(self.arma, b)
+        b = regress(self.params[n_arma:][free[n_arma:]] - data.ols, data.to_natural).coefficients
+        scaled = sarimax.covariance(spec, data, self.arma, b, held=~free[:n_arma])
         back = np.zeros((len(free), len(scaled)))
         back[:n_arma, len(b) :] = np.eye(n_arma)
         back[n_arma + np.flatnonzero(free[n_arma:]), : len(b)] = data.to_natural

@@ -11,14 +11,17 @@ from boxjenkins.errors import InputError
 from boxjenkins.estimation import sarimax
 from boxjenkins.estimation.fit import Fit, coefficient_names, scaled_for
 from boxjenkins.estimation.noise_free import exact_autoregression
-from boxjenkins.estimation.sarimax.climb import Solution
-from boxjenkins.estimation.scaling import Scaled
+from boxjenkins.estimation.presample import Presample
+from boxjenkins.estimation.sarimax import Solution
+from boxjenkins.estimation.scaling import HEAVY, Scaled
 from boxjenkins.estimation.screen import screen
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.theory import arma
 from boxjenkins.theory.spec import Spec
 
 FALLBACK_STARTS = (0.0, 0.3, -0.3)  # every coefficient starts here, in turn, when no better start converged
+FINE, ROUGH = 1e-4, 0.01  # how far below the top a fit may stop; the latter for an ensemble's rivals and heavy fits
+LONG = 2e4  # the cost from which a start is worth improving on the presample form of the likelihood
 
 
 def check_sample_size(problem: Problem, spec: Spec, n_fixed: int = 0) -> None:
@@ -42,72 +45,78 @@ def fit_model(
     data: Scaled | None = None,
     rough: bool = False,
 ) -> Fit:
-    """Maximise the likelihood. `data` saves scaling the problem again; `rough` stops within 0.001 of the top.
+    """Maximise the likelihood. `data` saves scaling the problem again; `rough` stops a little short of the top.
 
     A warm `start` is trusted if it converges. Otherwise the screen's values and SARIMAX's own are both tried,
     since ARMA likelihoods often have several peaks.
     """
     fixed = fixed or {}
     check_sample_size(problem, spec, len(fixed))
-    names, n_arma = coefficient_names(problem, spec), spec.n_arma
+    names = coefficient_names(problem, spec)
+    n_arma = spec.n_arma
     free = np.array([name not in fixed for name in names], dtype=bool)
     params = np.array([fixed.get(name, 0.0) for name in names], dtype=float)
     if "mean" in fixed:
         params[n_arma] -= problem.transform.offset
     data = data or scaled_for(problem, spec, params, free)
-    moving = n_arma + np.flatnonzero(free[n_arma:])
-    params[moving] = data.ols
-    loglik, sigma, converged, exact = -data.nobs / 2 * np.log(TWO_PI_E), 1.0, True, data.exact
-    if not exact:
-        likelihood = sarimax.Likelihood(spec, data, ~free[:n_arma], rough)
-        # Where AR terms on the unit circle reproduce the series, the likelihood has no maximum to search for.
-        recurrence = exact_autoregression(spec, data) if free[:n_arma].all() else None
-        if recurrence is None:
-            found = _best_solution(likelihood, spec, params[:n_arma], free[:n_arma], start)
-        else:
-            all_held = sarimax.Likelihood(spec, data, np.ones(n_arma, dtype=bool))
-            found, exact = all_held.maximise(recurrence.coefficients), recurrence.simple
-            found = found._replace(converged=exact)
-        loglik, converged = found.loglik, found.converged
-        params[:n_arma] = found.coefficients
-        params[moving] += data.to_natural @ found.regression
-        if not np.isfinite(loglik):
-            raise InputError(
-                f"{spec.label} has no likelihood on this series"
-                + (" at the fixed values, which must leave the AR part stationary. " if fixed else ". ")
-                + "Take a unit root out by differencing, or lower the orders."
-            )
-        sigma = likelihood.sigma(found.coefficients)
-    loglik, sigma = float(loglik - data.nobs * np.log(data.scale)), sigma * data.scale
+    held = ~free[:n_arma]
+
+    # An exact fit has no maximum to search for. Least squares may give one, or AR terms on the unit circle.
+    exact = data.exact
+    if exact:
+        loglik = -data.nobs / 2 * np.log(TWO_PI_E)
+        found = Solution(params[:n_arma], np.zeros(data.basis.shape[1]), sigma=1.0, loglik=loglik, converged=True)
+    elif held.all():
+        found = sarimax.evaluated(spec, data, params[:n_arma])._replace(converged=True)
+    elif not held.any() and (recurrence := exact_autoregression(spec, data)):
+        exact = recurrence.simple
+        found = sarimax.evaluated(spec, data, recurrence.coefficients)._replace(converged=exact)
+    else:
+        tolerance = ROUGH if rough or data.cost(spec) > HEAVY else FINE
+        found = _best_solution(spec, data, params[:n_arma], held, start, tolerance)
+    if not np.isfinite(found.loglik):
+        raise InputError(
+            f"{spec.label} has no likelihood on this series"
+            + (" at the fixed values, which must leave the AR part stationary. " if fixed else ". ")
+            + "Take a unit root out by differencing, or lower the orders."
+        )
+
+    params[:n_arma] = found.coefficients
+    params[n_arma + np.flatnonzero(free[n_arma:])] = data.ols + data.to_natural @ found.regression
     return Fit(
         problem=problem,
         spec=spec,
         params=params,
         fixed=tuple(fixed),
-        sigma=sigma,
-        loglik=loglik,
+        sigma=found.sigma * data.scale,
+        loglik=float(found.loglik - data.nobs * np.log(data.scale)),
         nobs=data.nobs,
-        converged=converged,
+        converged=found.converged,
         exact=exact,
         estimated_on=len(problem.series),
     )
 
 
 def _best_solution(
-    likelihood: sarimax.Likelihood, spec: Spec, held: Floats, free: np.ndarray, warm: Floats | None
+    spec: Spec, data: Scaled, given: Floats, held: np.ndarray, warm: Floats | None, tolerance: float
 ) -> Solution:
-    def best_of(starts: Sequence[Floats], *others: Solution) -> Solution:
-        tried = [likelihood.maximise(np.where(free, arma.admissible(spec, start), held)) for start in starts]
-        # The first start wins a tie, and a converged climb is not given up for a hair.
-        return max([*others, *tried], key=lambda found: round(found.loglik + 0.01 * found.converged, 3))
+    """`given` has the values of the held coefficients."""
 
-    if not free.any():
-        return best_of([held])
-    solutions = [] if warm is None else [best_of([warm])]
+    def top_from(start: Floats) -> Solution:
+        start = np.where(held, given, arma.admissible(spec, start))
+        if data.cost(spec) > LONG or data.basis.shape[1] > spec.constant:
+            start = Presample(data.form(spec), data.series, data.basis).best_start(start, held, tolerance / 10)
+        return sarimax.maximise(spec, data, start, held=held, tolerance=tolerance)
+
+    def best_of(solutions: Sequence[Solution]) -> Solution:
+        # The first start wins a tie, and a converged fit is not given up for a hair.
+        return max(solutions, key=lambda found: round(found.loglik + 0.01 * found.converged, 3))
+
+    solutions = [] if warm is None else [top_from(warm)]
     if solutions and solutions[0].converged:
         return solutions[0]
-    screened = screen(likelihood.scaled.stationary, [spec], np.zeros(1))[1]
-    solution = best_of(screened + likelihood.default_starts(), *solutions)
-    if solution.converged:
-        return solution
-    return best_of([np.full(len(free), value) for value in FALLBACK_STARTS], solution)
+    [screened] = screen(data.stationary, [spec], np.zeros(1))[1]
+    solutions += [top_from(screened), top_from(sarimax.default_start(spec, data))]
+    if not best_of(solutions).converged:
+        solutions += [top_from(np.full(spec.n_arma, value)) for value in FALLBACK_STARTS]
+    return best_of(solutions)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import signal
 
-from boxjenkins.base.least_squares import lagged, rms
+from boxjenkins.base.least_squares import lagged, regress, rms
 from boxjenkins.base.numerics import Floats
 from boxjenkins.estimation.scaling import Scaled
 from boxjenkins.theory.arma import reflected
@@ -41,8 +41,8 @@ def exact_autoregression(spec: Spec, data: Scaled) -> Recurrence | None:
         table = lagged(series, [0, *lags], start)
         known = lagged(columns, [0, *lags], start).reshape(len(table), -1)
         # The regressors' lags free the recurrence of their estimates' errors, but can also hide a trend from it.
-        for rest in (table, table - known @ np.linalg.lstsq(known, table, rcond=EXACT)[0]):
-            ar = np.linalg.lstsq(rest[:, 1:], rest[:, 0], rcond=EXACT)[0].astype(float)
+        for rest in (table, regress(table, known, redundant=EXACT).residuals):
+            ar = regress(rest[:, 0], rest[:, 1:], redundant=EXACT).coefficients
             recurs = rms(rest[:, 0] - rest[:, 1:] @ ar) < EXACT < rms(rest) and abs(radius(-ar) - 1) < ON_THE_CIRCLE
             if recurs and _leaves_nothing(lag_polynomial(-ar, step), series, columns):
                 coefficients, repeats = np.zeros(spec.n_arma), _multiplicity(-ar)
@@ -57,7 +57,7 @@ def _leaves_nothing(polynomial: Floats, series: Floats, columns: Floats) -> bool
     filtered = signal.lfilter(polynomial, [1.0], np.column_stack([series, columns]), axis=0)[len(polynomial) - 1 :]
     target, left = filtered[:, 0], filtered[:, 1:]
     left = left[:, np.abs(left).max(axis=0) > EXACT]
-    return rms(target - left @ np.linalg.lstsq(left, target, rcond=EXACT)[0]) < 100 * EXACT
+    return rms(regress(target, left, redundant=EXACT).residuals) < 100 * EXACT
 
 
 def _multiplicity(coefficients: Floats) -> int:

@@ -2,37 +2,40 @@
 
 The shocks are the series filtered from rest, less the trace of its unknown past, which is integrated out. So is a
 pulse at each gap. A step costs as many operations as there are states, where the Kalman filter's costs their square
-or cube, so on a long series the climb is made here and SARIMAX starts at the top.
+or cube, so on a long series SARIMAX is given the top of this likelihood to start from.
 """
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
-from scipy import signal
+from scipy import optimize, signal
 
 from boxjenkins.base.least_squares import delayed, interpolated
 from boxjenkins.base.numerics import TWO_PI_E, Floats
-from boxjenkins.estimation.scaling import Scaled
 from boxjenkins.theory import arma
 from boxjenkins.theory.spec import Spec, differenced, multiply_out
 
 GAPS_PER_STATE = 3  # with more, their pulses cost as much as the Kalman filter, and the gaps are only bridged
+MOST_ITERATIONS = 100
 RIDGE = 1e-10  # keeps a column that repeats others from having a coefficient
 
 
 class Presample:
-    """The likelihood of a scaled series. `is_exact` is false if its gaps are only bridged."""
+    """The likelihood of a regression with ARIMA errors, for a series of about unit scale."""
 
-    def __init__(self, spec: Spec, data: Scaled) -> None:
-        self.spec, self.nobs, form = spec, data.nobs, data.form(spec)
-        gaps = np.flatnonzero(np.isnan(data.series))
-        self.is_exact = len(gaps) <= GAPS_PER_STATE * form.n_states
-        columns = np.column_stack([data.basis, data.series])
-        columns[gaps] = np.nan
-        columns = np.column_stack([interpolated(column, spec.m) for column in columns.T])
-        pulses = np.arange(len(columns))[:, None] == (gaps if self.is_exact else gaps[:0])
-        self._pulses = differenced(pulses.astype(float), form.d, form.D, spec.m).T
-        self._columns = np.ascontiguousarray(differenced(columns, form.d, form.D, spec.m).T)
+    def __init__(self, spec: Spec, series: Floats, regressors: Floats) -> None:
+        self.spec = spec
+        self.nobs = int(np.isfinite(series).sum()) - spec.n_lost
+        columns = np.column_stack([regressors, series])
+        gaps = np.flatnonzero(np.isnan(series))
+        if len(gaps):
+            columns[gaps] = np.nan
+            columns = np.column_stack([interpolated(column, spec.m) for column in columns.T])
+        pulses = np.arange(len(series))[:, None] == (gaps if len(gaps) <= GAPS_PER_STATE * spec.n_states else gaps[:0])
+        self._pulses = differenced(pulses.astype(float), spec.d, spec.D, spec.m).T
+        self._columns = np.ascontiguousarray(differenced(columns, spec.d, spec.D, spec.m).T)
 
     def at(self, coefficients: Floats, regression: Floats) -> float:
         return self._fit(coefficients, (self._columns[-1] - regression @ self._columns[:-1])[None])[0]
@@ -40,10 +43,35 @@ class Presample:
     def profiled(self, coefficients: Floats) -> tuple[float, Floats]:
         return self._fit(coefficients, self._columns)
 
+    def best_start(self, start: Floats, held: np.ndarray, tolerance: float, **limits: Any) -> Floats:
+        """The ARMA coefficients at the top that is reached from these. `limits` go to the optimiser."""
+        point = arma.unconstrained(self.spec, start, held)
+
+        def coefficients(free: Floats) -> Floats:
+            point[~held] = free
+            return arma.constrained(self.spec, point, held)
+
+        options = arma.optimiser_options(self.nobs, int((~held).sum()), tolerance) | limits
+        step = options.pop("epsilon")
+
+        def loss_and_slope(free: Floats) -> tuple[float, Floats]:
+            # At the best regression its own slope is zero, so it can stay as it is while the others are measured.
+            loglik, regression = self.profiled(coefficients(free))
+            errors = (self._columns[-1] - regression @ self._columns[:-1])[None]
+            nearby = np.array([self._fit(coefficients(each), errors)[0] for each in free + step * np.eye(len(free))])
+            if not np.isfinite(nearby - loglik).all():
+                return arma.WALL, np.zeros(len(free))
+            return -loglik / self.nobs, (loglik - nearby) / step / self.nobs
+
+        found = coefficients(
+            optimize.fmin_l_bfgs_b(loss_and_slope, point[~held], maxiter=MOST_ITERATIONS, **options)[0]
+        )
+        return arma.invertible(self.spec, found, held)
+
     def _fit(self, coefficients: Floats, columns: Floats) -> tuple[float, Floats]:
         """The log-likelihood of the last row after GLS on the others, and their coefficients."""
         gaps, none = len(self._pulses), (-np.inf, np.zeros(len(columns) - 1))
-        if not arma.is_stationary(self.spec, coefficients):
+        if (self.spec.p or self.spec.P) and not arma.is_stationary(self.spec, coefficients):
             return none
         try:
             products, log_determinant = self._products(coefficients, np.vstack([self._pulses, columns]))
@@ -72,6 +100,9 @@ class Presample:
 def _past_covariance(phi: Floats, theta: Floats) -> Floats:
     """Of what the past adds to each of the first values of φ(B)w, beside the shocks that are in the sample."""
     size = max(len(phi), len(theta))
+    if len(phi) == 1:  # the past is the last shocks alone, each with the MA coefficients that are still to come
+        weights = delayed(theta[::-1], size)[-2::-1]
+        return weights @ weights.T
     padded = np.zeros((2, size))
     padded[0, : len(phi)], padded[1, : len(theta)] = phi, theta
     ar, ma = delayed(padded[0], size), delayed(padded[1], size)

@@ -12,10 +12,12 @@ import numpy as np
 from scipy import linalg, signal
 
 from boxjenkins.base.caching import cached_property
-from boxjenkins.base.least_squares import EPSILON, interpolated, rms, rounding_error
+from boxjenkins.base.least_squares import EPSILON, interpolated, regress, rms, rounding_error
 from boxjenkins.base.numerics import Floats
 from boxjenkins.theory.spec import Spec, difference_polynomial, differenced
 
+STEP_COST = 100  # what a step of the filter costs however few its states are, as a count of states squared
+HEAVY = 3e5  # the cost from which one fit can take a second
 SMALLEST_SCALE = 1e-300  # stands in for the rounding error of a series of zeros
 
 
@@ -44,6 +46,10 @@ class Scaled:
     def nobs(self) -> int:
         return int(self.counted.sum())
 
+    def cost(self, spec: Spec) -> float:
+        """Of one likelihood of this model, in about a hundred-millionth of a second."""
+        return len(self.series) * (self.form(spec).n_states ** 2 + STEP_COST)
+
     def form(self, spec: Spec) -> Spec:
         """The model that SARIMAX is to fit to `series`."""
         return spec._replace(d=0, D=0) if self.is_differenced else spec
@@ -61,11 +67,13 @@ def rescale(spec: Spec, values: Floats, columns: Floats) -> Scaled:
         holes = np.where(np.isfinite(values), 0.0, np.nan)
         both = np.column_stack([interpolated(column + holes, m) for column in (values, *columns.T)])
         bridged = differenced(both, d, D, m)
-        k = W.shape[1]
-        enough = seen.sum() > k + 2 and (not k or np.linalg.matrix_rank(_unit_columns(W[seen])[0]) == k)
-        ols, whitening = _least_squares(*((w[seen], W[seen]) if enough else (bridged[:, 0], bridged[:, 1:])))
+        least_squares = regress(w[seen], W[seen])
+        if seen.sum() <= W.shape[1] + 2 or least_squares.basis.shape[1] < W.shape[1]:
+            least_squares = regress(bridged[:, 0], bridged[:, 1:])
     else:
-        ols, whitening = _least_squares(w[seen], W[seen])
+        least_squares = regress(w[seen], W[seen])
+    ols = least_squares.coefficients
+    whitening = least_squares.root * np.sqrt(len(least_squares.residuals))
     errors = values - columns @ ols
     stationary = differenced(interpolated(errors, m), d, D, m)
     floor = max(EPSILON * float(np.fmax.reduce(np.abs(values))), SMALLEST_SCALE)
@@ -87,24 +95,6 @@ def rescale(spec: Spec, values: Floats, columns: Floats) -> Scaled:
         scale=scale,
         exact=exact,
     )
-
-
-def _unit_columns(columns: Floats) -> tuple[Floats, Floats]:
-    size = np.abs(columns).max(axis=0, initial=0.0)
-    size[size == 0] = 1.0
-    return columns / size, size
-
-
-def _least_squares(target: Floats, columns: Floats) -> tuple[Floats, Floats]:
-    """The coefficients, and the matrix that turns the columns into orthogonal ones of unit mean square."""
-    if not columns.shape[1]:
-        return np.zeros(0), np.zeros((0, 0))
-    unit, size = _unit_columns(columns)
-    q, r = np.linalg.qr(unit)
-    inverse = np.linalg.pinv(r) / size[:, None]
-    ols = inverse @ (q.T @ target)
-    ols += inverse @ (q.T @ (target - columns @ ols))  # a second pass wins back the digits lost to a huge level
-    return ols, inverse * np.sqrt(len(target))
 
 
 def baseline(spec: Spec, values: Floats) -> Floats:

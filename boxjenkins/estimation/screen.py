@@ -15,9 +15,8 @@ from scipy import fft, signal
 
 from boxjenkins.base.least_squares import delayed
 from boxjenkins.base.numerics import TWO_PI_E, Floats
-from boxjenkins.estimation.sarimax.climb import secant_update
-from boxjenkins.theory.arma import HANDICAP, SIGNS, root_warning
-from boxjenkins.theory.levinson import levinson
+from boxjenkins.theory.arma import SIGNS, doubtful_root
+from boxjenkins.theory.criteria import DECISIVE_LEAD
 from boxjenkins.theory.spec import Spec
 
 EXACT_UP_TO = 600  # the exact likelihood costs n² a candidate; beyond this Whittle's is close enough to rank by
@@ -100,8 +99,8 @@ class _Spectra:
         for row in scores.argsort().tolist():
             if not scores[row] < best:
                 break
-            warning = root_warning(self.specs[row], (coefficients[row] * self.signs)[self.free[row]], n)
-            best = min(best, scores[row] + HANDICAP if warning else scores[row])
+            root = doubtful_root(self.specs[row], (coefficients[row] * self.signs)[self.free[row]], n)
+            best = min(best, scores[row] + DECISIVE_LEAD if root else scores[row])
         return best
 
     def gradient(self, parts: _Parts, by_frequency: Floats) -> Floats:
@@ -159,11 +158,23 @@ def _maximise(
             curvature[active[fresh]] = n * spectra.curvature(parts, fresh) * both_free[active[fresh]]
         if (late := counts >= SCORING_STEPS).any():
             rows = active[late]
-            curvature[rows] = secant_update(curvature[rows], step[late], new_gradient[late] - gradient[rows])
+            curvature[rows] = _secant_update(curvature[rows], step[late], new_gradient[late] - gradient[rows])
         coefficients[moved] += step[better]
         deviance[moved], gradient[moved] = trial[better], new_gradient[better]
         damping[active] = np.where(better, damping[active] / 3 + 1e-3, damping[active] * 4 + 0.1 * n)
     return deviance, coefficients
+
+
+def _secant_update(curvature: Floats, step: Floats, change: Floats) -> Floats:
+    """The BFGS update for each row, damped as Powell did so that the curvature stays positive."""
+    expected = (curvature @ step[:, :, None])[:, :, 0]
+    before = (step * expected).sum(axis=1, keepdims=True) + 1e-12
+    after = (step * change).sum(axis=1, keepdims=True)
+    share = np.where(after < 0.2 * before, 0.8 * before / (before - after), 1.0)
+    change = (share * change + (1 - share) * expected) / np.sqrt(share * after + (1 - share) * before)
+    expected = expected / np.sqrt(before)
+    update = change[:, :, None] * change[:, None, :] - expected[:, :, None] * expected[:, None, :]
+    return curvature + np.where(np.isfinite(update).all(axis=(1, 2), keepdims=True), update, 0.0)
 
 
 def _exact(w: Floats, size: int) -> Likelihood:
@@ -177,7 +188,7 @@ def _exact(w: Floats, size: int) -> Likelihood:
 
     def likelihood(f: Floats, has_mean: np.ndarray) -> tuple[Floats, Floats]:
         autocovariances = fft.irfft(f, size)[:, :n]
-        a, partial = levinson(autocovariances)
+        a, partial = _levinson(autocovariances)
         logs = np.log(np.concatenate([autocovariances[:, :1], 1 - partial**2], axis=1))
         variance, log_determinant = np.exp(logs.sum(axis=1)), logs @ (n - steps)
         # Gohberg and Semencul: Γ⁻¹ = (LL′ − MM′)/variance, with L and M triangular Toeplitz in a and in b.
@@ -196,6 +207,22 @@ def _exact(w: Floats, size: int) -> Likelihood:
         return n * np.log(TWO_PI_E * sigma2) + log_determinant, f * fft.rfft(by_lag, size).real
 
     return likelihood
+
+
+def _levinson(autocovariances: Floats) -> tuple[Floats, Floats]:
+    """For every row at once: the last prediction-error filter, and the partial autocorrelations from lag 1."""
+    backwards = np.ascontiguousarray(autocovariances.T[::-1])
+    n = len(backwards)
+    filters = np.zeros_like(backwards)
+    filters[0] = 1.0
+    partial = np.empty_like(backwards)
+    variance = backwards[-1].copy()
+    for k in range(1, n):
+        error = np.einsum("ij,ij->j", filters[:k], backwards[n - 1 - k : n - 1])
+        partial[k] = reflection = error / variance
+        filters[1 : k + 1] -= reflection * filters[k - 1 :: -1]
+        variance -= reflection * error
+    return np.ascontiguousarray(filters.T), partial[1:].T
 
 
 def _form(x: Floats, y: Floats) -> Floats:

@@ -6,15 +6,13 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from statsmodels.tsa.stattools import acf
+from statsmodels.tsa.stattools import acf, levinson_durbin
 
 from boxjenkins.base.hypothesis_test import Z
 from boxjenkins.base.least_squares import standardised
 from boxjenkins.base.numerics import Floats
-from boxjenkins.theory.levinson import levinson
 
 LONE_SPIKE = 1.6  # one lag in 20 crosses its band by chance, so a spike on its own must be this many bands high
-DIRECT_UP_TO = 500_000  # values × lags that are multiplied out sooner than `acf` has checked and transformed them
 HIGHEST_ORDER = 10  # lags read for p and q
 HIGHEST_SEASONAL_ORDER = 3
 CLEAN_CUT = 2  # a correlogram that lasts longer than this may as well be tailing off
@@ -48,16 +46,19 @@ def autocorrelations(values: Floats, lags: int) -> Floats:
     values[np.isnan(values)] = 0.0
     if not values.any():
         return np.eye(1, lags + 1)[0]
-    if len(values) * lags > DIRECT_UP_TO or lags >= len(values):
-        return acf(values, nlags=lags, fft=True)
-    products = np.correlate(np.concatenate([values, np.zeros(lags)]), values)
-    return products / products[0]
+    return acf(values, nlags=lags, fft=True)
+
+
+def _partial(correlations: Floats) -> Floats:
+    """The partial autocorrelations, from lag 0. They are 0 once the earlier lags leave nothing to explain."""
+    lags = len(correlations) - 1
+    return np.nan_to_num(levinson_durbin(correlations, lags, isacov=True)[2]) if lags else correlations
 
 
 def log_unexplained(values: Floats, lags: int) -> Floats:
     """For each order up to this one, the log of the share of the variance that an autoregression leaves."""
-    partial = levinson(autocorrelations(values, lags)[None])[1][0]
-    return np.cumsum(np.log1p(-np.minimum(np.nan_to_num(partial) ** 2, 1 - 1e-12)))
+    partial = _partial(autocorrelations(values, lags))[1:]
+    return np.cumsum(np.log1p(-np.minimum(partial**2, 1 - 1e-12)))
 
 
 def usual_lag_count(n: int, m: int) -> int:
@@ -70,7 +71,7 @@ def correlogram(values: Floats, m: int) -> Correlogram:
     n = int(np.isfinite(values).sum())
     lags = usual_lag_count(n, m)
     r = autocorrelations(values, lags)
-    partial = np.append(1.0, np.nan_to_num(levinson(r[None])[1]))
+    partial = _partial(r)
     bartlett = np.sqrt(np.append(0.0, 2 * np.cumsum(r[:-1] ** 2) - 1) / n)
     return Correlogram(r, partial, Z * bartlett, np.append(0.0, np.full(lags, Z / np.sqrt(n))))
 

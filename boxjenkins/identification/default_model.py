@@ -14,20 +14,21 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import linalg, optimize, signal, special, stats
+from scipy import signal, special, stats
 
 from boxjenkins.base.caching import cached_property
-from boxjenkins.base.least_squares import delayed, interpolated, rms
+from boxjenkins.base.least_squares import delayed, interpolated, lengths, rms, rounding_error, span
 from boxjenkins.base.numerics import Floats
-from boxjenkins.theory.spec import difference_polynomial, multiply_out
+from boxjenkins.estimation.presample import Presample
+from boxjenkins.identification.stepwise import new_part
+from boxjenkins.theory.spec import Spec, difference_polynomial, multiply_out
 
 START = (-0.4, -0.7)  # θ and Θ
 BOUNDS = ((-0.999, 0.8), (-0.999, 0.0))
 ESTIMATION_WINDOW = 1000  # the latest values are enough to estimate two coefficients from
 SEASONAL = 0.0015  # a strict level: a seasonal difference costs a cycle, and takes one shift for a season
 FAR = 4.0  # times the median distance between changes a season apart; in few years, one shock would hide the season
-SLOPE_STEP, MOST_POINTS = 1e-5, 45  # of the search for θ and Θ
-DISTINCT = 1e-3  # if the other columns leave this much of each, their cross-products lose no digit that matters
+NEAR_ENOUGH = 2.5  # the tolerance for θ and Θ, which leaves them within about half a standard error
 REDUNDANT = 1e-8  # what the other columns may leave of one that repeats them
 
 
@@ -74,6 +75,10 @@ class DefaultModel:
             return columns
         return np.column_stack([interpolated(np.where(self.observed, each, np.nan), self.m) for each in columns.T])
 
+    def innovations(self, columns: Floats) -> Floats:
+        """What each column adds to the model's own, after its filter. It is zero if that is next to nothing."""
+        return new_part(self.filtered(self.bridged(columns)), self.basis)
+
     def with_events(self, events: Floats) -> DefaultModel:
         model = replace(self, events=self.bridged(events))
         vars(model)["_start_and_known"] = self._start_and_known  # the same, and the costly part
@@ -95,23 +100,13 @@ class DefaultModel:
         errors = errors[-ESTIMATION_WINDOW:]
         if not rms(errors):
             return self
-        errors, count = errors / rms(errors), len(self.ma)
-        changes = np.convolve(errors, self.polynomials[0])[: len(errors)]
-
-        def value_and_slope(ma: Floats) -> tuple[float, Floats]:  # scipy's own differences cost more than the values
-            points = [ma, *(ma + SLOPE_STEP * np.eye(count))]
-            values = np.array([_deviance(changes, point, self.m) for point in points]) / len(errors)
-            return values[0], (values[1:] - values[0]) / SLOPE_STEP
-
-        ma, deviance, _ = optimize.fmin_l_bfgs_b(
-            value_and_slope,
-            self.ma,
-            bounds=BOUNDS[:count],
-            factr=0.0,
-            pgtol=0.5 / len(errors) ** 0.5,
-            maxfun=MOST_POINTS // (count + 1),
+        spec = Spec(d=1, q=1, D=int(self.m > 1), Q=int(self.m > 1), m=self.m)
+        likelihood = Presample(spec, errors / rms(errors), np.empty((len(errors), 0)))
+        nothing_held = np.zeros(spec.n_arma, dtype=bool)
+        ma = likelihood.best_start(
+            np.array(self.ma), nothing_held, NEAR_ENOUGH, bounds=BOUNDS[: spec.n_arma], factr=0.0
         )
-        return replace(self, ma=tuple(ma)) if np.isfinite(deviance) else self
+        return replace(self, ma=tuple(ma.tolist()))
 
     @cached_property
     def _start_and_known(self) -> _Nuisance:
@@ -149,12 +144,20 @@ class DefaultModel:
         return (positions >= moves.min(initial=len(positions))) & (positions <= moves.max(initial=0) + 1)
 
     @cached_property
+    def floor(self) -> float:
+        """Residuals of this size are rounding error."""
+        return 100 * rounding_error(self.values) + 1e-150
+
+    @cached_property
     def df(self) -> int:
         return int(self.observed.sum()) - self.basis.shape[1]
 
     @cached_property
     def sigma(self) -> float:
-        return rms(self.residuals) * (len(self.values) / max(self.df * self.active.mean(), 1)) ** 0.5
+        return self.sigma_of(self.residuals, self.df)
+
+    def sigma_of(self, residuals: Floats, df: int) -> float:
+        return rms(residuals) * (len(self.values) / max(df * self.active.mean(), 1)) ** 0.5
 
     @property
     def coefficients(self) -> Floats:
@@ -225,27 +228,7 @@ def _start_columns(ma: Floats, n: int) -> Floats:
     return delayed(signal.lfilter([1.0], ma, np.eye(1, n)[0]), len(ma) - 1)
 
 
-def _deviance(changes: Floats, ma: Floats, m: int) -> float:
-    """Of a series whose differences, from rest, are these."""
-    polynomial = multiply_out(ma[:1], ma[1:], m)
-    response, shocks = signal.lfilter([1.0], polynomial, [np.eye(1, len(changes))[0], changes])
-    columns = delayed(response, len(polynomial))
-    columns[:, -1] = shocks
-    logs = 2 * np.log(np.abs(linalg.lapack.dgeqrf(columns, overwrite_a=True)[0].diagonal()) + 1e-150)
-    return float((len(changes) - len(logs) + 1) * logs[-1] + logs[:-1].sum())
-
-
 def _orthonormal(columns: Floats, basis: Floats) -> tuple[Floats, Floats]:
     """An orthonormal basis for what the columns add to another, and the map from its coefficients back to theirs."""
-    if not columns.shape[1]:
-        return columns, np.zeros((0, 0))
-    size = np.linalg.norm(columns, axis=0) + 1e-300
-    columns = columns / size
-    columns = columns - basis @ (basis.T @ columns)
-    squares, axes = np.linalg.eigh(columns.T @ columns)
-    if squares[0] > DISTINCT**2:
-        back = axes / np.sqrt(squares)
-        return columns @ back, back / size[:, None]
-    left, lengths, right = np.linalg.svd(columns, full_matrices=False)
-    kept = lengths > REDUNDANT
-    return left[:, kept], right[kept].T / lengths[kept] / size[:, None]
+    rest = columns - basis @ (basis.T @ columns)
+    return span(rest, sizes=lengths(columns), redundant=REDUNDANT)

@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from boxjenkins.base.hypothesis_test import LEVEL, HypothesisTest
-from boxjenkins.base.least_squares import detrended, rms
+from boxjenkins.base.least_squares import detrended, rms, standardised
 from boxjenkins.base.numerics import Floats
 from boxjenkins.identification import unit_roots
 from boxjenkins.identification.correlogram import autocorrelations
@@ -18,16 +18,16 @@ from boxjenkins.theory.spec import differenced
 
 # Seasonal strength is the share of the detrended variation that STL's season explains.
 STRONG_SEASON = 0.64  # the bound of R's auto.arima; the seasonal test is known to miss a strong, steady season
-STRONG_QUARTERLY = 0.5  # a needless difference costs little where there are only four seasons to estimate
 WEAK_SEASON = 0.4  # STL finds this much in noise
 SHORT_SEASON_RATIO = 0.5  # under three cycles STL fits anything, so the difference itself must halve the variance
 DECISIVE = 0.01  # a p-value that a test's known distortions do not reach
 # Without an ordinary difference, a model returns to the mean yearly growth of all its past. So a trend gets one: a mean
 # seasonal difference of this many standard errors.
 TRENDING = 2.0
-LITTLE_POWER = 50  # on fewer values, one wild last value keeps ADF from rejecting even for white noise
-MANY_SHIFTS = 3  # two make one dip; with more, a search has cut a wandering level into flat pieces
-LONG_ENOUGH = 100
+AFTER_SEASONAL = (
+    1e-4  # the level for ADF there: the MA term that a seasonal difference leaves makes it reject too readily
+)
+LONG_ENOUGH = 100  # to spare more lags
 SECOND_DIFFERENCE_RATIO = 0.5  # a second difference extrapolates the latest slope for ever: it must halve the variance
 SECOND_DIFFERENCE_LENGTH = 30  # on fewer values ADF fails to reject nearly anything
 
@@ -63,9 +63,7 @@ FirstRule = Literal[
     "too short",
     "both agree",
     "more lags",
-    "variance rises",
     "trend",
-    "shifts",
     "unit root",
     "sparse",
 ]
@@ -83,7 +81,7 @@ class Differences(NamedTuple):
 
 
 def choose_seasonal_difference(values: Floats, m: int, rounding: float, *, sparse: bool = False) -> SeasonalDifferences:
-    values, jumps = _without_lone_jump(values)
+    values = _without_lone_shift(values)
     level, change = detrended(values), np.diff(values)
     if rms(level) <= rounding or (len(values) > m + 2 and _spread(change[m:]) <= rounding):
         return SeasonalDifferences(0, "no season")
@@ -100,23 +98,21 @@ def choose_seasonal_difference(values: Floats, m: int, rounding: float, *, spars
         D = int(ratio < min(SHORT_SEASON_RATIO, 2 * special.fdtri(pairs, pairs, DECISIVE)))
         return SeasonalDifferences(D, "variance ratio", variance_ratio=ratio)
     test, strength = unit_roots.seasonal_adf(values, m), seasonal_strength(values, m)
-    strong = STRONG_QUARTERLY if m == 4 and not jumps else STRONG_SEASON
-    D = int(strength > (strong if test.rejected or jumps else WEAK_SEASON))
+    D = int(strength > (STRONG_SEASON if test.rejected else WEAK_SEASON))
     return SeasonalDifferences(D, "test and strength", test=test, strength=strength)
 
 
-def _without_lone_jump(values: Floats) -> tuple[Floats, bool]:
-    """One change of level is no season, though a sawtooth would fit it.
+def _without_lone_shift(values: Floats) -> Floats:
+    """One shift of level is no season, though about a line it looks like a sawtooth.
 
-    It goes if it outweighs all other changes, or if two levels leave under half the spread that a line does.
+    It goes if two levels leave under half the variance that a line does.
     """
-    change = np.diff(values) - np.median(np.diff(values))
-    at = int(np.abs(change).argmax())
-    after = np.arange(len(values)) > at
-    if len(change) ** 0.5 * rms(change) < 2**0.5 * abs(change[at]):
-        return values - after * change[at], True
+    n = len(values)
+    before = np.arange(1, n)
+    explained = np.cumsum(standardised(values))[:-1] ** 2 / (before * (n - before))
+    after = np.arange(n) > explained.argmax()
     levelled = values - after * (values[after].mean() - values[~after].mean())
-    return (levelled, True) if _spread(levelled) < rms(detrended(values)) / 2 else (values, False)
+    return levelled if _spread(levelled) < rms(detrended(values)) / 2**0.5 else values
 
 
 def _occurs_in_season(values: Floats, m: int) -> bool:
@@ -136,11 +132,10 @@ def choose_differences(
     integrated: int = 1,
     logged: bool = False,
     yearly: bool = False,
-    shifts: int = 0,
 ) -> Differences:
     """d for a series that has had its D seasonal differences.
 
-    `regression` and `integrated` pick ADF's table. `shifts` counts the level shifts that a search took out.
+    `regression` and `integrated` pick ADF's table.
     """
     n = len(values)
     if _spread(values) <= 2 * rounding:
@@ -151,14 +146,9 @@ def choose_differences(
         last_beats_mean = n > 2 and rms(np.diff(values)) < 2**0.5 * np.std(values, ddof=1)
         return Differences(int(last_beats_mean and not D), "too short", n=n)
     levels = _test(values, " after the seasonal difference" if D else "", regression, integrated)
-    first = _first_rule(values, levels, D)
-    if first != "unit root" and shifts >= MANY_SHIFTS:
-        return Differences(1, "shifts", tests=(levels,))
-    if first != "unit root" and yearly and D:
-        if abs(values.mean()) * n**0.5 > TRENDING * _spread(values):
-            return Differences(1, "trend", tests=(levels,))
-        if levels.adf.p_value > DECISIVE**2:
-            first = "unit root"
+    first = _first_rule(values, levels, D, yearly=yearly)
+    if first == "trend":
+        return Differences(1, first, tests=(levels,))
     if first != "unit root":
         return Differences(0, first, tests=(levels,))
     if _spread(differenced(values, 2)) <= 8 * rounding:
@@ -173,16 +163,15 @@ def _test(values: Floats, of: str, regression: str = "c", integrated: int = 1) -
     return UnitRootTests(adf, unit_roots.kpss(values, of=of), (_spread(np.diff(values)) / _spread(values)) ** 2)
 
 
-def _first_rule(values: Floats, tests: UnitRootTests, D: int) -> FirstRule:
-    """What shows the series stationary, or else what calls for a difference."""
-    adf, kpss, ratio = tests
-    if adf.rejected and not kpss.rejected and (not D or adf.p_value < DECISIVE or ratio > 1):
-        return "both agree"
-    if adf.rejected and _adf_stands(values, adf, D):
-        return "more lags"
-    if not adf.rejected and not kpss.rejected and ratio > 1 and (D or len(values) < LITTLE_POWER):
-        return "variance rises"
-    return "unit root"
+def _first_rule(values: Floats, tests: UnitRootTests, D: int, *, yearly: bool) -> FirstRule:
+    """No difference is needed only if ADF rejects, KPSS agrees, and a yearly difference has left no trend."""
+    if not tests.adf.p_value < (AFTER_SEASONAL if D else LEVEL):
+        return "unit root"
+    if tests.kpss.rejected and not _agree_with_more_lags(values):
+        return "unit root"
+    if D and yearly and abs(values.mean()) * len(values) ** 0.5 > TRENDING * _spread(values):
+        return "trend"
+    return "more lags" if tests.kpss.rejected else "both agree"
 
 
 def _second_rule(tests: UnitRootTests, n: int, D: int, *, logged: bool) -> SecondRule:
@@ -200,14 +189,14 @@ def _second_rule(tests: UnitRootTests, n: int, D: int, *, logged: bool) -> Secon
     return "variance" if tests.variance_ratio > SECOND_DIFFERENCE_RATIO else "unit root"
 
 
-def _adf_stands(values: Floats, adf: HypothesisTest, D: int) -> bool:
+def _agree_with_more_lags(values: Floats) -> bool:
     """Where the two tests disagree, ask both again with more lags, if the series is long enough to spare them.
 
     With few lags KPSS takes a persistent stationary series for a wandering one, and ADF takes a noisy random walk
-    for a stationary series. A seasonal difference leaves an MA term at lag m that misleads ADF further still.
+    for a stationary series.
     """
     n = len(values)
-    if n < LONG_ENOUGH or (D and adf.p_value > DECISIVE**2):
+    if n < LONG_ENOUGH:
         return False
     schwert = min(int(12 * (n / 100) ** 0.25), unit_roots.MOST_LAGS)
     kpss = unit_roots.kpss(values, max(schwert, int(n**0.5)))

@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+import itertools
+import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
-from boxjenkins.base.numerics import Floats, numerical
+from boxjenkins.base.numerics import numerical
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.regressors.events import Decay, Event, Exclude, Step
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.regressors.term import Term
 from boxjenkins.series.timeseries import TimeSeries
 
-APART = 6  # steps without an event between two episodes
+NEAR = 3  # steps within which two events are one episode: a shock seldom ends cleanly
 LASTING = 0.2  # of the worst effect: a smaller change of level that remains is no part of the story
 RECENT = 4  # steps, at the least: a newer level has not yet shown that it will stay
+GROWTH_CYCLES = 3  # before an episode, which give the growth of the old path
 FADING = 0.85  # for a level that returns: half of the gap closes in four months, or as many strides
 PARTIAL = -0.15  # a first or last value this far below normal may be part of a period's total
 
@@ -53,16 +56,40 @@ def episodes_of(fit: Fit) -> tuple[Episode, ...]:
 
 def episodes(problem: Problem, effects: Mapping[str, float], m: int) -> list[Episode]:
     """Of the design's events that touch the series, given each column's coefficient."""
-    series, runs = problem.series, list[list[Event]]()
-    events = [term for term in problem.design.terms if isinstance(term, Event)]
-    for event in sorted(events, key=lambda event: event._span(series)):
-        first, last = event._span(series)
-        if first >= len(series) or last < 0:
-            continue
-        if not runs or first - max(each._span(series)[1] for each in runs[-1]) > APART:
-            runs.append([])
-        runs[-1].append(event)
-    return [_measured(tuple(run), problem, effects, m) for run in runs]
+    series = problem.series
+    spans = {term: term._span(series) for term in problem.design.terms if isinstance(term, Event)}
+    events = sorted(
+        (term for term, (first, last) in spans.items() if first < len(series) and last >= 0), key=spans.__getitem__
+    )
+    shifts = [_shift(event, series, effects) for event in events]
+    found = runs([spans[event] for event in events], shifts)
+    return [_measured(tuple(events[run]), problem, effects, m) for run in found]
+
+
+def runs(spans: Sequence[tuple[int, int]], shifts: Sequence[float]) -> list[slice]:
+    """Events in order of date, as episodes. `shifts` are the changes of level that they leave.
+
+    An event belongs to the one before it if it is near, or if it takes a shifted level back toward the old one.
+    """
+    starts = []
+    end = -np.inf
+    level = furthest = 0.0
+    for k, ((first, last), shift) in enumerate(zip(spans, shifts, strict=True)):
+        is_recovery = abs(level) > LASTING * furthest and abs(level + shift) < abs(level)
+        if first - end > NEAR and not is_recovery:
+            starts.append(k)
+            level = furthest = 0.0
+        end = max(end, last)
+        level += shift
+        furthest = max(furthest, abs(level))
+    return [slice(*pair) for pair in itertools.pairwise([*starts, len(spans)])]
+
+
+def _shift(event: Event, series: TimeSeries, effects: Mapping[str, float]) -> float:
+    if not event._lasts:
+        return 0.0
+    columns = event._columns(series, 0, series.steps[-1:])
+    return sum(effects.get(name, 0.0) * float(column[0]) for name, column in columns.items())
 
 
 def _measured(terms: tuple[Event, ...], problem: Problem, effects: Mapping[str, float], m: int) -> Episode:
@@ -93,7 +120,7 @@ def _measured(terms: tuple[Event, ...], problem: Problem, effects: Mapping[str, 
     found, since = all(term in problem.design.found for term in terms), series.last_observed - last
     # A recovery in stages is slower to show where it ends.
     settled = since >= patience(series, m) * (2 if len(terms) > 1 else 1) - 1 if lasting else since > 0
-    undone = bool(lasting) and _is_back(problem.values, first, last, remaining, max(m, RECENT))
+    undone = bool(lasting) and _is_back(problem, effects, terms, range(first, last + 1), remaining, m)
     if (
         last > first
         and all(term._lasts for term in terms if term._span(series)[0] == last)
@@ -122,10 +149,27 @@ def patience(series: TimeSeries, m: int) -> float:
     return max(m, RECENT, *(cycle / 2 for cycle in series.calendar.cycles[:2]))
 
 
-def _is_back(values: Floats, first: int, last: int, shift: float, count: int) -> bool:
-    """Whether the latest values are much nearer to those before an episode than its shift left them."""
-    before, after = (part[np.isfinite(part)][-count:] for part in (values[:first], values[last + 1 :]))
-    return len(before) == len(after) == count and (after.mean() - before.mean()) / shift < LASTING
+def _is_back(
+    problem: Problem, effects: Mapping[str, float], terms: Sequence[Event], episode: range, shift: float, m: int
+) -> bool:
+    """Whether the latest values are much nearer to the old path than the episode's shift left them.
+
+    The old path is the last cycle before the episode, carried on at the growth of the cycles before that.
+    """
+    own = {name for term in terms for name in term._column_names(problem.series)}
+    others = [0.0 if name in own else effects.get(name, 0.0) for name in problem.design.names]
+    values = problem.values - problem.regressors @ others
+    cycle = m * math.ceil(RECENT / m)
+    seen = np.flatnonzero(np.isfinite(values))
+    latest = seen[seen >= episode.stop][-RECENT:]
+    before = values[: episode.start]
+    growths = (before[cycle:] - before[:-cycle])[-GROWTH_CYCLES * max(cycle, int(patience(problem.series, m))) :]
+    if len(latest) < RECENT or len(before) < cycle:
+        return False
+    growth = np.nanmean(growths) if np.isfinite(growths).any() else 0.0
+    turns = (latest - episode.start) // cycle + 1
+    gaps = values[latest] - (values[latest - turns * cycle] + turns * growth)
+    return bool(np.isfinite(gaps).any() and np.nanmean(gaps) / shift < LASTING)
 
 
 def other_reading(episode: Episode, series: TimeSeries) -> tuple[Term, ...]:

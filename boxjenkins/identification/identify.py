@@ -28,7 +28,6 @@ from boxjenkins.identification.shocks import is_sparse
 from boxjenkins.options import Options, check_options
 from boxjenkins.regressors.calendar_term import check_dated
 from boxjenkins.regressors.design import Design, make_design
-from boxjenkins.regressors.events import Step
 from boxjenkins.regressors.holiday_notes import unknown_years
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.regressors.seasons import Fourier
@@ -200,7 +199,7 @@ def difference_and_read(
     if d is not None:
         ordinary = Differences(d, "given")
     else:
-        ordinary = Differences(0, "sparse") if sparse else _choose_d(clean, m, D, problem)
+        ordinary = Differences(0, "sparse") if sparse else _choose_d(clean, m, D, problem.transform.lam)
     decisions += (reasons.differences(ordinary, has_regressors=bool(design.names)),)
     tests += [test for each in ordinary.tests for test in (each.adf, each.kpss)]
 
@@ -230,9 +229,8 @@ def _choose_D(problem: Problem, m: int, d: int, users_columns: Collection[str], 
     return differencing.choose_seasonal_difference(errors, m, rounding_error(problem.values), sparse=sparse)
 
 
-def _choose_d(problem: Problem, m: int, D: int, whole: Problem) -> Differences:
-    """`problem` is the `whole` without its events."""
-    lam = whole.transform.lam
+def _choose_d(problem: Problem, m: int, D: int, lam: float | None) -> Differences:
+    """`problem` is without its events, and has been transformed by λ."""
     design, columns = problem.design, problem.regressors
     if is_yearly(m) and not D and problem.n_observed >= ADJUSTABLE * m:
         # A season that is left in would hide a wandering level from both tests.
@@ -250,7 +248,6 @@ def _choose_d(problem: Problem, m: int, D: int, whole: Problem) -> Differences:
         integrated=min(1 + wandering, MOST_INTEGRATED),
         logged=lam is not None and lam <= 0,
         yearly=is_yearly(m),
-        shifts=sum(isinstance(term, Step) for term in whole.design.found),
     )
 
 

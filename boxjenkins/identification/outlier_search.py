@@ -14,13 +14,15 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage, signal, special
 
-from boxjenkins.base.least_squares import rms, robust_scale, rounding_error
+from boxjenkins.base.caching import cached_property
+from boxjenkins.base.least_squares import Regression, rms, robust_scale
 from boxjenkins.base.numerics import Floats
+from boxjenkins.identification import stepwise
 from boxjenkins.identification.default_model import DefaultModel
+from boxjenkins.identification.episodes import NEAR
+from boxjenkins.identification.stepwise import Contribution
 
-LEVEL = 0.05  # the chance of any event in a clean series, by Bonferroni's bound over both kinds at every date
 NEAR_CRITICAL = 2.8  # beside an event only a few dates are in question, and a shock seldom ends cleanly
-NEAR = 3  # steps
 WORTH_A_FIT = 2.5  # a level shift pulls θ toward a random walk, and so hides from its own t-ratio
 MOST_EVENTS, VALUES_PER_EVENT = 40, 4
 AROUND, BY_CHANCE = 49, 1.5  # values, and the factor by which their median size is out by chance or by a shock
@@ -33,7 +35,8 @@ class Outlier(NamedTuple):
     kind: int
 
 
-def critical_value(model: DefaultModel, level: float = LEVEL) -> float:
+def critical_value(model: DefaultModel, level: float) -> float:
+    """By Bonferroni's bound over both kinds at every date."""
     return float(special.stdtrit(max(model.df, 2), 1 - level / (4 * model.observed.sum())))
 
 
@@ -56,32 +59,69 @@ def local_scale(residuals: Floats, usual: float) -> Floats:
 
 
 class Scan:
-    """The statistic of a pulse and of a step at every date, kept current as events are added."""
+    """The pool of a pulse and a step at every date, beside the events that a model has."""
 
-    def __init__(self, model: DefaultModel) -> None:
-        self.model, self.basis, self.residuals = model, model.basis, model.residuals
-        trace = model.filtered(signal.unit_impulse(len(model.values)))
-        self.whole = np.cumsum(np.array([trace, np.cumsum(trace)]) ** 2, axis=1)[:, ::-1]
-        products = self._products(self.basis)
-        self.squares = self.whole - np.einsum("kij,kij->ki", products, products)
-        self.allowed = np.array([model.observed, model.observed])
-        self.allowed[STEP, np.flatnonzero(model.observed)[[0, 1, -1]]] = False  # at either end a step is a pulse
+    def __init__(self, model: DefaultModel, critical: float) -> None:
+        self.model = model
+        self.errors = model.residuals
+        self.df = model.df
+        self.critical = critical
+        self._columns: dict[Outlier, Floats] = {}
 
-    def statistics(self) -> Floats:
+    def columns(self, key: Outlier) -> Floats:
+        if key not in self._columns:
+            self._columns[key] = self.model.innovations(columns_of([key], len(self.errors)))
+        return self._columns[key]
+
+    def statistics(self, fit: Regression) -> Floats:
         """Kinds by dates: each t-ratio times σ."""
-        possible = self.allowed & (self.squares > 1e-6 * self.whole)
-        return np.where(possible, self._products(self.residuals) / np.sqrt(np.abs(self.squares)), 0.0)
+        whole, unexplained = self._squares
+        squares = unexplained - np.sum(self._products(fit.basis) ** 2, axis=2)
+        possible = self.model.observed & (squares > stepwise.REDUNDANT**2 * whole)
+        possible[STEP, np.flatnonzero(self.model.observed)[[0, 1, -1]]] = False  # at either end a step is a pulse
+        return np.where(possible, self._products(fit.residuals) / np.sqrt(np.abs(squares)), 0.0)
 
-    def add(self, outlier: Outlier) -> None:
-        column = self.model.filtered(self.model.bridged(columns_of([outlier], len(self.residuals))))[:, 0]
-        column = column - self.basis @ (self.basis.T @ column)
-        column /= np.linalg.norm(column) + 1e-300
-        self.basis = np.column_stack([self.basis, column])
-        self.residuals = self.residuals - column * (column @ self.residuals)
-        self.squares = self.squares - self._products(column) ** 2
-        self.allowed[outlier.kind, outlier.position] = False
+    def entrants(self, kept: Sequence[Outlier], fit: Regression) -> Sequence[Outlier]:
+        """A robust scale keeps them from masking each other."""
+        if len(kept) >= min(MOST_EVENTS, self.df // VALUES_PER_EVENT) or rms(fit.residuals) <= self.model.floor / 10:
+            return []
+        residuals = standardised_residuals(self.model, fit.residuals)
+        usual = robust_scale(residuals)
+        bars = np.full(len(residuals), self.critical)
+        for position, _ in kept:
+            bars[max(position - NEAR, 0) : position + NEAR + 1] = min(NEAR_CRITICAL, self.critical)
+        sizes = np.abs(self.statistics(fit)) / usual
+        if (sizes > bars).any():  # the local scale only makes them smaller
+            sizes /= local_scale(residuals, usual)
+        sizes[sizes <= bars] = 0.0
+        if not sizes.any():
+            return []
+        tied = [Outlier(int(position), int(kind)) for kind, position in np.argwhere(sizes > sizes.max() * (1 - 1e-6))]
+        best = max(tied, key=self._abruptness)
+        return [] if best in kept else [best]
+
+    def margin(self, key: Outlier, kept: Sequence[Outlier], contribution: Contribution) -> float:
+        sigma = self.model.sigma_of(contribution.residuals, contribution.df)
+        is_supported = any(abs(other.position - key.position) <= NEAR for other in kept if other != key)
+        bar = min(NEAR_CRITICAL, self.critical) if is_supported else self.critical
+        return float(np.linalg.norm(contribution.sizes) / (sigma + 1e-300) / bar)
+
+    def _abruptness(self, outlier: Outlier) -> float:
+        """In under three cycles, an event fits as well as its opposite a cycle earlier. The series jumps at one."""
+        changes = np.diff(self.model.values)
+        return abs(changes[max(outlier.position - 1, 0)] - np.median(changes))
+
+    @cached_property
+    def _squares(self) -> tuple[Floats, Floats]:
+        """Of each candidate's filtered column: whole, and less what the model's own columns explain."""
+        trace = self.model.filtered(signal.unit_impulse(len(self.errors)))
+        whole = np.cumsum(np.array([trace, np.cumsum(trace)]) ** 2, axis=1)[:, ::-1]
+        products = self._products(self.model.basis)
+        return whole, whole - np.einsum("kij,kij->ki", products, products)
 
     def _products(self, columns: Floats) -> Floats:
+        if not columns.size:
+            return np.zeros((2, *columns.shape))
         pulses = self.model.traces(columns)
         return np.array([pulses, np.cumsum(pulses[::-1], axis=0)[::-1]])
 
@@ -103,88 +143,47 @@ def having(model: DefaultModel, given: Floats, outliers: Iterable[Outlier]) -> F
     return Found(outliers, model.with_events(np.hstack([given, columns_of(outliers, len(given))])))
 
 
-def search(model: DefaultModel, *, thorough: bool, suspects: Sequence[Outlier] = ()) -> Found:
+def search(model: DefaultModel, critical: float, *, thorough: bool, suspects: Sequence[Outlier] = ()) -> Found:
     """The outliers that an estimated model lacks. A shift that only a `thorough` search shows has not wrecked it.
 
     `suspects` are tried together first: a run of outliers can hide from a search that takes them one by one.
     """
-    found, given, critical = Found([], model), model.events, critical_value(model)
-    most = min(MOST_EVENTS, model.df // VALUES_PER_EVENT)
+    given = model.events
+    found = Found([], model)
+    scan = Scan(model, critical)
     for turn in range(ROUNDS):
-        added = list(suspects) if suspects and not turn else _forward(found, critical, most)
-        if thorough and not added:
-            added = _hidden_step(found, given, critical, most)
-        if not added:
+        wider = list(suspects) if suspects and not turn else stepwise.forward(scan, found.outliers)
+        if thorough and wider == found.outliers:
+            wider += _hidden_step(found, given, scan)
+        if wider == found.outliers:
             break
-        wider = having(found.model, given, found.outliers + added)
-        before, found = found, _backward(wider._replace(model=wider.model.estimated()), given, critical)
+        estimated = having(found.model, given, wider).model.estimated()
+        scan = Scan(estimated.with_events(given), critical)
+        kept = list(stepwise.backward(scan, sorted(wider)))
+        while (moved := _steps_after_pulses(kept, model)) != kept:
+            kept = list(stepwise.backward(scan, moved))
+        before, found = found, having(estimated, given, kept)
         if found.outliers == before.outliers:
             break
     return found
 
 
-def _thresholds(outliers: Sequence[Outlier], n: int, critical: float) -> Floats:
-    thresholds = np.full(n, critical)
-    for position, _ in outliers:
-        thresholds[max(position - NEAR, 0) : position + NEAR + 1] = min(NEAR_CRITICAL, critical)
-    return thresholds
-
-
-def _forward(found: Found, critical: float, most: int) -> list[Outlier]:
-    """The largest first. A robust scale keeps them from masking each other."""
-    model, added = found.model, list[Outlier]()
-    scan, rounding = Scan(model), rounding_error(model.values)
-    while len(found.outliers) + len(added) < most and rms(scan.residuals) > 10 * rounding:
-        residuals = standardised_residuals(model, scan.residuals)
-        usual, thresholds = robust_scale(residuals), _thresholds(found.outliers + added, len(residuals), critical)
-        sizes = np.abs(scan.statistics()) / usual
-        if (sizes > thresholds).any():  # the local scale only makes them smaller
-            sizes /= local_scale(residuals, usual)
-        sizes[sizes <= thresholds] = 0.0
-        if not sizes.any():
-            break
-        kind, position = np.unravel_index(
-            np.argmax(sizes > sizes.max() * (1 - 1e-9)), sizes.shape
-        )  # a pulse wins a tie
-        added.append(Outlier(int(position), int(kind)))
-        scan.add(added[-1])
-    return added
-
-
-def _hidden_step(found: Found, given: Floats, critical: float, most: int) -> list[Outlier]:
+def _hidden_step(found: Found, given: Floats, scan: Scan) -> list[Outlier]:
     """The likeliest level shift, if the likelihood ratio passes it once θ is estimated again."""
     model = found.model
-    sizes = np.abs(Scan(model).statistics()[STEP]) / model.sigma
-    if len(found.outliers) >= most or not sizes.max() > WORTH_A_FIT or model.sigma <= 10 * rounding_error(model.values):
+    sizes = np.abs(scan.statistics(stepwise.regression_on(scan, found.outliers))[STEP]) / model.sigma
+    if not sizes.max() > WORTH_A_FIT or model.sigma <= model.floor / 10:
         return []
     step = Outlier(int(sizes.argmax()), STEP)
     wider = having(model, given, [*found.outliers, step]).model.estimated().estimated()
     gain = model.deviance - wider.deviance - 2 * math.log(rms(model.residuals))
-    return [step] if wider.df * math.expm1(min(gain / model.df, 50)) > critical**2 else []
+    return [step] if wider.df * math.expm1(min(gain / model.df, 50)) > scan.critical**2 else []
 
 
-def _backward(found: Found, given: Floats, critical: float) -> Found:
-    """Drop the weakest until all that are left pass together: one can explain another away."""
-    while found.outliers:
-        ratios, positions = found.t_ratios, np.array([each.position for each in found.outliers])
-        near = np.abs(positions[:, None] - positions) <= NEAR
-        supported = (near & ~np.eye(len(near), dtype=bool)).any(axis=1)
-        margins = ratios / np.where(supported, min(NEAR_CRITICAL, critical), critical)
-        if margins.min() < 1:
-            weakest = found.outliers[int(margins.argmin())]
-            found = having(found.model, given, [each for each in found.outliers if each != weakest])
-        elif (moved := _steps_after_pulses(found)) != set(found.outliers):
-            found = having(found.model, given, moved)
-        else:
-            break
-    return found
-
-
-def _steps_after_pulses(found: Found) -> set[Outlier]:
+def _steps_after_pulses(outliers: Sequence[Outlier], model: DefaultModel) -> list[Outlier]:
     """A step on a pulse's date is the same model as one a date later, which may leave the pulse with nothing to do."""
-    seen = np.flatnonzero(found.model.observed).tolist()
+    seen = np.flatnonzero(model.observed).tolist()
     following = dict(itertools.pairwise(seen[:-1]))
-    return {
-        Outlier(following.get(at, at), STEP) if kind == STEP and (at, PULSE) in found.outliers else Outlier(at, kind)
-        for at, kind in found.outliers
-    }
+    doubled = {each for each in outliers if each.kind == STEP and Outlier(each.position, PULSE) in outliers}
+    later = {Outlier(following.get(position, position), STEP) for position, _ in doubled}
+    return sorted(set(outliers) - doubled | later)

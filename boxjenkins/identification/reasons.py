@@ -25,7 +25,7 @@ MOST_TERMS = 6  # that a reason lists
 LEFT_IN = {
     "recurring": "of a kind that comes back in most cycles",
     "small": "too small to mislead the model",
-    "heavy tails": "no larger than its heavy tails make likely",
+    "heavy tails": "no larger than the series' own tails make likely",
 }
 
 
@@ -116,10 +116,8 @@ def shocks(adjustment: Preadjustment, found: Sequence[Episode], series: TimeSeri
             ratio = max(adjustment.t_ratios[term] for term in terms)
             choice, reason = describe_episode(episode, series), f"It stands out with a t-ratio of {ratio:.1f}"
             if len(episode.terms) == 1 and episode.lasting:
-                choice, reason = (
-                    f"level shift at {series.label(episode.first)}",
-                    f"{choice[0].upper()}{choice[1:]}. {reason}",
-                )
+                reason = f"The level has moved: {choice}. {reason}"
+                choice = f"level shift at {series.label(episode.first)}"
             reason += f", and is fitted as {first_few([repr(term) for term in terms], MOST_TERMS)}."
             reason = f"{reason} {open_question(episode, series) or partial_period(episode, series)}".strip()
             evidence = {"t-ratio": ratio, "critical value": outcome.threshold, "terms": len(terms)}
@@ -152,17 +150,15 @@ def harmonics(choice: Harmonics) -> Decision:
 def seasonal_differences(choice: SeasonalDifferences) -> Decision:
     D, test = choice.D, choice.test
     evidence: Evidence = {}
-    if test is not None:
+    if test is not None and test.rejected and D:  # where that test is known to reject too readily, it is no evidence
+        evidence = {"seasonal strength": choice.strength}
+        reason = f"The season is too strong to leave in (strength {choice.strength:.2f})."
+    elif test is not None:
         evidence = {"seasonal ADF": test.statistic, "p-value": test.p_value, "seasonal strength": choice.strength}
-        ending = {
-            (True, 1): "but the season is too strong to leave in",
-            (True, 0): "and the season is not strong",
-            (False, 1): "and the season is marked",
-            (False, 0): "but the season is too weak to be worth a difference",
-        }[test.rejected, D]
+        ending = "and the season is marked" if D else "but the season is too weak to be worth a difference"
         reason = (
-            f"The seasonal ADF test {_verb(test)} a seasonal unit root ({p_text(test.p_value)}), {ending} "
-            f"(strength {choice.strength:.2f})."
+            f"The seasonal ADF test {_verb(test)} a seasonal unit root ({p_text(test.p_value)}), "
+            f"{'and the season is not strong' if test.rejected else ending} (strength {choice.strength:.2f})."
         )
     elif choice.rule == "variance ratio":
         evidence = {"variance ratio": choice.variance_ratio}
@@ -228,19 +224,12 @@ def _first_difference(choice: Differences) -> str:
             "line": "What is left is an exact line, which one difference makes constant",
             "too short": f"The series is too short for the ADF test ({choice.n} values); {side}",
         }[choice.first]
-    adf, kpss, ratio = choice.tests[0]
+    adf, kpss, _ = choice.tests[0]
     said, statistic = f"ADF {_verb(adf)} a unit root ({p_text(adf.p_value)})", f"{kpss.statistic:.2f}"
     if choice.first == "both agree":
         return f"{said}, and KPSS agrees that the series is stationary ({statistic})"
     if choice.first == "more lags":
         return f"{said}. KPSS finds that the level moves ({statistic}), but not once it allows for the series' memory"
-    if choice.first == "variance rises":
-        return (
-            f"{said}, but KPSS finds the series stationary ({statistic}), and a "
-            f"difference would raise the variance by {ratio - 1:.0%}"
-        )
-    if choice.first == "shifts":
-        return f"{said} between the level shifts. A level that has shifted so often may move again"
     if not adf.rejected:
         return said
     if choice.first == "trend":

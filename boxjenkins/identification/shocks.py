@@ -12,9 +12,9 @@ from scipy import ndimage, special
 
 from boxjenkins.base.least_squares import robust_scale
 from boxjenkins.base.numerics import Floats
-from boxjenkins.identification import outlier_search
+from boxjenkins.identification import outlier_search, stepwise
 from boxjenkins.identification.default_model import DefaultModel
-from boxjenkins.identification.episodes import APART
+from boxjenkins.identification.episodes import NEAR, runs
 from boxjenkins.identification.outlier_search import (
     PULSE,
     STEP,
@@ -29,18 +29,19 @@ from boxjenkins.identification.outlier_search import (
 )
 
 FEWEST_RESIDUALS = 12
-GROSS_LEVEL = 0.003  # for outliers="auto": the chance of a shock in a clean series, if its σ were known
-GROSS = 4.4  # and the least t-ratio
-HARM = 1 / 15  # and the share that it must add to the variance, unless it is so recent that the forecast starts from it
-# A shock must be rarer than the series' own tails make it: so many like it are expected in the whole series. For
-# "auto", one with the shape of the series' ordinary shocks must be rarer still.
-EXPECTED, EXPECTED_ALIKE = {"auto": 0.3, True: 1.0}, 0.05
+LEVELS = {"auto": 0.003, True: 0.05}  # the chance of any outlier in a clean series, if its σ were known
+HARM = 1 / 15  # for "auto": the share that a shock must add to the variance, unless the forecast starts from it
+# A shock is rarer than the series' own tails make it: fewer than so many like it are expected in the whole series.
+EXPECTED = {"auto": 0.05, True: 1.0}
+OTHER_SHAPE = 3  # times as many may be expected of a shape that its ordinary shocks do not have
 TAILS = np.array([2.5, 3, 4, 6, 10, 20, 1e3])  # degrees of freedom of Student's t
 CAP = 5.0  # no other episode counts as more than this, or two shocks would pass for a heavy tail
 PEAK_RANGE = 0.6  # of its usual height, by which a peak that comes every cycle may vary
 RECURRING_SHARE = 0.2  # of its own t-ratio, which the same time in most other cycles must reach
 HOLIDAY_DRIFT = 4 / 365  # of a year
-NEIGHBOURS = 8 * APART  # both kinds on both sides, doubled since the search has chosen the largest
+PLACES = (
+    8  # for a further outlier at each distance: both kinds on both sides, doubled since the search takes the largest
+)
 NEW_LEVEL = 3  # values that it takes to show a new level
 PERSISTENT = -0.5  # with a θ surely above this, most of an ordinary shock stays in the level
 # Sparse demand: this share of the values is the lowest one, and the others come in runs no longer than this on average.
@@ -54,7 +55,7 @@ class Shocks(NamedTuple):
     """What was found. `ignored` counts the episodes that were left in the series, by the reason."""
 
     found: Found
-    threshold: float = np.nan
+    threshold: float = np.nan  # the t-ratio that the search asks of a lone outlier
     ignored: Mapping[str, int] = {}
 
 
@@ -71,36 +72,40 @@ def is_sparse(values: Floats) -> bool:
 def find_shocks(
     model: DefaultModel, cycles: Sequence[float], mode: bool | str, suspects: Iterable[Outlier] = ()
 ) -> Shocks:
-    """The outliers of the episodes that stand out, for outliers="auto" or True."""
-    threshold = critical_value(model) if mode is True else max(GROSS, critical_value(model, GROSS_LEVEL))
-    found = outlier_search.search(model, thorough=mode is True, suspects=sorted(suspects))
+    """The outliers of the episodes that stand out, and neither recur with a cycle nor lie within the series' own tails."""
+    threshold = critical_value(model, LEVELS[mode])
+    found = outlier_search.search(
+        model, critical_value(model, LEVELS[True]), thorough=mode is True, suspects=sorted(suspects)
+    )
     if not found.outliers:
         return Shocks(Found([], model), threshold)
     residuals = standardised_residuals(found.model, found.model.residuals) / found.model.sigma
-    sizes, scale = _sizes(found), local_scale(residuals, robust_scale(residuals))
-    left_in = {
-        run: "recurring"
-        for run, (lead, size) in _episodes(found).items()
-        if _recurs(lead, size, sizes, cycles) or _is_usual_peak(run, model)
-    }
-    alike = {run for run in _episodes(found) if _is_walk(found.model) or all(each.kind == PULSE for each in run)}
-    tails = {run: min(size, CAP) for run, (_, size) in _episodes(found).items() if run in alike - set(left_in)}
-    while True:  # an episode that is left in widens σ for the others, unless it is part of the season
-        before = len(left_in)
-        for run, (lead, size) in _episodes(found).items():
-            others = [other for key, other in tails.items() if key != run]
-            is_harmless = mode == "auto" and size**2 < HARM * model.df and lead < len(sizes) - max(model.m, APART)
-            allowed = EXPECTED_ALIKE if mode == "auto" and run in alike else EXPECTED[mode]
-            if is_harmless or size < threshold * scale[lead]:
-                left_in.setdefault(run, "small")
-            elif run not in left_in and _expected(np.r_[residuals, others], run, found) > allowed:
-                left_in[run] = "heavy tails"
-        if len(left_in) == before:
-            break
-        found = _without(found, model.events, [run for run, why in left_in.items() if why != "recurring"])
-    found, ignored = _without(found, model.events, left_in), Counter(left_in.values())
-    found = having(found.model, model.events, _latest_read(found))
-    return Shocks(found if found.outliers else Found([], model), threshold, ignored)
+    needed = threshold * local_scale(residuals, robust_scale(residuals))
+    if mode == "auto":
+        past = slice(-max(model.m, 2 * NEAR))
+        needed[past] = np.maximum(needed[past], (HARM * model.df) ** 0.5)
+    ratios = dict(zip(found.outliers, found.t_ratios.tolist(), strict=True))
+    episodes = _episodes(found)
+    sizes = _sizes(found)
+    left_in = {run: "recurring" for run in episodes if _recurs(run, sizes, cycles) or _is_usual_peak(run, model)}
+    # The series' own tails make lone pulses, or in a random walk shifts. Other such episodes are part of those tails.
+    is_walk = _is_walk(found.model)
+    ordinary = [run for run in episodes if run not in left_in and (is_walk or (len(run) == 1 and run[0].kind == PULSE))]
+    for run in (run for run in episodes if run not in left_in):
+        own = {each: ratios[each] for each in run}
+        lead = max(own, key=own.__getitem__)
+        others = [min(max(map(ratios.__getitem__, other)), CAP) for other in ordinary if other != run]
+        allowed = EXPECTED[mode] * (1 if run in ordinary else OTHER_SHAPE)
+        if own[lead] < needed[lead.position]:
+            left_in[run] = "small"
+        elif _expected(np.r_[residuals, others], own) > allowed:
+            left_in[run] = "heavy tails"
+    kept = [each for run in episodes if run not in left_in for each in run]
+    ignored = Counter(left_in.values())
+    if not kept:
+        return Shocks(Found([], model), threshold, ignored)
+    found = having(found.model, model.events, kept)
+    return Shocks(having(found.model, model.events, _with_latest_read(found)), threshold, ignored)
 
 
 def _is_walk(model: DefaultModel) -> bool:
@@ -108,56 +113,60 @@ def _is_walk(model: DefaultModel) -> bool:
     return model.m == 1 and model.ma[0] - 2 / model.df**0.5 > PERSISTENT
 
 
-def _latest_read(found: Found) -> set[Outlier]:
-    """The last values cannot show whether a shock will stay. It is taken to behave as the series' other shocks do."""
-    model, outliers = found.model, set(found.outliers)
-    latest = np.flatnonzero(model.observed)[-NEW_LEVEL:].tolist()
-    if _is_recovering(found, latest):
-        last = Outlier(latest[-1], PULSE)
-        return outliers - {last} | {last._replace(kind=STEP)} if last in outliers else outliers
-    if Outlier(latest[-1], PULSE) not in outliers:  # a last value that stands apart confirms no level
+def _with_latest_read(found: Found) -> set[Outlier]:
+    """The last values cannot show whether a shock will stay, so what they hold is read as a new level or as pulses."""
+    outliers = set(found.outliers)
+    latest = np.flatnonzero(found.model.observed)[-NEW_LEVEL:].tolist()
+    if found.outliers[-1].position < latest[0]:
+        return outliers
+    last = Outlier(latest[-1], PULSE)
+    if _is_walk(found.model) or _is_recovering(found, latest):
+        return (outliers - {last}) | {last._replace(kind=STEP)} if last in outliers else outliers
+    if last not in outliers:  # then a step at the first of these is confirmed by the two after it
         latest = latest[1:]
-    late = {each for each in outliers if each.position >= latest[0]}
-    if _is_walk(model):
-        if Outlier(latest[-1], PULSE) not in late:
-            return outliers
-        return outliers - late | {Outlier(each.position, STEP) for each in late}
-    steps = [each for each in late if each.kind == STEP]
-    return outliers - set(steps) | {Outlier(at, PULSE) for at in latest if any(at >= step.position for step in steps)}
+    steps = {each for each in outliers if each.kind == STEP and each.position >= latest[0]}
+    first_step = min((each.position for each in steps), default=math.inf)
+    return (outliers - steps) | {Outlier(position, PULSE) for position in latest if position >= first_step}
 
 
 def _is_recovering(found: Found, latest: Sequence[int]) -> bool:
-    """Whether the last episode has lasted through the latest values, and is past its worst."""
-    if not found.outliers:
+    """Whether the last episode is past its worst, or the last value is back near the level before an earlier shift."""
+    sizes = dict(zip(found.outliers, found.model.coefficients[-len(found.outliers) :], strict=True))
+
+    def effect_since(run: Run) -> Floats:
+        since = [each for each in found.outliers if each.position >= run[0].position]
+        return columns_of(since, latest[-1] + 1) @ [sizes[each] for each in since]
+
+    episodes = _episodes(found)
+    effect = effect_since(episodes[-1])
+    if effect[latest[:-1]].all() and abs(effect[-1]) < np.abs(effect).max():
+        return True
+    shifts = [run for run in episodes if any(each.kind == STEP and each.position < latest[0] for each in run)]
+    if not shifts:
         return False
-    run = list(_episodes(found))[-1]
-    effect = columns_of(run, latest[-1] + 1) @ found.model.coefficients[-len(run) :]
-    return bool(effect[latest[:-1]].all() and abs(effect[-1]) < np.abs(effect).max())
+    effect = effect_since(shifts[-1])
+    return bool(abs(effect[-1]) < abs(effect[latest[0] - 1]) / 2)
 
 
-def _without(found: Found, given: Floats, runs: Iterable[Run]) -> Found:
-    return having(found.model, given, set(found.outliers).difference(*runs))
-
-
-def _episodes(found: Found) -> dict[Run, tuple[int, float]]:
-    """Each run of outliers, with the position and the t-ratio of its strongest."""
-    runs: list[dict[Outlier, float]] = []
-    for outlier, ratio in zip(found.outliers, found.t_ratios.tolist(), strict=True):
-        if not runs or outlier.position - max(runs[-1]).position > APART:
-            runs.append({})
-        runs[-1][outlier] = ratio
-    return {tuple(run): (max(run, key=run.__getitem__).position, max(run.values())) for run in runs}
+def _episodes(found: Found) -> list[Run]:
+    sizes = found.model.coefficients[len(found.model.coefficients) - len(found.outliers) :]
+    shifts = [size * (each.kind == STEP) for each, size in zip(found.outliers, sizes, strict=True)]
+    spans = [(each.position, each.position) for each in found.outliers]
+    return [tuple(found.outliers[run]) for run in runs(spans, shifts)]
 
 
 def _sizes(found: Found) -> Floats:
     """At each date, the t-ratio of the outlier that is there or of the likelier one that could be."""
-    sizes = np.abs(Scan(found.model).statistics()).max(axis=0) / found.model.sigma
+    scan = Scan(found.model, np.inf)
+    sizes = np.abs(scan.statistics(stepwise.regression_on(scan, []))).max(axis=0) / found.model.sigma
     np.maximum.at(sizes, [each.position for each in found.outliers], found.t_ratios)
     return sizes
 
 
-def _recurs(position: int, size: float, sizes: Floats, cycles: Sequence[float]) -> bool:
-    """Whether most other cycles stand out at the same time, give or take the drift of a holiday."""
+def _recurs(run: Run, sizes: Floats, cycles: Sequence[float]) -> bool:
+    """Whether most other cycles stand out when its strongest outlier does, give or take the drift of a holiday."""
+    position = max((each.position for each in run), key=sizes.__getitem__)
+    size = sizes[position]
     for cycle in cycles:
         slack = 0 if cycle == int(cycle) else math.ceil(cycle * HOLIDAY_DRIFT)
         turns = np.arange(-(position // cycle), (len(sizes) - 1 - position) // cycle + 1)
@@ -181,12 +190,13 @@ def _is_usual_peak(run: Run, model: DefaultModel) -> bool:
     return bool(abs(heights[turn] - usual) < PEAK_RANGE * abs(usual))
 
 
-def _expected(residuals: Floats, run: Run, found: Found) -> float:
+def _expected(residuals: Floats, t_ratios: Mapping[Outlier, float]) -> float:
     """How many such runs the series' own tails would give it, by Student's t with each tail weighed by its likelihood.
 
-    The strongest outlier could fall on any date, and each further one on any date close to it.
+    The strongest outlier could fall on any date, and each further one on any date within the run.
     """
-    ratios = np.sort(found.t_ratios[[found.outliers.index(each) for each in run]])[::-1]
+    ratios = np.sort(list(t_ratios.values()))[::-1]
+    places = PLACES * max(max(t_ratios).position - min(t_ratios).position, 2 * NEAR)
     squares, df = residuals[np.isfinite(residuals)] ** 2, TAILS[:, None]
     variances = np.ones_like(df)
     for _ in range(8):  # the EM algorithm
@@ -194,5 +204,5 @@ def _expected(residuals: Floats, run: Run, found: Found) -> float:
     densities = -special.betaln(0.5, df / 2) - np.log(df * variances) / 2
     loglik = (densities - (df + 1) / 2 * np.log1p(squares / (df * variances))).sum(axis=1)
     chances = 2 * special.stdtr(df, -ratios / variances**0.5)
-    further = np.minimum(NEIGHBOURS * chances[:, 1:], 1.0).prod(axis=1)
+    further = np.minimum(places * chances[:, 1:], 1.0).prod(axis=1)
     return float(len(squares) * special.softmax(loglik) @ (chances[:, 0] * further))

@@ -2,17 +2,23 @@
 
 from __future__ import annotations
 
+import inspect
+
 import numpy as np
 from scipy import special
 from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
+from statsmodels.tsa.stattools import adfuller
 
 from boxjenkins.base.hypothesis_test import LEVEL, LEVELS, HypothesisTest
 from boxjenkins.base.least_squares import (
     detrended,
     lagged,
+    lengths,
     nested_deviances,
+    regress,
     rms,
     rounding_error,
+    span,
     standardised,
 )
 from boxjenkins.base.numerics import Floats
@@ -29,16 +35,17 @@ OVER_REJECTS = (
     "This test also rejects a true seasonal unit root when the season changes only slowly, as it does under the "
     "airline model. A rejection alone is no reason to leave a strong season undifferenced."
 )
+_AS_TUPLE = {"result_object": False} if "result_object" in inspect.signature(adfuller).parameters else {}  # from 0.15
 AROUND = {"n": "around zero", "c": "around a constant", "ct": "around a linear trend"}
 
 
 def adf(
     values: Floats, lags: int | None = None, regression: str = "c", *, of: str = "", integrated: int = 1, note: str = ""
 ) -> HypothesisTest:
-    """`integrated` counts the series and the regressors taken out of it: Engle and Granger's tables allow for them.
+    """statsmodels' `adfuller`, with Engle and Granger's tables if `integrated` counts regressors beside the series.
 
-    The tables are statsmodels'. Its `adfuller` builds a full OLS result for each lag, which triples the time of a
-    short fit, and warns through the process-wide filters where lags are collinear.
+    The lags are those of its `autolag="BIC"`. That would keep a regression for each, which on a long series takes
+    hundreds of megabytes.
     """
     n = len(values)
     values = values / rms(values) if regression == "n" else standardised(values)
@@ -46,13 +53,15 @@ def adf(
     if lags is None:
         most = max(min(int(np.cbrt(n) + 1e-9), MOST_LAGS, n // 2 - len(regression) - 3), 0)
         base = _dickey_fuller_columns(values, 0, regression)[most:]
-        history = lagged(change, range(1, most + 1), most)
-        deviances = nested_deviances(change[most:], base, history, constant=False)
-        lags = int(np.argmin(deviances + np.arange(most + 1) * np.log(n - 1 - most)))
+        lags = _lags_by_bic(change[most:], base, lagged(change, range(1, most + 1), most))
+    columns = _dickey_fuller_columns(values, lags, regression)
+    with_target = np.column_stack([columns, change[lags:]])
     if rms(change - change.mean()) <= rounding_error(values):
         statistic = 0.0  # an exact line never turns back
+    elif span(with_target, redundant=NEGLIGIBLE)[0].shape[1] < with_target.shape[1]:
+        statistic = _last_t_ratio(change[lags:], columns)  # without noise, adfuller warns and divides rounding errors
     else:
-        statistic = _last_t_ratio(change[lags:], _dickey_fuller_columns(values, lags, regression))
+        statistic = float(adfuller(values, lags, regression, autolag=None, **_AS_TUPLE)[0])
     critical = mackinnoncrit(integrated, regression, n - 1 - lags)
     return HypothesisTest(
         name=f"ADF test{of}",
@@ -66,6 +75,11 @@ def adf(
     )
 
 
+def _lags_by_bic(target: Floats, base: Floats, history: Floats) -> int:
+    deviances = nested_deviances(target, base, history, constant=False)
+    return int(np.argmin(deviances + np.arange(len(deviances)) * np.log(len(target))))
+
+
 def _dickey_fuller_columns(values: Floats, lags: int, regression: str) -> Floats:
     """The constant and trend if any, the lagged differences, and last the lagged level."""
     time = np.arange(lags, len(values) - 1) / len(values)
@@ -75,9 +89,10 @@ def _dickey_fuller_columns(values: Floats, lags: int, regression: str) -> Floats
 
 def _last_t_ratio(target: Floats, columns: Floats) -> float:
     """Of the last column, by least squares. Where nothing is left but rounding error, no last digit decides it."""
-    pair, others = np.column_stack([columns[:, -1], target]), columns[:, :-1]
-    coefficients, _, rank, _ = np.linalg.lstsq(others, pair, rcond=NEGLIGIBLE)
-    column, rest = (pair - others @ coefficients).T
+    others = columns[:, :-1][:, lengths(columns[:, :-1]) > NEGLIGIBLE]
+    partial = regress(np.column_stack([columns[:, -1], target]), others, redundant=NEGLIGIBLE)
+    column, rest = partial.residuals.T
+    rank = partial.basis.shape[1]
     if rms(column) <= NEGLIGIBLE or rms(rest) <= NEGLIGIBLE * rms(target):
         return 0.0
     slope = column @ rest / (column @ column)
@@ -131,9 +146,7 @@ def seasonal_adf(values: Floats, m: int, lags: int | None = None, *, note: str =
     levels = np.column_stack([differenced(values, 0, 1, m)[:-1], np.diff(values)[:-m]])
     if lags is None:
         most = min(SEASONAL_LAGS, (len(target) - 4) // 4)
-        history = lagged(target, range(1, most + 1), most)
-        deviances = nested_deviances(target[most:], levels[most:], history, constant=False)
-        lags = int(np.argmin(deviances + np.arange(most + 1) * np.log(len(target) - most)))
+        lags = _lags_by_bic(target[most:], levels[most:], lagged(target, range(1, most + 1), most))
     columns = np.column_stack([lagged(target, range(1, lags + 1), lags), levels[lags:]])
     statistic, centre = _last_t_ratio(target[lags:], columns), -np.sqrt(2 / m) / 3
     p_value = float(special.ndtr(statistic - centre))

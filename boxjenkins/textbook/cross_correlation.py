@@ -11,6 +11,7 @@ import pandas as pd
 from boxjenkins.base import display
 from boxjenkins.base.display import Displayable
 from boxjenkins.base.hypothesis_test import Z, p_text
+from boxjenkins.base.least_squares import regress
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.base.wording import plural
 from boxjenkins.cycle.input_models import input_model
@@ -143,5 +144,5 @@ def _filtered(own: Fit, values: Floats) -> Floats:
     rows = np.flatnonzero(counted_rows(own.spec, values[:end]) & np.isfinite(white).all(axis=1))
     target, known = white[rows, 0], white[rows, 1:]
     filtered = np.full(len(values), np.nan)
-    filtered[rows] = target - known @ np.linalg.lstsq(known, target, rcond=None)[0] if known.size else target
+    filtered[rows] = regress(target, known).residuals
     return filtered

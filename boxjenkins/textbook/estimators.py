@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from boxjenkins.auto import estimate
-from boxjenkins.base.least_squares import rms
+from boxjenkins.base.least_squares import regress, rms
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.errors import InputError, warn
 from boxjenkins.estimation.fit import Fit, regression_columns
@@ -89,11 +89,9 @@ def _least_squares(fit: Fit, arma: Floats) -> _Line:
     prediction = dataclasses.replace(fit, params=np.r_[arma, coefficients]).one_step
     target = ((fit.problem.values - prediction.mean) / prediction.spread)[rows]
     columns = prediction.slopes[rows] / prediction.spread[rows, None]
-    size = np.abs(columns).max(axis=0)
-    inverse = np.linalg.pinv(columns / size)
-    change = inverse @ target / size
-    sigma = rms(target - columns @ change) * np.sqrt(len(target) / (len(target) - len(change)))
-    return _Line(coefficients + change, sigma * np.linalg.norm(inverse, axis=1) / size)
+    change, residuals, _, root = regress(target, columns)
+    sigma = rms(residuals) * np.sqrt(len(target) / (len(target) - len(change)))
+    return _Line(coefficients + change, sigma * np.linalg.norm(root, axis=1))
 
 
 def _errors(fit: Fit, line: _Line, start: Floats | None) -> Fit:

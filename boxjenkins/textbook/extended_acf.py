@@ -11,7 +11,7 @@ import pandas as pd
 from statsmodels.tsa.stattools import acf
 
 from boxjenkins.base.display import Displayable
-from boxjenkins.base.least_squares import lagged, standardised
+from boxjenkins.base.least_squares import lagged, regress, standardised
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.errors import InputError, whole_number
 from boxjenkins.series.timeseries import prepare
@@ -91,7 +91,8 @@ def _correlations(z: Floats, max_p: int, max_q: int) -> Floats:
 
 
 def _autoregression(z: Floats, order: int) -> Floats:
-    ar, _, rank, _ = np.linalg.lstsq(lagged(z, range(1, order + 1), order), z[order:], rcond=1e-10)
+    ar, _, basis, _ = regress(z[order:], lagged(z, range(1, order + 1), order))
+    rank = basis.shape[1]
     if rank < order:
         raise _undefined()
     return np.asarray(ar, dtype=float)

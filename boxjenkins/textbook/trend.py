@@ -12,6 +12,7 @@ import pandas as pd
 from boxjenkins.auto import estimate
 from boxjenkins.base.display import Displayable
 from boxjenkins.base.hypothesis_test import HypothesisTest, chi_squared_test
+from boxjenkins.base.least_squares import regress
 from boxjenkins.base.numerics import numerical
 from boxjenkins.base.progress import check_progress
 from boxjenkins.base.seeds import generator
@@ -162,4 +163,4 @@ def _wald(fit: Fit, df: int) -> float:
     if not np.isfinite(errors).all():
         return np.nan
     z, correlation = fit.params[-df:] / errors, fit.covariance[-df:, -df:] / np.outer(errors, errors)
-    return float(z @ np.linalg.lstsq(correlation, z, rcond=None)[0])
+    return float(z @ regress(z, correlation).coefficients)

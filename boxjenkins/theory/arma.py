@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-import numpy as np
-from scipy import signal
+from collections.abc import Callable
+from typing import Any, Literal, NamedTuple
 
+import numpy as np
+from statsmodels.tsa.statespace.tools import constrain_stationary_univariate, unconstrain_stationary_univariate
+
+from boxjenkins.base.least_squares import EPSILON
 from boxjenkins.base.numerics import Floats
-from boxjenkins.theory.spec import Spec, inverse_roots, lag_polynomial
+from boxjenkins.theory.spec import Spec, inverse_roots
 
 SIGNS = (-1.0, 1.0, -1.0, 1.0)  # from coefficients to the c of 1 + c₁z + …
-# A model with a root at the unit circle is a difference too many or too few in disguise. The likelihood piles up
-# there by chance, and the forecasts are overconfident. Such a model wins only by a decisive lead in the criterion.
-HANDICAP = 10.0
 # The limits on an inverse root. A long series can tell a nearer one from 1: down to 1 − c/n, for these c.
 AR_LIMIT, AR_RESOLUTION, MA_LIMIT, MA_RESOLUTION = 0.99, 2.0, 0.95, 5.0
+WALL = 1e3  # the loss for each value where there is no likelihood: an optimiser cannot step back from infinity
+FARTHEST = 500.0  # an unconstrained coefficient of this size is a partial autocorrelation within 2e-6 of 1
 START_LIMITS = (0.999, 0.995) * 2  # the largest inverse roots that a climb starts from
-MEMORY = 4000  # lags after which an impulse response no longer adds to the information
 
 
 def reflected(coefficients: Floats, limit: float = 1.0) -> Floats:
@@ -39,6 +41,46 @@ def admissible(spec: Spec, params: Floats) -> Floats:
     return np.concatenate([sign * reflected(sign * part, limit) for part, sign, limit in parts])
 
 
+def invertible(spec: Spec, params: Floats, held: np.ndarray) -> Floats:
+    """With the MA roots outside the unit circle, but for a factor that holds a coefficient."""
+    params = params.copy()
+    for part, fixed in zip(spec.split(params)[1::2], spec.split(held)[1::2], strict=True):
+        if not fixed.any():
+            part[:] = reflected(part)
+    return params
+
+
+def constrained(spec: Spec, point: Floats, held: np.ndarray) -> Floats:
+    """Through SARIMAX's map from any numbers to stationary AR factors, but for one that holds a coefficient."""
+    return _with_ar_mapped(constrain_stationary_univariate, spec, point, held)
+
+
+def unconstrained(spec: Spec, params: Floats, held: np.ndarray) -> Floats:
+    return _with_ar_mapped(unconstrain_stationary_univariate, spec, params, held)
+
+
+def _with_ar_mapped(function: Callable[[Floats], Floats], spec: Spec, values: Floats, held: np.ndarray) -> Floats:
+    values = values.copy()
+    for part, fixed in zip(spec.split(values)[::2], spec.split(held)[::2], strict=True):
+        if len(part) and not fixed.any():
+            part[:] = function(part)
+    return values
+
+
+def optimiser_options(n: int, count: int, tolerance: float) -> dict[str, Any]:
+    """For L-BFGS-B on −loglik/n, to stop about `tolerance` below the top.
+
+    The bounds keep AR roots off the unit circle. They also make its first step the slope, which suits a good start,
+    where otherwise that step has length 1.
+    """
+    return {
+        "bounds": [(-FARTHEST, FARTHEST)] * count,
+        "pgtol": 0.3 * (tolerance / n) ** 0.5,  # a slope g leaves about n·g²/2 to gain, and more along a ridge
+        "factr": 0.03 * tolerance / n / EPSILON,  # a step along a ridge gains a small part of what is left
+        "epsilon": 1e-6,
+    }
+
+
 def factor_roots(spec: Spec, params: Floats) -> list[np.ndarray]:
     """The inverse roots of each of the four polynomials, the seasonal ones as polynomials in Bᵐ."""
     return [inverse_roots(sign * part) for part, sign in zip(spec.split(params), SIGNS, strict=True)]
@@ -48,36 +90,30 @@ def is_stationary(spec: Spec, params: Floats) -> bool:
     return bool((np.abs(np.concatenate(factor_roots(spec, params)[::2])) < 1).all())
 
 
-def root_warning(spec: Spec, params: Floats, n: int) -> str:
-    """What is doubtful about the roots, or "". A root inside the unit circle stands for its reciprocal."""
+class DoubtfulRoot(NamedTuple):
+    """A model with a root at the unit circle is a difference too many or too few in disguise.
+
+    The likelihood piles up there by chance, and the forecasts are overconfident. It wins only by a decisive lead.
+    """
+
+    side: Literal["AR", "MA"]
+    modulus: float
+
+    def __str__(self) -> str:
+        return f"{self.side} root at the unit circle ({self.modulus:.3f})"
+
+
+def doubtful_root(spec: Spec, params: Floats, n: int) -> DoubtfulRoot | None:
+    """A root inside the unit circle stands for its reciprocal."""
     ar, ma, sar, _ = map(_nearest_root, spec.split(params), SIGNS)
     if max(ar, sar) > max(AR_LIMIT, 1 - AR_RESOLUTION / n):
-        return f"AR root at the unit circle ({1 / max(ar, sar):.3f})"
+        return DoubtfulRoot("AR", 1 / max(ar, sar))
     if ma > max(MA_LIMIT, 1 - MA_RESOLUTION / n):
-        return f"MA root at the unit circle ({1 / ma:.3f})"
-    return ""
+        return DoubtfulRoot("MA", 1 / ma)
+    return None
 
 
 def _nearest_root(part: Floats, sign: float) -> float:
     """How near to the unit circle the nearest root of a factor lies, from 0 to 1, on whichever side."""
     roots = inverse_roots(sign * part) if len(part) > 1 else part
     return max([size if size < 1 else 1 / size for size in map(abs, roots.tolist())] or [0.0])
-
-
-def information(spec: Spec, params: Floats, n: int) -> Floats:
-    """Fisher's information about the coefficients in n values (Box and Jenkins, section 7.2).
-
-    Lag t is counted the n − t times that the sample holds it, so the result stays finite on the unit circle.
-    One is added to the diagonal, since no coefficient is uncertain by much more than 1 even where roots cancel.
-    """
-    length = max(min(n, MEMORY), 1)
-    impulse = signal.unit_impulse(length)
-    responses = np.zeros((spec.n_arma, length))
-    row = 0
-    for part, sign, step in zip(spec.split(params), SIGNS, (1, 1, spec.m, spec.m), strict=True):
-        if len(part):
-            response = signal.lfilter([1.0], lag_polynomial(reflected(sign * part), step), impulse)
-            for lag in range(step, step * len(part) + 1, step):
-                responses[row, lag:] = response[: max(length - lag, 0)]
-                row += 1
-    return (responses * (n - np.arange(length))) @ responses.T + np.eye(spec.n_arma)

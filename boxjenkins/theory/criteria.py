@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 
 CRITERIA = {"aicc": "AICc", "aic": "AIC", "bic": "BIC"}
+DECISIVE_LEAD = 10.0  # a model this far behind in a criterion has no support (Burnham and Anderson)
 
 
 def penalty(criterion: str, k: int, n: int) -> float:

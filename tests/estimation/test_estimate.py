@@ -107,13 +107,13 @@ def test_the_statsmodels_result_takes_the_regressors_by_name():
 
 
 def test_a_fit_that_does_not_converge_is_tried_from_other_starts_and_then_reported(monkeypatch):
-    starts, maximise = [], sarimax.Likelihood.maximise
+    starts, maximise = [], sarimax.maximise
 
-    def never_converges(self, start):
+    def never_converges(spec, data, start, **options):
         starts.append(tuple(start))
-        return maximise(self, start)._replace(converged=False)
+        return maximise(spec, data, start, **options)._replace(converged=False)
 
-    monkeypatch.setattr(sarimax.Likelihood, "maximise", never_converges)
+    monkeypatch.setattr(sarimax, "maximise", never_converges)
     with pytest.warns(bj.BoxJenkinsWarning, match="did not converge"):
         model = bj.estimate(bj.datasets.load("nile"), (1, 0, 1))
     checks = model.diagnose()

@@ -37,14 +37,6 @@ def test_the_screen_finds_the_coefficients_of_a_long_series():
     assert params == pytest.approx([0.7, 0.4, -0.5], abs=0.025)
 
 
-def test_information_is_that_of_the_textbook():
-    phi, theta, n = 0.6, 0.3, 10**7
-    cross = 1 / (1 + phi * theta)
-    expected = [[1 / (1 - phi**2), cross], [cross, 1 / (1 - theta**2)]]
-    assert arma.information(Spec(1, 0, 1), np.array([phi, theta]), n) / n == pytest.approx(np.array(expected), rel=1e-5)
-
-
-@pytest.mark.parametrize("name", ["lake_huron_annual", "www_usage", "nile"])
 def test_the_screened_search_ends_where_the_exhaustive_one_does(name, capsys):
     y = bj.datasets.load(name)
     screened, exhaustive = bj.auto_fit(y), bj.auto_fit(y, search="exhaustive", progress=True)

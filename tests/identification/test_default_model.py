@@ -9,6 +9,7 @@ import boxjenkins as bj
 from boxjenkins.base.numerics import numerical
 from boxjenkins.identification.default_model import default_model
 from boxjenkins.identification.outlier_search import PULSE, STEP, Outlier, Scan, having
+from boxjenkins.identification.stepwise import regression_on
 
 LOGS, NONE = np.log(bj.datasets.load("airline").to_numpy()), np.empty((144, 0))
 MODEL = default_model(LOGS, NONE, NONE, 12).estimated()
@@ -27,4 +28,7 @@ def test_the_scan_gives_at_every_date_what_a_fit_there_gives(position, kind):
         LOGS, (0, 1, 1), (0, 1, 1, 12), terms=term, fixed=dict(zip(("ma1", "sma1"), MODEL.ma, strict=True))
     )
     assert wider.coefficients[0] == pytest.approx(fit.coefficients["estimate"].iloc[-1], abs=1e-5)
-    assert numerical(Scan(MODEL).statistics)()[kind, position] == pytest.approx(wider.t_ratios[0] * wider.sigma)
+    scan = Scan(MODEL, critical=4)
+    assert numerical(scan.statistics)(regression_on(scan, []))[kind, position] == pytest.approx(
+        wider.t_ratios[0] * wider.sigma
+    )

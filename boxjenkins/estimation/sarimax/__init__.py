@@ -1,8 +1,21 @@
 """The one adapter to statsmodels' SARIMAX: every coefficient, likelihood and forecast comes through here."""
 
-from boxjenkins.estimation.sarimax.filtering import Filtered, Projection, kalman
-from boxjenkins.estimation.sarimax.likelihood import Likelihood
+from boxjenkins.estimation.sarimax.covariance import covariance
+from boxjenkins.estimation.sarimax.filtering import Filtered, Projection, kalman, whitened
+from boxjenkins.estimation.sarimax.maximum import Solution, default_start, evaluated, maximise
 from boxjenkins.estimation.sarimax.results import results
 from boxjenkins.estimation.sarimax.smoothing import smooth
 
-__all__ = ["Filtered", "Likelihood", "Projection", "kalman", "results", "smooth"]
+__all__ = [
+    "Filtered",
+    "Projection",
+    "Solution",
+    "covariance",
+    "default_start",
+    "evaluated",
+    "kalman",
+    "maximise",
+    "results",
+    "smooth",
+    "whitened",
+]

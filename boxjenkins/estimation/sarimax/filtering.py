@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy import linalg, signal
 from statsmodels.tsa.statespace import kalman_filter
 
-from boxjenkins.base.least_squares import delayed
+from boxjenkins.base.caching import cached_property
+from boxjenkins.base.least_squares import delayed, regress
 from boxjenkins.base.numerics import Floats
-from boxjenkins.estimation.sarimax.models import model_for, parameters, system
-from boxjenkins.estimation.scaling import baseline
+from boxjenkins.estimation.sarimax.models import System, model_for, system_of
+from boxjenkins.estimation.scaling import baseline, counted_rows
 from boxjenkins.theory.spec import Spec, difference_polynomial, differenced
 
 LEAN = kalman_filter.MEMORY_CONSERVE & ~kalman_filter.MEMORY_NO_FORECAST & ~kalman_filter.MEMORY_NO_LIKELIHOOD
@@ -33,7 +35,8 @@ class Projection(NamedTuple):
         return np.cumsum(self.psi**2) + np.einsum("ij,ij->i", self.loadings, self.loadings)
 
 
-class State(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class State:
     """The filter's state for the step after the data. Forecasts need nothing else of the past."""
 
     spec: Spec
@@ -41,9 +44,13 @@ class State(NamedTuple):
     mean: Floats
     covariance: Floats
 
+    @cached_property
+    def _system(self) -> System:
+        return system_of(self.spec, self.coefficients)
+
     def project(self, h: int) -> Projection:
         """Carry the state on by SARIMAX's own matrices. A step costs states², where its filter's costs states³."""
-        design, transition, shock = system(self.spec, self.coefficients)
+        design, transition, shock = self._system
         rows = _rows_ahead(design, transition, h)
         variances, axes = np.linalg.eigh(np.nan_to_num(self.covariance - np.outer(shock, shock)))
         # The symmetric root, since the signs of eigenvectors differ between processors.
@@ -78,6 +85,17 @@ def kalman(spec: Spec, coefficients: Floats, series: Floats, columns: Floats) ->
     return Filtered(start + mean, variance, state)
 
 
+def whitened(spec: Spec, coefficients: Floats, series: Floats, columns: Floats) -> tuple[Floats, Floats]:
+    """The one-step errors of the series and then the columns, each with the variance σ²; and their own variances.
+
+    The rows are those that enter the likelihood. Least squares on them is generalised least squares.
+    """
+    mean, variance, _ = kalman(spec, coefficients, series, columns)
+    errors = (np.column_stack([series, columns]) - mean) / np.sqrt(variance)[:, None]
+    rows = counted_rows(spec, series)
+    return errors[rows], variance[rows]
+
+
 def through_gains(
     spec: Spec, coefficients: Floats, gains: Floats, columns: Floats, start: Floats | None = None
 ) -> tuple[Floats, Floats]:
@@ -94,7 +112,7 @@ def through_gains(
     # From SARIMAX's state to what it adds to each of the next equations. Without differences they are the same.
     to_equations = np.eye(size)
     if spec.n_lost:
-        to_equations = delayed(ar[:size], size) @ _rows_ahead(*system(spec, coefficients)[:2], size)
+        to_equations = delayed(ar[:size], size) @ _rows_ahead(*system_of(spec, coefficients)[:2], size)
     bands = np.zeros((size + 1, n + size), order="F")
     bands[1:, :n] = to_equations @ gains + ar[1:, None]
     known = signal.lfilter(ar, [1.0, 0.0], np.vstack([columns, np.zeros((size, k))]), axis=0)
@@ -102,7 +120,7 @@ def through_gains(
         known[:size] -= to_equations @ start
     errors = linalg.lapack.dtbtrs(bands, known, uplo="L", diag="U")[0]
     # With differences several states give the same predictions, and any of them will do.
-    final = np.linalg.lstsq(to_equations, np.nan_to_num(errors[n:]), rcond=None)[0] if spec.n_lost else errors[n:]
+    final = regress(np.nan_to_num(errors[n:]), to_equations).coefficients if spec.n_lost else errors[n:]
     return columns - errors[:n], -final
 
 
@@ -126,7 +144,7 @@ def _run(spec: Spec, coefficients: Floats, data: Floats) -> Filtered:
     for first in range(0, len(data), length):
         series, columns = data[first : first + length, 0], data[first : first + length, 1:]
         model = model_for(spec, series, is_whole=is_whole)
-        model.update(parameters(spec, coefficients))
+        model.update(np.append(coefficients, 1.0))
         if state:
             model.ssm.initialize_known(state.mean[:, 0].copy(), state.covariance)
         result = model.ssm.filter(conserve_memory=conserve)
