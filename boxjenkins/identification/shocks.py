@@ -72,7 +72,7 @@ def is_sparse(values: Floats) -> bool:
 def find_shocks(
     model: DefaultModel, cycles: Sequence[float], mode: bool | str, suspects: Iterable[Outlier] = ()
 ) -> Shocks:
-    """The outliers of the episodes that stand out, and neither recur with a cycle nor lie within the series' own tails."""
+    """The outliers of the episodes that stand out, do not recur, and lie beyond the series' own tails."""
     threshold = critical_value(model, LEVELS[mode])
     found = outlier_search.search(
         model, critical_value(model, LEVELS[True]), thorough=mode is True, suspects=sorted(suspects)
@@ -88,7 +88,7 @@ def find_shocks(
     episodes = _episodes(found)
     sizes = _sizes(found)
     left_in = {run: "recurring" for run in episodes if _recurs(run, sizes, cycles) or _is_usual_peak(run, model)}
-    # The series' own tails make lone pulses, or in a random walk shifts. Other such episodes are part of those tails.
+    # The series' own tails make lone pulses, or in a random walk shifts. Other such episodes count as tails.
     is_walk = _is_walk(found.model)
     ordinary = [run for run in episodes if run not in left_in and (is_walk or (len(run) == 1 and run[0].kind == PULSE))]
     for run in (run for run in episodes if run not in left_in):

@@ -72,8 +72,8 @@ def test_the_criterion_decides_the_ranking():
 
 
 def test_a_root_at_the_unit_circle_wins_only_by_a_decisive_lead():
-    assert "MA root" in arma.root_warning(Spec(0, 1, 1), np.array([-1.0]), 100)
-    assert arma.root_warning(Spec(1, 0, 1), np.array([0.9, -0.5]), 100) == ""
+    assert arma.doubtful_root(Spec(0, 1, 1), np.array([-1.0]), 100) == ("MA", 1)
+    assert arma.doubtful_root(Spec(1, 0, 1), np.array([0.9, -0.5]), 100) is None
     overdifferenced = bj.auto_fit(bj.Process().simulate(300, seed=0), period=1, d=1, constant=False)
     assert overdifferenced.order == (0, 1, 1)
     assert "accept this weakness" in next(each.reason for each in overdifferenced.decisions if each.step == "orders")
