@@ -52,11 +52,31 @@ _COUNT = range(1_000_001)
 _ORDER = range(1_001)
 _SPEC = {**dict.fromkeys("pdqPDQ", _ORDER), "m": _COUNT[1:], "constant": bool}
 _TRANSFORM = {"lambda": Nullable(float), "centre": float, "peak": float, "tangent_from": Later(float, 10.0)}
-_HOLIDAY = {"name": str, "days": [_DAY], "observed": [_DAY]}
-_HOLIDAYS = {
-    "countries": [{"code": str, "holidays": [_HOLIDAY], "years": [range(10_000)], "weekend": [range(7)]}],
-    "events": [_HOLIDAY],
+_HOLIDAY = {
+    "name": str,
+    "days": [_DAY],
+    "observed": [_DAY],
+    "earlier": Later([{"name": str, "until": _DAY}], []),
+    "times": Later([{"start": _INT64, "end": _INT64, "offset": Nullable(_INT64)}], []),
 }
+_VARIANT = {
+    "observed": bool,
+    "categories": [str],
+    "weekend": [range(7)],
+    "years": [range(10_000)],
+    "without": [_DAY],
+    "worked": [_DAY],
+}
+_COUNTRY = {
+    "code": str,
+    "holidays": [_HOLIDAY],
+    "years": [range(10_000)],
+    "weekend": [range(7)],
+    "weekend_exceptions": Later([_DAY], []),
+    "worked": Later([_DAY], []),
+    "variant": Later(_VARIANT, {}),
+}
+_HOLIDAYS = {"countries": [_COUNTRY], "events": [_HOLIDAY], "to_observed": Later(range(366), 3)}
 _TERM = Named(Either(PLAIN, [str], _HOLIDAYS))  # "kind", and the fields of that kind of term
 _LAG = range(MAX_LAG + 1)
 _RESPONSE = {"lags": [_LAG], "delta": [float], "omega": [float], "start": float}
@@ -95,6 +115,7 @@ CALENDAR = {
     "closed_times": Later([range(7 * 86_400_000_000)], []),
     "fiscal": Later(Nullable(_FISCAL_YEAR), None),
     "local": Later(bool, False),
+    "days_off": Later([_DAY], []),
 }
 BOUNDS = {"max_p": Nullable(int), "max_q": Nullable(int), "max_P": int, "max_Q": int, "max_order": int}
 UNSET_BOUNDS = {"max_p": None, "max_q": None, "max_P": 2, "max_Q": 2, "max_order": 5}  # as a file spells them
