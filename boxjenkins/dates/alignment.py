@@ -154,7 +154,7 @@ def find_calendar(index: pd.Index) -> tuple[CalendarMatch, list[Decision]]:
         if calendar.fiscal.assumed:
             reason += " That is the commonest of several rules that fit these dates."
     calendar = replace(calendar, closed_times=closed_times(calendar, steps))
-    decisions = [Decision("dates", calendar.description, reason), *closure_decisions(calendar)]
+    decisions = [Decision("dates", calendar.description, reason), *closure_decisions(calendar, steps)]
     return fit._replace(calendar=calendar), decisions
 
 

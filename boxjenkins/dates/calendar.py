@@ -27,7 +27,6 @@ from boxjenkins.dates.instants import (
     times_of_week,
     to_index,
     to_instants,
-    weekday_numbers,
 )
 from boxjenkins.dates.names import MONTH_NAMES, MONTHS, WEEKDAY_NAMES, describe
 from boxjenkins.errors import InputError
@@ -61,6 +60,7 @@ class Calendar:
             step keeps its number, so that the seasons stay in line, but it is not forecast.
         fiscal: The year of 52 or 53 weeks, if the unit is "fiscal".
         local: Whether steps within a day go by the zone's clock, so that one which it skips is closed.
+        days_off: The holidays, counted from 1970, that a day of the month rolls past as well.
     """
 
     form: str = "count"
@@ -78,9 +78,10 @@ class Calendar:
     closed_times: tuple[int, ...] = ()
     fiscal: FiscalYear | None = None
     local: bool = False
+    days_off: tuple[int, ...] = ()
 
     def __post_init__(self) -> None:
-        for name in ("weekdays", "days", "times", "closed_days", "closed_times"):  # JSON gives lists
+        for name in ("weekdays", "days", "times", "closed_days", "closed_times", "days_off"):  # JSON gives lists
             object.__setattr__(self, name, tuple(getattr(self, name)))
         if isinstance(self.fiscal, dict):
             object.__setattr__(self, "fiscal", FiscalYear(**self.fiscal))
@@ -126,11 +127,12 @@ class Calendar:
 
     def instants(self, steps: Ints) -> Ints:
         """The instant of each step."""
+        steps = np.asarray(steps, dtype=np.int64)
         if self.unit == "instant":
             offsets = steps * self.span
             return self.origin + (offsets if offsets.dtype.kind == "i" else np.rint(offsets).astype(np.int64))
         ticks, slots = np.divmod(steps, len(self.times))
-        return self._days(self.origin + ticks * int(self.span)) * DAY + np.array(self.times)[slots]
+        return self._days(self.origin + ticks * int(self.span)) * DAY + np.array(self.times, dtype=np.int64)[slots]
 
     def first_from(self, instants: Ints) -> Ints:
         """The first step at or after each instant."""
@@ -169,10 +171,10 @@ class Calendar:
 
     def open_steps(self, start: int, count: int) -> Ints:
         """The first steps from `start` on that are not closed."""
-        steps = np.arange(start, start + count)
+        steps = np.arange(start, start + count, dtype=np.int64)
         while (lacking := count - int((is_open := ~self.is_closed(steps)).sum())) > 0:
             check_steps(len(steps) + lacking, "With its closed dates, the horizon")
-            steps = np.arange(start, start + len(steps) + max(lacking, len(steps) // 4))
+            steps = np.arange(start, start + len(steps) + max(lacking, len(steps) // 4), dtype=np.int64)
         return steps[is_open][:count]
 
     def index(self, start: int, stop: int, name: Any = None) -> pd.Index:
@@ -265,9 +267,9 @@ class Calendar:
         days = np.minimum(first_days(months) + np.array(self.days)[slots], first_days(months + 1)) - 1
         if not self.roll:
             return days
-        way = 1 if self.roll == "forward" else -1
-        moves = np.array([min(way * (target - day) % 7 for target in self.weekdays) for day in range(7)])
-        return days + way * moves[weekday_numbers(days)]
+        week = np.busdaycalendar([day in self.weekdays for day in ALL_WEEK], np.array(self.days_off, dtype="M8[D]"))
+        way: Any = self.roll
+        return np.busday_offset(days.astype("M8[D]"), 0, way, busdaycal=week).astype(np.int64)
 
     def _first_ticks(self, days: Ints) -> Ints:
         if self.fiscal:
@@ -276,5 +278,5 @@ class Calendar:
             weeks, weekdays = np.divmod(days + 3, 7)
             return weeks * len(self.weekdays) + np.searchsorted(self.weekdays, weekdays)
         first, last = month_numbers(np.array([days.min(), days.max()]))
-        ticks = np.arange((first - 1) * len(self.days), (last + 3) * len(self.days))
+        ticks = np.arange((first - 1) * len(self.days), (last + 3) * len(self.days), dtype=np.int64)
         return ticks[np.searchsorted(self._days(ticks), days)]

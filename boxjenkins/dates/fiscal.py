@@ -59,7 +59,7 @@ class FiscalYear:
     def first_periods(self, days: Ints) -> Ints:
         """The first period that is dated on or after each day."""
         first, last = month_numbers(np.array([days.min(), days.max()])) // 12
-        periods = np.arange((first - 1) * len(self.weeks), (last + 3) * len(self.weeks))
+        periods = np.arange((first - 1) * len(self.weeks), (last + 3) * len(self.weeks), dtype=np.int64)
         return periods[np.searchsorted(self.days(periods), days)]
 
     def _last_days(self, years: Ints) -> Ints:

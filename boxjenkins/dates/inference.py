@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from boxjenkins.dates.calendar import Calendar
-from boxjenkins.dates.closures import MIN_ABSENCES, with_stated_holidays, working_days
+from boxjenkins.dates.closures import MIN_ABSENCES, MIN_DAYS_OPEN, MONTH_ROLLS, with_stated_holidays, working_days
 from boxjenkins.dates.fiscal import QUARTERS, fiscal_years
 from boxjenkins.dates.instants import (
     ALL_WEEK,
@@ -35,8 +35,6 @@ from boxjenkins.dates.instants import (
 MIN_ADJACENT = 0.5
 # A pattern of weekdays or hours, or a tolerance, could fit scattered dates by chance, and needs more.
 MIN_ADJACENT_IF_FLEXIBLE = 0.75
-# A time of day that occurs on a smaller share of the days than this is a stray, not an opening hour.
-MIN_DAYS_OPEN = 0.1
 # How far a date may lie from its step: a long weekend with a holiday, a holiday or two, a late reading.
 MONTH_TOLERANCE, WEEK_TOLERANCE, DAY_TOLERANCE = 6 * DAY, 2 * DAY, 4 * HOUR
 CLOCK_TOLERANCE = 0.1  # of a step
@@ -131,6 +129,10 @@ def _stated(base: Calendar, index: pd.Index, clock: Ints) -> CalendarMatch | Non
         return None
     weekdays, times = np.flatnonzero(stated.weekmask).tolist(), np.unique(clock % DAY).tolist()
     calendar = replace(base, unit="day", weekdays=tuple(weekdays), times=tuple(times))
+    if rule := MONTH_ROLLS.get(type(index.freq)):
+        day, roll = rule
+        monthly = replace(calendar, unit="month", days=(day,), roll=roll)
+        return _fit(with_stated_holidays(monthly, index), clock, MIN_ADJACENT)
     calendar = replace(calendar, origin=int(calendar.first_from(clock[:1])[0]) // len(times))
     calendar = with_stated_holidays(calendar, index)
     steps = calendar.open_steps(int(calendar.first_from(clock[:1])[0]), len(clock))

@@ -34,6 +34,7 @@ YEARS = (1500, 2200)
 YEAR_NAME = re.compile(r"years?|yr|jahr|année|annee|año|ano|anno|jaar", re.IGNORECASE)
 # A frequency of periods that are shorter than a day.
 _CLOCK_FREQUENCY = re.compile(r"\d*(h|min|s|ms|us|ns)")
+_ZONE_FILE = re.compile(r"tzfile\('.*zoneinfo/(.+)'\)")
 _NANOSECOND_REACH = np.iinfo(np.int64).max // 1000
 
 
@@ -55,8 +56,8 @@ def zone_of(index: pd.Index) -> str | None:
     name = getattr(zone, "key", None) or getattr(zone, "zone", None)
     if name:
         return str(name)
-    if "zoneinfo/" in str(getattr(zone, "_filename", "")):  # dateutil keeps the name nowhere else
-        return str(zone._filename.rpartition("zoneinfo/")[2])
+    if path := _ZONE_FILE.fullmatch(repr(zone)):  # before version 4, dateutil shows the name nowhere else
+        return path[1]
     if zone.utcoffset(None) is None:
         raise InputError(f"The time zone {zone!r} has no name. Give it one, e.g. y.tz_convert('Europe/London').")
     minutes = round(zone.utcoffset(None).total_seconds() / 60)
@@ -73,10 +74,15 @@ def to_instants(index: pd.Index, form: str, *, absolute: bool = False) -> Ints:
         return _microseconds((np.asarray(index, dtype=np.int64) - 1970).view("M8[Y]"))
     if form == "period":
         fine, length = _fine_frequency(index.freqstr)
-        return index.array.asfreq(fine, how="start").asi8 * length
+        return ordinals(index.asfreq(fine, how="start")) * length
     if getattr(index, "tz", None) is not None:
         index = index.tz_convert(None) if absolute else index.tz_localize(None)
     return _microseconds(index.to_numpy())
+
+
+def ordinals(index: pd.Index) -> Ints:
+    """The whole numbers that pandas keeps for periods, timestamps or durations."""
+    return index.astype(np.int64).to_numpy()
 
 
 def last_instants(index: pd.Index, form: str) -> Ints:
@@ -84,7 +90,7 @@ def last_instants(index: pd.Index, form: str) -> Ints:
     if form == "year":
         return to_instants(index + 1, form) - 1
     fine, length = _fine_frequency(index.freqstr)
-    return (index.array.asfreq(fine, how="end").asi8 + 1) * length - 1
+    return (ordinals(index.asfreq(fine, how="end")) + 1) * length - 1
 
 
 def to_index(instants: Ints, form: str, grain: str, zone: str | None, *, absolute: bool, name: Any) -> pd.Index:
@@ -111,12 +117,12 @@ def to_index(instants: Ints, form: str, grain: str, zone: str | None, *, absolut
 
 def month_numbers(days: Ints) -> Ints:
     """Months since January 1970, from days since then."""
-    return days.view("M8[D]").astype("M8[M]").view(np.int64)
+    return days.astype("M8[D]").astype("M8[M]").view(np.int64)
 
 
 def first_days(months: Ints) -> Ints:
     """The day on which each month begins."""
-    return months.view("M8[M]").astype("M8[D]").view(np.int64)
+    return months.astype("M8[M]").astype("M8[D]").view(np.int64)
 
 
 def weekday_numbers(days: Ints) -> Ints:

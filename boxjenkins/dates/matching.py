@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from boxjenkins.dates.alignment import is_date, read_index
 from boxjenkins.dates.calendar import Calendar
-from boxjenkins.dates.instants import DATED, DAY, WEEK, Ints, date_text, form_of, last_instants, to_instants
+from boxjenkins.dates.instants import DATED, DAY, WEEK, Ints, date_text, form_of, last_instants, ordinals, to_instants
 from boxjenkins.dates.parsing import parse_dates
 from boxjenkins.errors import InputError, warn
 
@@ -133,7 +133,7 @@ def _as_own_periods(labels: pd.Index, calendar: Calendar) -> pd.Index:
     if own.startswith("Y") and form_of(labels) == "year":
         return pd.PeriodIndex.from_ordinals(labels.to_numpy() - 1970, freq=own, name=labels.name)
     if isinstance(labels, pd.PeriodIndex) and labels.freqstr[0] == own[:1]:
-        return pd.PeriodIndex.from_ordinals(labels.asi8, freq=own, name=labels.name)
+        return pd.PeriodIndex.from_ordinals(ordinals(labels), freq=own, name=labels.name)
     return labels
 
 

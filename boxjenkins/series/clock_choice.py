@@ -79,7 +79,7 @@ def weigh_clocks(series: TimeSeries) -> ClockEvidence:
         lag = before if before < 7 else 7 * min(before // 7, -(-after // 7))
         if (count := min(lag, after)) < 1:
             continue
-        hours = np.arange(at, at + 24 * count)
+        hours = np.arange(at, at + 24 * count, dtype=np.int64)
         pair = [_shape_error(hourly[hours] - hourly[hours - 24 * lag + slip]) for slip in (shift, 0)]
         if np.isfinite(pair).all():
             days += int(count)
@@ -106,7 +106,8 @@ def _meets_clock_change(series: TimeSeries) -> bool:
     if not calendar.zone or not calendar.absolute or HOUR % calendar.span or calendar.span % 1:
         return False
     a_day = DAY // int(calendar.span)
-    shifts = clock_changes(series, series.first_step + np.arange(0, len(series) + 366 * a_day, a_day))[1]
+    days = np.arange(0, len(series) + 366 * a_day, a_day, dtype=np.int64)
+    shifts = clock_changes(series, series.first_step + days)[1]
     return bool(len(shifts)) and not (shifts % HOUR).any()
 
 

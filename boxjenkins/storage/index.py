@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from boxjenkins.dates.calendar import Calendar
-from boxjenkins.dates.instants import DAY, HOUR
+from boxjenkins.dates.instants import DAY, HOUR, ordinals
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.storage.schema import CALENDAR, figure
 
@@ -26,7 +26,7 @@ def describe_dates(series: TimeSeries) -> dict[str, Any]:
     if calendar.form == "float":
         exact = index.to_numpy(dtype=float).tolist()
     elif calendar.form in ("datetime", "timedelta") and not calendar.index_at(instants).equals(index):
-        exact = index.as_unit(calendar.grain).asi8.tolist()
+        exact = ordinals(index.as_unit(calendar.grain)).tolist()
     dtype = "range" if isinstance(index, pd.RangeIndex) else str(index.dtype)
     names = index.name if isinstance(index.name, tuple) else (index.name,)
     return {
@@ -52,7 +52,8 @@ def restore_dates(saved: dict[str, Any]) -> tuple[pd.Index, Calendar]:
     first = int(calendar.first_from(instants[:1] - calendar.tolerance)[0])
     # A local time that the clocks skip is moved on to one that exists.
     slack = calendar.tolerance + (DAY - 1 if calendar.zone and not calendar.absolute else 0)
-    if np.abs(calendar.instants(first + np.arange(len(instants))) - instants.astype(float)).max() > slack:
+    steps = first + np.arange(len(instants), dtype=np.int64)
+    if np.abs(calendar.instants(steps) - instants.astype(float)).max() > slack:
         raise ValueError("the dates do not follow their calendar")
     index = calendar.index_at(instants, name)
     if details["exact"] is not None and calendar.form == "float":
@@ -84,7 +85,7 @@ def _calendar(saved: dict[str, Any]) -> Calendar:
         year and (sum(year.weeks) != 52 or year.long_period >= len(year.weeks))
     ):
         raise ValueError("the fiscal year is impossible")
-    if (calendar.closed_days or calendar.closed_times) and not calendar.dated:
+    if (calendar.closed_days or calendar.closed_times or calendar.days_off) and not calendar.dated:
         raise ValueError("a series without dates has closed days")
     if calendar.zone is not None and (calendar.form != "datetime" or not _ZONE.fullmatch(calendar.zone)):
         raise ValueError(f"{calendar.zone!r:.60} is not a time zone of these dates")

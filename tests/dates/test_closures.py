@@ -66,3 +66,41 @@ def test_a_backtest_scores_open_days(model):
 def test_closed_days_are_saved(model, tmp_path):
     loaded = bj.load(model.save(tmp_path / "model.json"))
     assert loaded.forecast(8, exog=X).to_frame().equals(model.forecast(8, exog=X).to_frame())
+
+
+@pytest.mark.parametrize("strays", [["2022-03-13", "2022-10-30"], ["2022-03-12", "2022-10-30"]])
+def test_stray_weekend_rows_are_kept_but_not_forecast(strays, tmp_path):
+    dates = pd.bdate_range("2022-01-03", "2022-12-30").union(pd.to_datetime(strays))
+    with pytest.warns(bj.BoxJenkinsWarning, match=f"Sundays are those of {strays[0]}") as heard:
+        model = bj.estimate(pd.Series(np.random.default_rng(0).normal(size=len(dates)), dates), (1, 0, 0))
+    assert len(heard) == 1 and model.series.count() == len(dates)
+    for each in (model, bj.load(model.save(tmp_path / "a.json"))):
+        assert each.forecast(7).to_frame().index.tolist() == pd.bdate_range("2023-01-02", periods=7).tolist()
+
+
+@pytest.mark.parametrize("weeks", [slice(-3, None), slice(0, None, 8)], ids=["just opened", "every eighth week"])
+def test_a_weekday_that_is_more_than_a_stray_is_forecast(weeks):
+    saturdays = pd.date_range("2022-01-03", "2022-12-31", freq="W-SAT")
+    dates = pd.bdate_range("2022-01-03", "2022-12-30").union(saturdays[weeks])
+    with pytest.warns(bj.BoxJenkinsWarning, match="skipped"):
+        series = prepare(pd.Series(1.0, dates))[0]
+    assert 5 in series.future(6).day_of_week
+
+
+@pytest.mark.parametrize("n", [1, 3])
+@pytest.mark.parametrize("kind", [pd.offsets.CustomBusinessMonthEnd, pd.offsets.CustomBusinessMonthBegin])
+def test_a_custom_business_month_is_continued_past_its_holidays(kind, n, tmp_path):
+    closed = [f"{year}-{date}" for year in range(2015, 2030) for date in ("01-01", "01-02", "05-31", "10-31")]
+    dates = pd.date_range("2015-01-01", periods=36, freq=kind(n, holidays=closed, weekmask="Sun Mon Tue Wed Thu"))
+    model = bj.estimate(pd.Series(np.random.default_rng(0).normal(size=12), dates[:12]), (0, 0, 0))
+    for each in (model, bj.load(model.save(tmp_path / "a.json"))):
+        assert each.forecast(24).to_frame().index.tolist() == dates[12:].tolist()
+
+
+def test_an_update_brings_the_later_holidays_of_a_custom_business_month():
+    def dates(closed):
+        return pd.date_range("2020-01-01", periods=17, freq=pd.offsets.CustomBusinessMonthEnd(holidays=closed))
+
+    model = bj.estimate(pd.Series(np.random.default_rng(0).normal(size=15), dates([])[:15]), (0, 0, 0))
+    later = model.update(pd.Series(0.0, dates(["2021-05-31"])[15:16]))
+    assert later.forecast(1).to_frame().index[0] == pd.Timestamp("2021-05-28")
