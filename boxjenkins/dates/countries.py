@@ -1,200 +1,169 @@
-"""Public holidays from the `holidays` package, under names that are the same on every machine."""
+"""Public holidays and weekends from the `holidays` package, under names that are the same on every machine."""
 
 from __future__ import annotations
 
 import copy
-import difflib
 import functools
 import re
-import unicodedata
 from collections import defaultdict
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterable
+from typing import Any
 
 import numpy as np
 
 from boxjenkins.base.third_party_warnings import ignored_in_this_thread
-from boxjenkins.base.wording import first_few
+from boxjenkins.dates.days import day_text, new_years_day, years_of
+from boxjenkins.dates.holiday_records import Country, Holiday, Variant, Weekend
+from boxjenkins.dates.instants import Ints, weekday_numbers
+from boxjenkins.dates.places import code_of, entity_of, find_code, read_code, subdivisions
+from boxjenkins.dates.renaming import with_renamed_joined
 from boxjenkins.errors import InputError
 
 EARLIEST_YEAR = 1850
 REGULAR_YEARS = (2028, 2029)  # a holiday of both years is a regular one, and should be listed in every later year
-LATEST = 10  # of a holiday's days, which show the rule that it follows
-MISSPELT = 0.82  # the likeness of a name with one slip; 'England' and 'Greenland' reach 0.75, 'EN' and 'KEN' 0.8
 SUBSTITUTED = "Day off in lieu"  # for a weekend day that was worked; the package's name holds that date
+_SUBSTITUTED = re.compile(r"Day off \(substituted from .*\)")
+_ESTIMATED = " (estimated)"
+_REMARK = re.compile(r" \((observed|estimated|observed, estimated)\)$")
+_PLAIN = Variant()
 
 
-class Holiday(NamedTuple):
-    """A name and its days, counted from 1970. `observed` are the days off that stand in for those on a weekend."""
-
-    name: str
-    days: tuple[int, ...]
-    observed: tuple[int, ...] = ()
-
-
-class Country(NamedTuple):
-    """The holidays of a country, of one of its subdivisions or of a stock exchange.
-
-    Attributes:
-        years: The first and the last in which they are all known.
-        weekend: Its days, Monday being 0.
-    """
-
-    code: str
-    holidays: tuple[Holiday, ...]
-    years: tuple[int, int]
-    weekend: tuple[int, ...]
-
-
-def read_country(text: str) -> Country:
+def read_country(text: str, variant: Variant = _PLAIN) -> Country:
     """The holidays for a code such as "US", "GB-ENG" or "NYSE"."""
-    name, _, part = text.strip().partition("-")
-    if text.strip().upper() in _codes():  # a country's name may have a hyphen
-        name, part = text.strip(), ""
-    if (code := _codes().get(name.upper())) is None:
-        named = ", ".join(_places_like(text.strip()) or _places_like(name)) or "'US', 'DE' or 'GB-ENG'"
-        raise InputError(
-            f"No holidays are known for {text!r:.60}. Give the ISO code of a country or a subdivision, such as {named}."
-        )
-    if not part:
-        return _country(code)
-    entity = _entity(code)
-    parts = {each.upper(): each for each in entity.subdivisions}
-    parts |= {alias.upper(): each for alias, each in entity.subdivisions_aliases.items()}
-    if part.upper() not in parts:
-        near = dict.fromkeys(parts[each] for each in difflib.get_close_matches(part.upper(), parts, len(parts) + 1, 0))
-        names = {each: f" ({alias})" for alias, each in reversed(entity.subdivisions_aliases.items())}
-        listed = [f"'{code}-{each}'{names.get(each, '')}" for each in near]
-        offer = f", or one of {first_few(listed, 6)}" if near else ""
-        raise InputError(f"{_names()[code]} has no subdivision {part!r:.60}. Give {code!r}{offer}.")
-    return _country(f"{code}-{parts[part.upper()]}")
+    whole = _country(read_code(text), variant.observed, variant.categories, variant.weekend)
+    if variant == _PLAIN:
+        return whole
+    first, last = variant.years or (1, 9999)
+    listed = range(new_years_day(first), new_years_day(last + 1))
+    without = set(variant.without)
 
+    def kept(days: Iterable[int]) -> tuple[int, ...]:
+        return tuple(day for day in days if day in listed and day not in without)
 
-def _places_like(text: str) -> list[str]:
-    """The codes and names of the subdivisions so named, or else of the countries that the text misspells.
-
-    Among thousands of subdivisions, one is like almost any word, so theirs must match but for accents and spacing.
-    """
-    parts = [
-        f"'{code}-{part}' ({alias}, {country})"
-        for code, country in _names().items()
-        for alias, part in getattr(_kind(code), "subdivisions_aliases", {}).items()
-        if _letters(alias) == _letters(text)
-    ]
-    near = dict.fromkeys(_codes()[each] for each in difflib.get_close_matches(text.upper(), _codes(), 3, MISSPELT))
-    return parts or [f"{code!r} ({_names()[code]})" for code in near]
-
-
-def _letters(name: str) -> str:
-    return "".join(filter(str.isalnum, unicodedata.normalize("NFKD", name.casefold())))
+    holidays = (each._replace(days=kept(each.days), observed=kept(each.observed)) for each in whole.holidays)
+    return whole._replace(
+        holidays=tuple(each for each in holidays if each.days or each.observed),
+        years=(max(first, whole.years[0]), min(last, whole.years[1])),
+        weekend=whole.weekend._replace(worked=tuple(sorted({*kept(whole.weekend.worked), *variant.worked}))),
+        variant=variant,
+    )
 
 
 def is_holidays_object(value: Any) -> bool:
     return any(kind.__name__ == "HolidayBase" for kind in type(value).__mro__)
 
 
-def read_holidays_object(given: Any) -> tuple[tuple[Country, ...], tuple[Holiday, ...]]:
-    """The countries that an object of the package holds unchanged, and its other days. The object is left as it is."""
-    own = _listed(copy.deepcopy(given))[0]
-    own_days = {day for each in own for day in each.days + each.observed}
-    countries = []
-    for part in getattr(given, "holidays", [given]):  # a sum lists its parts
-        code = getattr(part, "country", None) or getattr(part, "market", None)
-        if isinstance(code, str) and code.upper() in _codes():
-            country = read_country(f"{code}-{part.subdiv}" if part.subdiv else code)
-            if own_days.issuperset(day for each in country.holidays for day in each.days + each.observed):
-                countries.append(country)
-    public = {day for country in countries for each in country.holidays for day in each.days + each.observed}
-    others = (Holiday(each.name, tuple(sorted(set(each.days + each.observed) - public))) for each in own)
-    return tuple(countries), tuple(each for each in others if each.days)
+def read_holidays_object(given: Any) -> tuple[list[Country], list[tuple[str, str]]]:
+    """The countries in an object of the package, and the name and date of each other day. It is left as it is."""
+    whole = copy.deepcopy(given)
+    entries = _entries(whole)[0]
+    days = {day for day, _ in entries}
+    parts = getattr(whole, "holidays", [whole])  # a sum lists its parts
+    found = (_country_in(part, whole, days) for part in parts)
+    countries = [country for country in found if country and country.holidays]
+    public = set().union(*(country.days for country in countries))
+    return countries, [(_REMARK.sub("", label), day_text(day)) for day, label in entries if day not in public]
 
 
-def regional_holidays(code: str, year: int) -> tuple[list[str], list[str]]:
-    """The subdivisions on offer, and the holidays that most of them have in this year but the country lacks."""
-    if "-" in code:
-        return [], []
-    national, parts = _entity(code, years=year), _entity(code).subdivisions
-    names = [
-        name for part in parts for day, name in _entity(code, subdiv=part, years=year).items() if day not in national
-    ]
-    return [f"{code}-{part}" for part in parts], sorted({name for name in names if 2 * names.count(name) > len(parts)})
-
-
-@functools.cache
-def _names() -> dict[str, str]:
-    return {code: re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name) for name, code, *_ in _registered()}
-
-
-@functools.cache
-def _codes() -> dict[str, str]:
-    """By every spelling, in capitals."""
-    return {each.upper(): entry[1] for entry in _registered() for each in (*entry, _names()[entry[1]])}
-
-
-def _registered() -> list[tuple[str, ...]]:
-    from holidays import registry
-
-    return [*registry.FINANCIAL.values(), *registry.COUNTRIES.values()]
-
-
-def _kind(code: str) -> Any:
-    import holidays
-
-    return getattr(holidays, code)
-
-
-def _entity(code: str, **arguments: Any) -> Any:
-    kind = _kind(code)
-    with ignored_in_this_thread(".*"):
-        plain = kind()
-        # With no language named, the package would take the machine's.
-        english = "en_US" if "en_US" in plain.supported_languages else plain.default_language
-        return kind(language=english, **arguments)
+def _country_in(part: Any, whole: Any, days: Collection[int]) -> Country | None:
+    """The country that an object, or one part of a sum, stands for. `days` are all that the whole lists."""
+    code = find_code(str(code_of(part)))
+    if code is None or not (whole.expand or whole.years):
+        return None
+    if subdivision := subdivisions(code).get(str(part.subdiv).upper()):  # Puerto Rico's is that of the US
+        code = f"{code}-{subdivision}"
+    plain = entity_of(code)
+    weekend = whole.weekend if whole.weekend != type(whole).weekend else part.weekend
+    variant = Variant(
+        observed=bool(part.observed),
+        categories=() if part.categories == plain.categories else tuple(sorted(part.categories)),
+        weekend=() if set(weekend) == plain.weekend else tuple(sorted(weekend)),
+        years=() if whole.expand else (min(whole.years), max(whole.years)),
+    )
+    country = read_country(code, variant)
+    asked = range(new_years_day(whole.start_year), new_years_day(whole.end_year + 1))
+    without = [day for day in country.days if day in asked and day not in days]
+    worked = set(_day_numbers(part.weekend_workdays | whole.weekend_workdays)) - set(country.weekend.worked)
+    return read_country(code, variant._replace(without=tuple(sorted(without)), worked=tuple(sorted(worked))))
 
 
 @functools.lru_cache(maxsize=16)
-def _country(code: str) -> Country:
-    name, _, part = code.partition("-")
-    entity = _entity(name, subdiv=part or None)
-    listed, complete = _listed(entity)
+def _country(code: str, observed: bool, categories: tuple[str, ...], weekend: tuple[int, ...]) -> Country:
+    supported = entity_of(code).supported_categories
+    if unknown := [name for name in categories if name not in supported]:
+        raise InputError(f"{code} has no holidays of the category {unknown[0]!r:.60}. Give one of {supported}.")
+    entity = entity_of(code, observed=observed, categories=categories or None)
+    unobserved = entity_of(code, observed=False, categories=categories or None)
+    if weekend:
+        entity.weekend = set(weekend)
+    entries, complete = _entries(entity)
+    holidays = _holidays(entries, {label.removesuffix(_ESTIMATED) for _, label in _entries(unobserved)[0]})
     last_years = []
-    for holiday in listed:
-        years = np.array(holiday.days, dtype="M8[D]").astype("M8[Y]").astype(int) + 1970
+    for holiday in holidays:
+        years = years_of(np.array(holiday.days, dtype=np.int64))
         if np.isin(REGULAR_YEARS, years).all():
             last_years.append(int(years.max()))
     known = complete[0], min([complete[-1], *last_years])  # a lunar table can run out in silence
-    return Country(code, listed, known, tuple(sorted(entity.weekend)))
+    return Country(code, holidays, known, _weekend(entity))
 
 
-def _listed(entity: Any) -> tuple[tuple[Holiday, ...], list[int]]:
-    """An object's holidays in the order of the year, and the years that it lists without a warning."""
+def _years(entity: Any) -> range:
+    return range(max(entity.start_year, EARLIEST_YEAR), entity.end_year + 1)
+
+
+def _entries(entity: Any) -> tuple[list[tuple[int, str]], list[int]]:
+    """Each day of an object with each of its labels, and the years that it lists without a warning."""
     complete = []
     with ignored_in_this_thread(".*") as heard:
-        for year in range(max(entity.start_year, EARLIEST_YEAR), entity.end_year + 1):
+        for year in _years(entity):
             heard.clear()
             entity.get(f"{year}-07-01")  # a question about a year makes the object list it
             if not heard:
                 complete.append(year)
-        entries = [(day, name) for day, names in sorted(entity.items()) for name in names.split("; ")]
-    plain_name = functools.cache(functools.partial(_plain_name, entity))
+    labelled = sorted(zip(_day_numbers(entity), entity.values(), strict=True))
+    return [(day, label) for day, labels in labelled for label in labels.split("; ")], complete
+
+
+def _holidays(entries: list[tuple[int, str]], names: Collection[str]) -> tuple[Holiday, ...]:
+    """In the order of the year. `names` are those that remain when no day is observed in place of another."""
+    meanings = {label: _meaning(label, names) for label in {label for _, label in entries}}
     days: dict[str, tuple[list[int], list[int]]] = defaultdict(lambda: ([], []))
     for day, label in entries:
-        name, is_observed = plain_name(label)
-        days[name][is_observed].append(int(np.datetime64(day, "D").astype(int)))
-    listed = [Holiday(name, tuple(actual), tuple(observed)) for name, (actual, observed) in days.items()]
-    return tuple(sorted(listed, key=_time_of_year)), complete
+        name, is_observed = meanings[label]
+        days[name][is_observed].append(day)
+    listed = {name: Holiday(name, tuple(actual), tuple(observed)) for name, (actual, observed) in days.items()}
+    in_lieu = [listed.pop(SUBSTITUTED)] if SUBSTITUTED in listed else []  # these follow no rule
+    return tuple(sorted([*with_renamed_joined(listed.values()), *in_lieu], key=_time_of_year))
 
 
-def _plain_name(entity: Any, label: str) -> tuple[str, bool]:
-    """The name without "(observed)" and "(estimated)", and whether it had the former."""
-    for kind in ("substituted", "observed_estimated", "observed", "observed_before", "estimated"):
-        attribute = "observed_label_before" if kind == "observed_before" else f"{kind}_label"
-        template = entity.tr(getattr(entity, attribute, None) or "%s")
-        if template != "%s" and (match := re.fullmatch(re.escape(template).replace("%s", "(.+)"), label)):
-            if kind == "substituted":
-                return SUBSTITUTED, False
-            return _plain_name(entity, match[1])[0], kind != "estimated"
-    return label, False
+def _meaning(label: str, names: Collection[str]) -> tuple[str, bool]:
+    """The holiday's name, and whether this is a day off in its place, which each country words in its own way."""
+    label = label.removesuffix(_ESTIMATED)
+    if _SUBSTITUTED.fullmatch(label):
+        return SUBSTITUTED, False
+    held = max(sorted(name for name in names if name in label), key=len, default=label)
+    name = _REMARK.sub("", held)
+    return name, name != label
 
 
 def _time_of_year(holiday: Holiday) -> str:
-    return str(np.datetime64((holiday.days or holiday.observed)[-1], "D"))[5:]
+    return day_text((holiday.days or holiday.observed)[-1])[5:]
+
+
+def _weekend(entity: Any) -> Weekend:
+    """Of an object that has listed its years."""
+    years = _years(entity)
+    days = np.arange(new_years_day(years.start), new_years_day(years.stop), dtype=np.int64)
+    last_week = days[-7:]
+    usual = Weekend(tuple(sorted(weekday_numbers(last_week[_is_weekend(entity, last_week)]).tolist())))
+    exceptions = days[_is_weekend(entity, days) != usual.holds(days)]
+    worked = sorted(_day_numbers(entity.weekend_workdays))
+    return usual._replace(exceptions=tuple(exceptions.tolist()), worked=tuple(worked))
+
+
+def _is_weekend(entity: Any, days: Ints) -> np.ndarray:
+    return np.array([entity.is_weekend(date) for date in days.astype("M8[D]").tolist()])
+
+
+def _day_numbers(dates: Iterable[Any]) -> list[int]:
+    return np.array(list(dates), dtype="M8[D]").astype(np.int64).tolist()

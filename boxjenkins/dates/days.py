@@ -28,7 +28,7 @@ class Spans(NamedTuple):
     @property
     def days(self) -> Ints:
         """Every day from the first stretch to the last."""
-        return np.arange(self.first[0], self.last[-1] + 1)
+        return np.arange(self.first[0], self.last[-1] + 1, dtype=np.int64)
 
 
 def pace_of(calendar: Calendar) -> Pace:
@@ -79,6 +79,10 @@ def hours_of(calendar: Calendar, steps: Ints) -> Ints:
 
 def years_of(days: Ints) -> Ints:
     return month_numbers(days) // 12 + 1970
+
+
+def new_years_day(year: int) -> int:
+    return int(np.datetime64(year - 1970, "Y").astype("M8[D]").astype(np.int64))
 
 
 def day_text(day: int) -> str:

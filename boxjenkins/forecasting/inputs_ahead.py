@@ -19,7 +19,7 @@ from boxjenkins.predictive.joint import Innovations, Loadings
 from boxjenkins.predictive.single import Predictive, predictive
 from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.exog import unused_plan
-from boxjenkins.regressors.holiday_notes import unknown_ahead
+from boxjenkins.regressors.holiday_notes import calendar_remarks
 from boxjenkins.regressors.inputs import Input
 
 FORECAST = "forecast"
@@ -53,13 +53,14 @@ def next_dates(fits: Sequence[Fit], h: int, exog: Any, rules: ForecastRules) -> 
     ]
     if plan := unused_plan(series, design.needed_inputs):
         notes.append(plan)
+    cautions, about_events = calendar_remarks(design, series, h)
     return [
         replace(
             future_after(fit, given, h),
             input_errors=tuple(_input_errors(fit, own, h)),
             input_doubts=doubts,
-            cautions=tuple(unknown_ahead(design, series, h)),
-            notes=tuple(notes),
+            cautions=tuple(cautions),
+            notes=(*notes, *about_events),
         )
         for fit in fits
     ]

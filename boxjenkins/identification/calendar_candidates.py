@@ -8,12 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from boxjenkins.dates.countries import LATEST, Holiday
 from boxjenkins.dates.days import easter_sundays, may_be_dated_last, pace_of, spans_of
+from boxjenkins.dates.holiday_records import LATEST, Holiday
 from boxjenkins.dates.holiday_table import HolidayTable
+from boxjenkins.dates.instants import weekday_numbers
 from boxjenkins.regressors.calendar_term import CalendarTerm
 from boxjenkins.regressors.holidays import Holidays
-from boxjenkins.regressors.special_days import FEASTS, STRETCHES, WEEKENDS, SpecialDays
+from boxjenkins.regressors.special_days import FEASTS, STRETCHES, SpecialDays
 from boxjenkins.regressors.trading_days import Easter, LeapYear, TradingDays
 from boxjenkins.series.timeseries import TimeSeries
 
@@ -23,6 +24,14 @@ DAYS_AROUND = 7
 SHARES = (1.0, 0.5, 0.0)
 HOURS = (24, 6, 3, 2, 1)
 WITH_EASTER = 3  # days from Easter Sunday within which a holiday is left to the Easter term
+# By the days of a weekend: the whole of it, and its day of rest.
+WEEKENDS = {
+    (5, 6): ("weekends", "Sundays"),
+    (4, 5): ("Fridays and Saturdays", "Fridays"),
+    (3, 4): ("Thursdays and Fridays", "Fridays"),
+    (4,): ("Fridays",),
+    (5,): ("Saturdays",),
+}
 
 Best = Callable[[Iterable[CalendarTerm]], CalendarTerm]  # of several forms of a term; the first wins a tie
 
@@ -66,7 +75,7 @@ def _daily(series: TimeSeries, table: HolidayTable | None, best: Best) -> list[C
 
 def _hourly(series: TimeSeries, table: HolidayTable | None, best: Best) -> list[CalendarTerm]:
     terms = [
-        best(SpecialDays(tuple(WEEKENDS), hours=hours) for hours in HOURS),
+        best(SpecialDays(_weekends(series, table), hours=hours) for hours in HOURS),
         SpecialDays((*_feasts(series, table), "between Christmas and New Year")),
     ]
     if table is None:
@@ -74,6 +83,13 @@ def _hourly(series: TimeSeries, table: HolidayTable | None, best: Best) -> list[
     shaped = best(Holidays(table, hours=hours)._offering(series) for hours in HOURS)
     assert isinstance(shaped, Holidays)
     return [replace(_with_shares(series, shaped, best), before=1, after=1)._offering(series), *terms]
+
+
+def _weekends(series: TimeSeries, table: HolidayTable | None) -> tuple[str, ...]:
+    """The special days for the weekend that is in force where the series ends."""
+    week = spans_of(series.calendar, series.steps[-1:]).first + np.arange(7)
+    weekend = (table or HolidayTable()).weekend
+    return WEEKENDS.get(tuple(sorted(weekday_numbers(week[weekend.holds(week)]).tolist())), WEEKENDS[5, 6])
 
 
 def _with_shares(series: TimeSeries, term: Holidays, best: Best) -> Holidays:

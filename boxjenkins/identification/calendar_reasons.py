@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.hypothesis_test import p_text
 from boxjenkins.base.wording import first_few, joined, plural
-from boxjenkins.dates.countries import regional_holidays
 from boxjenkins.dates.days import may_be_dated_last, pace_of, spans_of, years_of
 from boxjenkins.dates.holiday_table import HolidayTable
+from boxjenkins.dates.places import regional_holidays
 from boxjenkins.identification.calendar_effects import CalendarEffects
 from boxjenkins.identification.closed_holidays import Closures
 from boxjenkins.regressors.calendar_term import WHOLE_DAY, CalendarTerm
@@ -103,7 +101,7 @@ def _unseen(table: HolidayTable, series: TimeSeries) -> Iterator[Decision]:
 
 
 def _regions(table: HolidayTable, series: TimeSeries) -> Iterator[Decision]:
-    year = int(years_of(spans_of(series.calendar, np.array([series.first_step + len(series) - 1])).first)[0])
+    year = int(years_of(spans_of(series.calendar, series.steps[-1:]).first)[0])
     for country in table.countries:
         parts, names = regional_holidays(country.code, year)
         if names:

@@ -87,7 +87,7 @@ def by_hour(series: TimeSeries, steps: Ints, days: Mapping[str, Floats], hours: 
     if hours == WHOLE_DAY or pace_of(series.calendar) != "hours":
         return {name: {name: column} for name, column in days.items()}
     calendar = series.calendar
-    week = np.arange(min(int(7 * 86_400e6 / calendar.step_length) + 1, len(series))) + series.first_step
+    week = np.arange(min(int(7 * 86_400e6 / calendar.step_length) + 1, len(series)), dtype=np.int64) + series.first_step
     blocks, used = hours_of(calendar, steps) // hours, np.unique(hours_of(calendar, week) // hours).tolist()
     return {
         name: {f"{name}, {hours * k:02}-{hours * (k + 1):02}h": column * (blocks == k) for k in used}

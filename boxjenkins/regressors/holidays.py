@@ -12,19 +12,30 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from boxjenkins.base.numerics import Floats
-from boxjenkins.dates.countries import Holiday
 from boxjenkins.dates.days import Pace, Spans, pace_of, spans_of
+from boxjenkins.dates.holiday_records import Holiday
 from boxjenkins.dates.holiday_table import read_table, restore_table
 from boxjenkins.dates.instants import Ints
 from boxjenkins.errors import InputError, is_number, whole_number
 from boxjenkins.regressors.calendar_term import WHOLE_DAY, CalendarTerm, by_hour, check_hours_and_dated, check_names_of
-from boxjenkins.regressors.holiday_columns import HolidayColumns, Shares, effect_name, moves_between_months, runs
+from boxjenkins.regressors.holiday_columns import (
+    HolidayColumns,
+    Shares,
+    bridge_days,
+    during,
+    earlier_weekend,
+    effect_name,
+    moves_between_months,
+    runs,
+    worked_days,
+)
 from boxjenkins.regressors.term import Term
 from boxjenkins.series.timeseries import TimeSeries
 
 FARTHEST = 60  # steps or days before and after
 SEEN = 2  # times, for an effect of its own: once could be any other accident of that day
-PUBLIC, OWN, BRIDGE = "holidays", "events", "bridge days"
+PUBLIC, OWN = "holidays", "events"
+BRIDGE, WORKED, EARLIER_WEEKEND = OF_THE_WEEK = "bridge days", "weekend days worked", "earlier weekend"
 
 
 class Effect(NamedTuple):
@@ -45,7 +56,7 @@ class Holidays(CalendarTerm):
         before: Each of so many days before has a column too; on weekly data, weeks. On monthly data, one column has
             the share of these days that falls in the month, and only holidays that move between months have their own.
         after: The same for the days after.
-        only: The effects to keep, by the names of their columns. "bridge days" is on offer too.
+        only: The effects to keep, by the names of their columns. "bridge days" and "earlier weekend" are on offer too.
         weekend: The share of its effect that a public holiday has when it falls on a weekend.
         observed: The share that the day off in its place has.
         hours: On data that are finer than daily, an effect has a column for each block of so many hours.
@@ -81,7 +92,8 @@ class Holidays(CalendarTerm):
         super()._settled(series, period)
         if self.only is None:
             effects = self._offering(series)._effects(series, series.steps)
-            kept = [name for name, columns in effects.items() if name != BRIDGE and np.any(list(columns.values()))]
+            shown = [name for name, columns in effects.items() if np.any(list(columns.values()))]
+            kept = [name for name in shown if name not in (BRIDGE, EARLIER_WEEKEND)]
             if not kept:
                 raise InputError(
                     f"No day of {self!r:.80} falls within the series, {series.span_label(0, len(series) - 1)}, "
@@ -92,7 +104,10 @@ class Holidays(CalendarTerm):
         for name in (name for name in self.only if name not in known):
             near = ", ".join(map(repr, difflib.get_close_matches(name, known, 3, 0)))
             raise InputError(f"Holidays has no effect {name!r:.60}. Raise before or after, or give one such as {near}.")
-        return self
+        labels: dict[Effect, str] = {}
+        for name in self.only:  # two names of a renamed holiday are one effect
+            labels.setdefault(known[name] if known[name].name else Effect(name, None, 0), name)
+        return self._keeping(labels.values())
 
     def _keeping(self, effects: Iterable[str]) -> Holidays:
         return dataclasses.replace(self, only=tuple(effects))
@@ -107,20 +122,35 @@ class Holidays(CalendarTerm):
             for group in self._groups()
             for k in (self._offsets(pace) if group == PUBLIC and pace != "months" else [0])
         ]
-        return self._keeping([*own, *shared, *([BRIDGE] if BRIDGE in on_offer else [])])
+        return self._keeping([*own, *shared, *(name for name in OF_THE_WEEK if name in on_offer and name not in own)])
 
     def _candidates(self, series: TimeSeries, steps: Ints) -> dict[str, dict[str, Floats]]:
         """The effect that public holidays share is tried for all of them, so each one's own is a departure from it."""
         on_offer = self._on_offer(pace_of(series.calendar))
         shared = [name for name in self.only if on_offer[name][:2] == (PUBLIC, None)]
-        effects = self._effects(series, steps)
+        effects = self._keeping(self._told_apart(series))._effects(series, steps)
         return effects | self._keeping(shared)._effects(series, steps) if shared else effects
+
+    def _told_apart(self, series: TimeSeries) -> list[str]:
+        """The effects, but for the days beside a holiday that have always fallen in its own month."""
+        if pace_of(series.calendar) != "months":
+            return self.only
+        on_offer = self._on_offer("months")
+        effects = self._effects(series, series.steps[np.isfinite(series.values)])
+        columns = {on_offer[label]: effects[label][label] for label in self.only}
+        twins = {
+            effect
+            for effect, column in columns.items()
+            if effect.offset and np.array_equal(column, columns.get(effect._replace(offset=0), ()))
+        }
+        return [label for label in self.only if on_offer[label] not in twins]
 
     def _stretches(self, series: TimeSeries) -> list[list[str]]:
         """Every run of days that holds a holiday or touches it."""
         pace, runs_of_days = pace_of(series.calendar), []
-        for each in (*self.calendar.public, *self.calendar.events) if pace == "days" else ():
-            names = [effect_name(each.name, k, pace) for k in self._offsets(pace)]
+        holidays = (*self.calendar.public, *self.calendar.events) if pace == "days" else ()
+        for name in dict.fromkeys(name for each in holidays for name in each.names):
+            names = [effect_name(name, k, pace) for k in self._offsets(pace)]
             ends = itertools.product(range(self.before + 2), range(self.before - 1, len(names)))
             runs_of_days += [names[first : last + 1] for first, last in ends if 0 <= first < last]
         return runs_of_days
@@ -142,11 +172,17 @@ class Holidays(CalendarTerm):
         kept = {name: on_offer[name] for name in self.only if name in candidates}
         with_own = {(group, offset) for group, name, offset in kept.values() if name}
         only = [
-            label if name or group == BRIDGE or (group, offset) in with_own else effect_name(group, offset, pace)
+            label if name or group in OF_THE_WEEK or (group, offset) in with_own else effect_name(group, offset, pace)
             for label, (group, name, offset) in kept.items()
         ]
         offsets = [0, *(each.offset for each in kept.values())]
         return dataclasses.replace(self, only=tuple(only), before=-min(offsets), after=max(offsets))
+
+    def _events_in_use(self, pace: Pace) -> list[Holiday]:
+        """The user's events that have an effect, of their own or shared."""
+        on_offer = self._on_offer(pace)
+        names = {on_offer[label].name for label in self.only if on_offer[label].group == OWN}
+        return [each for each in self.calendar.events if names & {each.name, None}]
 
     def _saved(self, series: TimeSeries) -> dict[str, Any]:
         return super()._saved(series) | {"calendar": self.calendar.saved(series.calendar, series.first_step)}
@@ -157,27 +193,45 @@ class Holidays(CalendarTerm):
 
     def _column_names(self, series: TimeSeries) -> list[str]:
         names = self.only or self._settled(series, 1).only  # type: ignore[attr-defined]
-        effects = by_hour(series, series.steps[:1], dict.fromkeys(names, np.zeros(1)), self.hours)
+        effects = self._by_hour(series, series.steps[:1], dict.fromkeys(names, np.zeros(1)))
         return [name for columns in effects.values() for name in columns]
 
     def _effects(self, series: TimeSeries, steps: Ints) -> dict[str, dict[str, Floats]]:
         pace, (grid, rows) = pace_of(series.calendar), self._grid(series, steps)
-        shares = Shares(self.weekend, self.observed, self.calendar.weekend)
+        shares = Shares(self.weekend, self.observed, self.calendar.weekend, self.calendar.to_observed)
         groups = {
             group: HolidayColumns(holidays, grid, pace, shares if group == PUBLIC else None)
             for group, holidays in self._groups().items()
         }
+
+        def column(group: str, name: str, offset: int, *, alone: bool) -> Floats:
+            times = groups[group].holidays[name].times
+            if times and pace == "hours" and not offset:
+                return during(times, series.calendar, steps)
+            return groups[group].column(name, offset, alone=alone)[rows]
+
         on_offer, columns = self._on_offer(pace), {}
         alone = {on_offer[label] for label in self.only}
         for label in self.only:
             group, name, offset = on_offer[label]
-            if group == BRIDGE:
-                columns[label] = groups[PUBLIC].bridge_days()[rows]
+            if group in OF_THE_WEEK:
+                columns[label] = self._of_the_week(group, grid)[rows]
                 continue
             names = [name] if name else [each for each in groups[group].days if (group, each, offset) not in alone]
-            parts = (groups[group].column(each, offset, alone=bool(name)) for each in names)
-            columns[label] = sum(parts, np.zeros(len(grid.first)))[rows]
-        return by_hour(series, steps, columns, self.hours)
+            parts = (column(group, each, offset, alone=bool(name)) for each in names)
+            columns[label] = sum(parts, np.zeros(len(steps)))
+        return self._by_hour(series, steps, columns)
+
+    def _of_the_week(self, effect: str, grid: Spans) -> Floats:
+        weekend = self.calendar.weekend
+        if effect == BRIDGE:
+            return bridge_days(grid, weekend, self.calendar.public)
+        return worked_days(grid, weekend) if effect == WORKED else earlier_weekend(grid, weekend)
+
+    def _by_hour(self, series: TimeSeries, steps: Ints, columns: dict[str, Floats]) -> dict[str, dict[str, Floats]]:
+        """An event that has hours of its own is the same at whichever it falls."""
+        timed = [each.name for each in self.calendar.events if each.times and each.name in columns]
+        return by_hour(series, steps, columns, self.hours) | {name: {name: columns[name]} for name in timed}
 
     def _groups(self) -> dict[str, tuple[Holiday, ...]]:
         groups = {PUBLIC: self.calendar.public, OWN: self.calendar.events}
@@ -190,30 +244,34 @@ class Holidays(CalendarTerm):
 
     def _on_offer(self, pace: Pace) -> dict[str, Effect]:
         """By name. Where a user's event is named like a shared effect, it stands."""
-        effects = {}
-        if self.calendar.countries and pace in ("hours", "days"):
-            effects[BRIDGE] = Effect(BRIDGE, None, 0)
+        weekend, by_day = self.calendar.weekend, pace in ("hours", "days")
+        offered = {
+            BRIDGE: by_day and self.calendar.countries,
+            WORKED: weekend.worked,
+            EARLIER_WEEKEND: by_day and weekend.exceptions,
+        }
+        effects = {name: Effect(name, None, 0) for name in OF_THE_WEEK if offered[name]}
         for group, holidays in self._groups().items():
             named: dict[str, str | None] = {group: None, f"other {group}": None}
-            for label, name in (named | {each.name: each.name for each in holidays}).items():
+            for label, name in (named | {label: each.name for each in holidays for label in each.names}).items():
                 effects |= {effect_name(label, k, pace): Effect(group, name, k) for k in self._offsets(pace)}
         return effects
 
     def _own_effects(self, series: TimeSeries) -> list[str]:
-        """Those of the holidays that the series holds often enough, in the order of the year."""
+        """Those of the holidays that the series holds often enough, in the order of the year, as it last knew them."""
         pace, names = pace_of(series.calendar), []
         offsets = self._offsets(pace)
         spans = spans_of(series.calendar, series.steps[np.isfinite(series.values)], dated_last=self.dated == "last")
         for group, holidays in self._groups().items():
             for each in holidays:
-                first, last = runs(np.unique(np.array(each.days + each.observed, dtype=np.int64)))
+                first, last = runs(each.all_days)
                 seen = (last >= spans.first[0]) & (first <= spans.last[-1])
                 if seen.sum() < (SEEN if len(holidays) > 1 else 1):
                     continue
                 own = [0] if pace == "hours" else offsets
                 if pace == "months" and group == PUBLIC:  # one that stays in its month is part of the season
                     own = [k for k in own if moves_between_months(Spans(first[seen], last[seen]), k)]
-                names += [effect_name(each.name, k, pace) for k in own]
+                names += [effect_name(each.name_on(last[seen][-1]), k, pace) for k in own]
         return names
 
     def _grid(self, series: TimeSeries, steps: Ints) -> tuple[Spans, Ints]:
@@ -221,7 +279,7 @@ class Holidays(CalendarTerm):
         margin = max(self.before, self.after) + 1
         if pace_of(series.calendar) == "hours":
             days = spans_of(series.calendar, steps).first
-            grid = np.arange(days.min() - margin, days.max() + margin + 1)
+            grid = np.arange(days.min() - margin, days.max() + margin + 1, dtype=np.int64)
             return Spans(grid, grid), days - grid[0]
-        wider = np.arange(steps.min() - margin, steps.max() + margin + 1)
+        wider = np.arange(steps.min() - margin, steps.max() + margin + 1, dtype=np.int64)
         return spans_of(series.calendar, wider, dated_last=self.dated == "last"), steps - wider[0]

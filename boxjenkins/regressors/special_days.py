@@ -39,7 +39,7 @@ def _of_month(count: int) -> Rule:
     def rule(days: Ints, weekdays: tuple[int, ...]) -> np.ndarray:
         months, week = month_numbers(days), [day in weekdays for day in ALL_WEEK]
         start, stop = (first_days(months), days) if count > 0 else (days + 1, first_days(months + 1))
-        beyond = np.busday_count(start.view("M8[D]"), stop.view("M8[D]"), weekmask=week)
+        beyond = np.busday_count(start.astype("M8[D]"), stop.astype("M8[D]"), weekmask=week)
         return (beyond < abs(count)) & np.isin(weekday_numbers(days), weekdays)
 
     return rule
@@ -69,7 +69,14 @@ STRETCHES: dict[str, Rule] = {
     "last 3 days of the month": _of_month(-3),
     "last day of the month": _of_month(-1),
 }
-WEEKENDS: dict[str, Rule] = {"weekends": _of_week(5, 6), "Sundays": _of_week(6)}
+WEEKENDS: dict[str, Rule] = {
+    "weekends": _of_week(5, 6),
+    "Sundays": _of_week(6),
+    "Saturdays": _of_week(5),
+    "Fridays": _of_week(4),
+    "Fridays and Saturdays": _of_week(4, 5),
+    "Thursdays and Fridays": _of_week(3, 4),
+}
 RULES = FEASTS | STRETCHES | WEEKENDS
 
 

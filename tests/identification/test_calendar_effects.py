@@ -195,3 +195,17 @@ def test_an_effect_that_the_season_all_but_hides_is_not_magnified(seed):
     )
     y = truth * np.random.default_rng(seed).lognormal(0, 0.02, len(truth))
     assert_allclose(point(bj.auto_fit(y[:"2022"], calendar="CN"), 2), truth["2023"], rtol=0.3)
+
+
+def test_a_worked_saturday_is_forecast_as_a_working_day():
+    china, days = holidays.country_holidays("CN", years=range(2022, 2026)), pd.date_range("2022", "2024-10-15")
+    truth = pd.Series([100.0 if china.is_working_day(day) else 40.0 for day in days], days)
+    y = truth + noise(days) - 100
+    assert_allclose(point(bj.auto_fit(y[:-35], calendar="CN"), 35), truth[-35:], atol=6)
+
+
+def test_hourly_data_try_the_countrys_own_weekend():
+    hours = pd.date_range("2021-03-01", periods=24 * 35, freq="h")
+    rush = (hours.hour >= 6) & (hours.hour < 9) & ~hours.day_of_week.isin([4, 5])
+    terms = bj.identify(noise(hours) + 60 * rush, calendar="AE").terms
+    assert bj.SpecialDays("Fridays and Saturdays", hours=3) in terms

@@ -193,3 +193,29 @@ def test_the_name_of_a_subdivision_gets_its_code(name, code):
 def test_a_name_that_the_package_lacks_gets_no_far_fetched_guess(name):
     with pytest.raises(bj.InputError, match=re.escape("such as 'US', 'DE' or 'GB-ENG'.")):
         bj.Holidays(name)
+
+
+def test_a_holiday_is_on_a_weekend_by_the_weekend_of_its_day():
+    """The Emirates moved from Friday and Saturday in 2022. 3 December 2021 and 2 December 2022 were Fridays."""
+    term = bj.Holidays("AE", only=["holidays", "earlier weekend"], weekend=0)
+    table = columns(term, pd.date_range("2021-12-01", "2022-12-31"))
+    assert table.loc[["2021-12-03", "2022-12-02"], "holidays"].tolist() == [0, 1]
+    assert days_of(table["earlier weekend"]["2021-12-25":]) == {"2021-12-26": -1, "2021-12-31": 1}
+
+
+def test_the_weekend_days_that_are_worked_are_counted_at_any_step():
+    days = columns(bj.Holidays("CN"), pd.date_range("2024-09-01", "2024-10-31"))["weekend days worked"]
+    assert list(days_of(days)) == ["2024-09-14", "2024-09-29", "2024-10-12"]
+    months = columns(bj.Holidays("CN"), pd.date_range("2024-08", "2024-10", freq="MS"))
+    assert months["weekend days worked"].tolist() == [0, 2, 1]
+
+
+@pytest.mark.parametrize("only", [["Queen's Birthday"], ["King's Birthday"], ["Queen's Birthday", "King's Birthday"]])
+def test_a_renamed_holiday_is_one_column_under_either_name(only):
+    table = columns(bj.Holidays("NZ", only=only), pd.date_range("2022", "2024"))
+    assert list(table) == only[:1] and list(days_of(table[only[0]])) == ["2022-06-06", "2023-06-05"]
+
+
+@pytest.mark.parametrize(("end", "name"), [("2023-01", "Queen's Birthday"), ("2024-01", "King's Birthday")])
+def test_a_renamed_holiday_has_the_name_that_the_series_last_saw(end, name):
+    assert [each for each in columns(bj.Holidays("NZ"), pd.date_range("2020", end)) if "Birthday" in each] == [name]
