@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import Any, ClassVar
 
@@ -10,10 +10,16 @@ import numpy as np
 import pandas as pd
 
 from boxjenkins.auto import auto_fit
+from boxjenkins.base.wording import first_few
+from boxjenkins.dates.countries import is_holidays_object
+from boxjenkins.dates.holiday_table import parts_of, read_table
+from boxjenkins.dates.instants import date_text
 from boxjenkins.dates.matching import locate
-from boxjenkins.errors import InputError, one_of
+from boxjenkins.errors import InputError, one_of, warn
 from boxjenkins.forecaster import Forecaster
 from boxjenkins.forecasting.within_sample import one_step_ahead
+from boxjenkins.regressors.exog import learn
+from boxjenkins.regressors.inputs import Input
 
 try:
     from sktime.forecasting.base import BaseForecaster
@@ -107,7 +113,8 @@ class BoxJenkins(BaseForecaster):
         self.criterion = criterion
         self.search = search
         self.outliers = outliers
-        self.calendar = calendar
+        # An object of the holidays package is a dict, of which sktime's clone keeps only the days listed so far.
+        self.calendar = read_table(calendar) if any(map(is_holidays_object, parts_of(calendar))) else calendar
         self.lags = lags
         self.bounds = bounds
         self.ensemble = ensemble
@@ -123,6 +130,10 @@ class BoxJenkins(BaseForecaster):
     def _fit(self, y: pd.Series, X: pd.DataFrame | None, fh: Any) -> BoxJenkins:
         options = {name: value for name, value in self.get_params(deep=False).items() if name not in _OF_THE_FORECAST}
         is_ensemble = one_of("ensemble", self.ensemble, (True, False))
+        if X is not None:
+            X = X.reindex(y.index)
+            rows = np.flatnonzero(y.notna())
+            y = _where_known(y, X, (learn(str(name), column.array, rows) for name, column in X.items()))
         model = auto_fit(y, exog=X, progress=False, **options)
         self.model_: Forecaster = model.ensemble() if is_ensemble else model
         self._y_name = y.name
@@ -130,6 +141,8 @@ class BoxJenkins(BaseForecaster):
 
     def _update(self, y: pd.Series, X: pd.DataFrame | None = None, update_params: bool = True) -> BoxJenkins:
         """In sktime, new values replace old ones of the same date."""
+        if X is not None:
+            y = _where_known(y, X, self.model_._fit.problem.design.needed_inputs)
         self.model_ = self.model_.update(y, self._exog(X), refit=bool(update_params), revise=True)
         return self
 
@@ -138,7 +151,8 @@ class BoxJenkins(BaseForecaster):
 
     def _predict_quantiles(self, fh: Any, X: pd.DataFrame | None, alpha: list[float]) -> pd.DataFrame:
         table = self._rows(fh, X, alpha).iloc[:, 1:]
-        return table.set_axis(self._get_columns(method="predict_quantiles", alpha=alpha), axis=1)
+        name = 0 if self._y_name is None else self._y_name
+        return table.set_axis(pd.MultiIndex.from_product([[name], alpha]), axis=1)
 
     def _get_fitted_params(self) -> dict[str, Any]:
         fit = self.model_._fit
@@ -183,3 +197,14 @@ class BoxJenkins(BaseForecaster):
             each._replace(fit=each.fit.applied_to(each.fit.problem.window(0, stop))) for each in model._members
         )
         return model._with(replace(model._record, fit=members[0].fit), members)
+
+
+def _where_known(y: pd.Series, X: pd.DataFrame, inputs: Iterable[Input]) -> pd.Series:
+    """y with a gap wherever X has one, as sktime allows. Those that lead a shifted column need no warning."""
+    names = [each.name for each in inputs if not each.reads_blanks]
+    blank = X.loc[:, X.columns.astype(str).isin(names)].isna().any(axis=1).reindex(y.index, fill_value=False)
+    lost = y.index[blank & ~blank.cummin() & y.notna()]
+    if len(lost):
+        dates = first_few(list(map(date_text, lost)), 3)
+        warn(f"X has a missing value at {dates}, so the model does not see y there. To use those rows, fill in X.")
+    return y.mask(blank)

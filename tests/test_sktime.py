@@ -5,6 +5,7 @@ import subprocess
 import sys
 import warnings
 
+import holidays
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,6 +14,7 @@ from numpy.testing import assert_allclose
 import boxjenkins as bj
 
 pytest.importorskip("sktime")
+from sktime.forecasting.compose import TransformedTargetForecaster
 from sktime.forecasting.model_evaluation import evaluate
 from sktime.split import ExpandingWindowSplitter
 from sktime.utils.estimator_checks import check_estimator
@@ -65,6 +67,35 @@ def test_it_runs_in_evaluate(strategy):
     folds = ExpandingWindowSplitter(fh=[1], initial_window=56)
     table = evaluate(BoxJenkins(**WALK), folds, y, strategy=strategy, error_score="raise")
     assert_allclose(table.iloc[:, 0], (y.diff().abs() / y)[56:])
+
+
+@pytest.mark.parametrize("calendar", [holidays.US(), [holidays.US(years=2023)]], ids=["fresh", "in a list"])
+def test_a_holidays_object_survives_a_clone_even_within_a_pipeline(calendar):
+    days = pd.date_range("2023", "2025-01-01")
+    y = pd.Series(100 - 40.0 * days.isin(pd.to_datetime(list(holidays.US(years=[2023, 2024])))), days)[:-1]
+    y += np.random.default_rng(0).normal(size=len(y))
+    for forecaster in (BoxJenkins(calendar=calendar), BoxJenkins().set_params(calendar=calendar)):
+        pipeline = TransformedTargetForecaster([forecaster.clone()]).clone()
+        assert pipeline.fit(y).predict(1).item() == pytest.approx(60, abs=2)
+
+
+@pytest.mark.parametrize("rows", [[40], [0, 1, 40], [59]])
+def test_a_row_with_a_gap_in_x_is_left_out_of_the_fit_and_of_updates(rows):
+    random = np.random.default_rng(0)
+    X = pd.DataFrame({"x": random.normal(size=64), "kind": random.choice(["a", "b"], 64)}, Y.index[:64])
+    y = 50 + 3 * X["x"] + random.normal(0, 0.1, 64)
+    X.iloc[rows, 0] = X.iloc[61, 1] = np.nan
+    with pytest.warns(bj.BoxJenkinsWarning, match=f"X has a missing value at {y.index[rows[-1]]},"):
+        forecaster = BoxJenkins(d=0, max_order=0, transform=None, outliers=False).fit(y[:60], X[:60])
+    assert forecaster.model_.series.count() == 60 - len(rows)
+    with pytest.warns(bj.BoxJenkinsWarning, match=str(y.index[61])):
+        forecaster.update(y[:63], X[:63])
+    assert forecaster.predict(1, X[63:]).item() == pytest.approx(y.iloc[63], abs=0.5)
+
+
+def test_a_blank_that_means_no_event_is_no_gap():
+    X = pd.DataFrame({"event": ["sale", None, None] * 20}, Y.index[:60])
+    assert BoxJenkins(**WALK).fit(Y[:60], X).model_.series.count() == 60
 
 
 def test_the_core_never_imports_sktime_and_the_adapter_says_that_it_needs_it():

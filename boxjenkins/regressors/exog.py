@@ -21,12 +21,11 @@ from boxjenkins.regressors.exog_rows import (
     match_own,
     shorter_horizon,
 )
-from boxjenkins.regressors.inputs import Input, check_count, check_names
+from boxjenkins.regressors.inputs import BLANK, Input, check_count, check_names
 from boxjenkins.series import containers
 from boxjenkins.series.timeseries import Rows, TimeSeries
 from boxjenkins.series.values import as_number, holds_text, to_floats
 
-BLANK = ""  # the category of the dates without an event
 USUALLY_BLANK = 0.2  # of a column of text, from which its blanks mean no event; fewer are likelier to be lost values
 EARLIER = MAX_LAG + 200  # steps before the series from which an input is read: its longest lag, and time to fade
 

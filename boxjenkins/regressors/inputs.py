@@ -22,6 +22,7 @@ from boxjenkins.regressors.transfer import Lags, Response, forms_by_name, respon
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.series.values import with_nulls
 
+BLANK = ""  # the category of the dates without an event
 FEWEST_ROWS = 4  # beyond one for each of an input's columns
 
 
@@ -67,6 +68,11 @@ class Input(Regressor):
     @property
     def is_lagged(self) -> bool:
         return any(self.response.lags) or bool(self.response.delta)
+
+    @property
+    def reads_blanks(self) -> bool:
+        """Whether a blank is one of its categories, and so no gap."""
+        return BLANK in (self.levels or ())
 
     @cached_property
     def unbroken(self) -> Floats:
