@@ -214,9 +214,8 @@ class Calendar:
 
     def full_label(self, step: int) -> str:
         """As `label`, but midnight keeps its time where the date alone would seem to name the whole day."""
-        label = self.label(step)
-        if not self._has_times or " " in label:
-            return label
+        if not self._has_times or self.clock_times(np.array([step]))[0] % DAY:
+            return self.label(step)
         return self.index(step, step + 1)[0].isoformat(sep=" ", timespec="minutes")
 
     @property
@@ -226,7 +225,8 @@ class Calendar:
     def in_words(self, first: int, last: int) -> str:
         """A stretch of steps as a person would say it, such as "March to August 2020". Whole days go by their dates."""
         if self._has_times and first < last:
-            before, start, end, after = (self.label(step).split()[0] for step in (first - 1, first, last, last + 1))
+            days = self.clock_times(np.array([first - 1, first, last, last + 1])) // DAY
+            before, start, end, after = map(str, days.astype("M8[D]"))
             if before != start and end != after:
                 return start if start == end else f"{start} to {end}"
         if self.unit != "month" or self.span != 1 or len(self.days) > 1:
