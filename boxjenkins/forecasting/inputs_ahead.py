@@ -5,13 +5,15 @@ from __future__ import annotations
 import weakref
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy import signal
 
+from boxjenkins.base.numerics import Floats
 from boxjenkins.cycle.input_models import input_model
+from boxjenkins.dates.instants import Ints
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.responses import responses_of
 from boxjenkins.predictive.future import ForecastRules, Future, future_after
@@ -21,11 +23,24 @@ from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.exog import unused_plan
 from boxjenkins.regressors.holiday_notes import calendar_remarks
 from boxjenkins.regressors.inputs import Input
+from boxjenkins.regressors.late_inputs import awaited
 
 FORECAST = "forecast"
 FAR = 1.0  # times the width of an input's range in the fit, by which a value may lie outside it
 
 _OWN_MODELS: weakref.WeakKeyDictionary[Fit, dict[str, Fit]] = weakref.WeakKeyDictionary()
+
+
+class OwnForecast(NamedTuple):
+    """An input's forecast from its own last value: for the steps at which it is late, and then for the horizon."""
+
+    model: Fit
+    late: Ints
+    ahead: Predictive
+
+    def filling(self, each: Input) -> Input:
+        """The input with forecasts in place of its late values."""
+        return each.with_values_at(self.late, self.ahead.centre[: len(self.late)])
 
 
 def is_forecast(exog: Any) -> bool:
@@ -35,21 +50,20 @@ def is_forecast(exog: Any) -> bool:
 def next_dates(fits: Sequence[Fit], h: int, exog: Any, rules: ForecastRules) -> list[Future]:
     """For each fit, the next h open dates with the user's regressors. Every fit's inputs are among the first one's."""
     chosen, series, design = fits[0], fits[0].problem.series, fits[0].problem.design
-    n, own = len(series), dict[str, tuple[Fit, Predictive]]()
+    n = len(series)
+    own: dict[str, OwnForecast] = {}
     if is_forecast(exog) and design.inputs:
-        own_rules = replace(rules, bounds=None, allows_for_choice=True)
-        for each in design.inputs_ahead(h):
-            model = _own_model(chosen, each)
-            own[each.name] = model, predictive(future_after(model, model.problem.design, h), own_rules, "adjusted")
-        given = design.continued(series.first_step + n, h, {name: ahead.centre for name, (_, ahead) in own.items()})
+        own = {each.name: _own_forecast(chosen, each, h, rules) for each in design.inputs_ahead(h)}
+        caught_up = design.with_values(own[each.name].filling(each) for each in design.inputs_ahead(h))
+        given = caught_up.continued(series.first_step + n, h, {name: own[name].ahead.centre[-h:] for name in own})
     else:
         given = design.with_exog(series, exog, range(n, n + h))
     doubts = (
         () if is_forecast(exog) else (*_far_outside(chosen, given, h), *now_varying(chosen, given, range(n, n + h)))
     )
     notes = [
-        f"{name} is forecast too, by {model.label}, and the intervals allow for that."
-        for name, (model, _) in own.items()
+        f"{name} is forecast too, by {each.model.label}, and the intervals allow for that."
+        for name, each in own.items()
     ]
     if plan := unused_plan(series, design.needed_inputs):
         notes.append(plan)
@@ -66,36 +80,48 @@ def next_dates(fits: Sequence[Fit], h: int, exog: Any, rules: ForecastRules) -> 
     ]
 
 
-def _own_model(fit: Fit, each: Input) -> Fit:
-    models = _OWN_MODELS.setdefault(fit, {})
+def _own_forecast(fit: Fit, each: Input, h: int, rules: ForecastRules) -> OwnForecast:
+    series, models = fit.problem.series, _OWN_MODELS.setdefault(fit, {})
+    late = awaited(each, series)
     if each.name not in models:
-        models[each.name] = input_model(each, fit.problem.series, fit.spec.m)
-    return models[each.name]
+        published = series.window(0, each.late.start - series.first_step) if len(late) else series
+        models[each.name] = input_model(each, published, fit.spec.m)
+    model = models[each.name]
+    future = future_after(model, model.problem.design, len(late) + h)
+    own_rules = replace(rules, bounds=None, allows_for_choice=True)
+    return OwnForecast(model, late, predictive(future, own_rules, "adjusted"))
 
 
-def _input_errors(fit: Fit, own: dict[str, tuple[Fit, Predictive]], h: int) -> Iterator[Innovations | Loadings]:
+def _input_errors(fit: Fit, own: dict[str, OwnForecast], h: int) -> Iterator[Innovations | Loadings]:
     """Each input's errors, through its transfer function. The inputs' shocks go together as their residuals do."""
     used = [
-        (response, *own[each.name])
+        (response, own[each.name])
         for each in fit.problem.design.needed_inputs
-        if each.name in own and not own[each.name][0].exact
+        if each.name in own and not own[each.name].model.exact
         for response in responses_of(fit, each)
     ]
+    if not used:
+        return
     weights = []
-    for response, _, ahead in used:
+    for response, (_, late, ahead) in used:
         for source in ahead.errors.sources:
             if isinstance(source, Loadings):
-                yield Loadings(response.applied(source.matrix)) if source.n_draws else source
+                yield Loadings((response.applied(source.matrix) if source.n_draws else source.matrix)[-h:])
             else:
-                psi = source.scale[0] * signal.lfilter(source.ma, source.ar, signal.unit_impulse(h))
+                psi = source.scale[0] * signal.lfilter(source.ma, source.ar, signal.unit_impulse(len(late) + h))
                 weights.append(response.applied(psi))
-    if used:
-        together = (
-            pd.DataFrame(np.column_stack([model.residuals for _, model, _ in used])).corr().fillna(0.0).to_numpy()
-        )
-        sizes, vectors = np.linalg.eigh(together)
-        for psi in (vectors * np.sqrt(sizes.clip(0))).T @ weights:
-            yield Innovations(ma=psi, ar=np.ones(1), rows=np.arange(h), scale=np.ones(h))
+    residuals = pd.DataFrame([each.model.residuals for _, each in used]).T
+    sizes, vectors = np.linalg.eigh(residuals.corr().fillna(0.0).to_numpy())
+    independent = (vectors * np.sqrt(sizes.clip(0))).T
+    for psi in independent @ [each[:h] for each in weights]:
+        yield Innovations(ma=psi, ar=np.ones(1), rows=np.arange(h), scale=np.ones(h))
+    for back in range(1, max(len(each.late) for _, each in used) + 1):
+        yield Loadings((independent @ [_of_late_shock(each, back, h) for each in weights]).T)
+
+
+def _of_late_shock(weights: Floats, back: int, h: int) -> Floats:
+    """The effect over the horizon of an input's shock so many steps before it. Zero if that step was published."""
+    return weights[back : back + h] if back + h <= len(weights) else np.zeros(h)
 
 
 def _seen_in_fit(fit: Fit, each: Input) -> np.ndarray:

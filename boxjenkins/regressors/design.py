@@ -16,6 +16,7 @@ from boxjenkins.errors import InputError, warn
 from boxjenkins.regressors.collinearity import redundant
 from boxjenkins.regressors.exog import read_dropped, read_inputs, read_later
 from boxjenkins.regressors.inputs import Input, check_count, check_names, with_lags
+from boxjenkins.regressors.late_inputs import after_update, check_published, needed_late, with_published
 from boxjenkins.regressors.reasons import dropped_decisions, input_decisions, lag_decisions
 from boxjenkins.regressors.regressor import Group, Regressor
 from boxjenkins.regressors.term import Term, as_terms, excluding
@@ -59,8 +60,8 @@ class Design:
         return tuple(each for each in self.inputs if each.columns and each not in self.needed_inputs)
 
     def inputs_ahead(self, h: int) -> tuple[Input, ...]:
-        """Those whose future values a forecast of h steps needs: all but those with so long a delay."""
-        return tuple(each for each in self.needed_inputs if each.response.lags[0] < h)
+        """Those whose future or late values a forecast of h steps needs: all but those with so long a delay."""
+        return tuple(each for each in self.needed_inputs if each.response.lags[0] < h + len(each.late))
 
     @property
     def exog_names(self) -> tuple[str, ...]:
@@ -147,12 +148,22 @@ class Design:
         if exog is not None and not self.inputs:
             raise InputError("exog was given, but the model was fitted without it. Leave it out, or refit with exog.")
         is_future = positions.start >= len(series)
-        needed = self.inputs_ahead(len(positions)) if is_future else self.needed_inputs
+        needed = [each for each in self.needed_inputs if not is_future or each.response.lags[0] < len(positions)]
+        design = self.with_values(with_published(each, series, exog, self.inputs) for each in self.needed_inputs)
+        for each in design.needed_inputs if is_future else ():
+            check_published(each, needed_late(each, series, len(positions)), series, ", or exog='forecast'")
         given = read_later(series, exog, positions, self.inputs, needed)
-        design = self.continued(series.first_step + positions.start, len(positions), given, is_future=is_future)
+        design = design.continued(series.first_step + positions.start, len(positions), given, is_future=is_future)
+        if not is_future:
+            design = design.with_values(after_update(self.needed_inputs, design.needed_inputs, series))
         dropped = () if exog is None or not positions else self.dropped_inputs
-        read = {each.name: read_dropped(series, exog, positions, self.inputs, each) for each in dropped}
-        return replace(design, regressors=(*(read.get(each.name) or each for each in design.inputs), *self.terms))
+        read = (read_dropped(series, exog, positions, self.inputs, each) for each in dropped)
+        return design.with_values(filter(None, read))
+
+    def with_values(self, inputs: Iterable[Input]) -> Design:
+        """The design with these in place of its inputs of the same names."""
+        named = {each.name: each for each in inputs}
+        return replace(self, regressors=(*(named.get(each.name, each) for each in self.inputs), *self.terms))
 
     def continued(self, step: int, count: int, values: Mapping[str, Floats], *, is_future: bool = True) -> Design:
         """The design with so many values of the inputs from this step on. A delay makes the last future ones idle."""

@@ -98,6 +98,8 @@ def _refuse_lacking(
         remedy = f"Give a value for each of these; if a blank means no event, use exog[{texts[0]!r}].fillna('none')."
     else:
         remedy = "Give a value for each of these, or set y to NaN there."
+        if lacking[-1].any() and matched.rows[-1] < 0 <= matched.rows.max() and not texts:
+            remedy += " If the last ones are not yet published, give their rows with NaN."
     raise InputError(
         f"exog has no value of {', '.join(each.name for each in without)} for "
         f"{list_steps(series.calendar, positions[rows] + series.first_step)}. "
@@ -131,16 +133,27 @@ def read_inputs(series: TimeSeries, exog: Any, *, with_earlier: bool = False) ->
     check_names(spelled_out)
     positions = np.arange(len(series))
     values = read(series, matched, inputs, columns, positions)
-    lacking = np.isnan(values) & np.isfinite(series.values)[:, None] & ~_shifted_out(values, matched)
-    _refuse_lacking(series, matched, inputs, lacking, positions)
-    filled = [replace(each, values=values[:, j], first_step=series.first_step) for j, each in enumerate(inputs)]
+    lacking = np.isnan(values) & np.isfinite(series.values)[:, None]
+    most = min(MAX_LAG, len(values) // 2)
+    shifted_out = _blank_start(values, matched.rows, most)
+    late = lacking & _unpublished(values, matched.rows, inputs, most)
+    _refuse_lacking(series, matched, inputs, lacking & ~shifted_out & ~late, positions)
+    filled = [
+        replace(each, values=values[:, j], first_step=series.first_step, is_late=bool(late[:, j].any()))
+        for j, each in enumerate(inputs)
+    ]
     return tuple(_with_earlier(series, exog, filled) if with_earlier else filled), matched.how
 
 
-def _shifted_out(values: Floats, matched: Matched) -> np.ndarray:
-    """The first rows of a column that the user shifted: exog has them, but they are empty."""
-    leading = (np.cumsum(np.isfinite(values), axis=0) == 0) & (matched.rows >= 0)[:, None]
-    return leading & (leading.sum(axis=0) <= min(MAX_LAG, len(values) // 2))
+def _blank_start(values: Floats, rows: Ints, most: int) -> np.ndarray:
+    """The first rows of each column, as of one that the user shifted, if exog has them but they are empty."""
+    leading = (np.cumsum(np.isfinite(values), axis=0) == 0) & (rows >= 0)[:, None]
+    return leading & (leading.sum(axis=0) <= most)
+
+
+def _unpublished(values: Floats, rows: Ints, inputs: Sequence[Input], most: int) -> np.ndarray:
+    """The same at the end, for the columns of numbers, which can be forecast."""
+    return _blank_start(values[::-1], rows[::-1], most)[::-1] & [each.levels is None for each in inputs]
 
 
 def _with_earlier(series: TimeSeries, exog: Any, inputs: Sequence[Input]) -> Iterator[Input]:
@@ -172,9 +185,11 @@ def read_later(
     try:
         series, matched, columns, positions = _match_later(series, exog, later, inputs, needed, int(counts.max()))
         values = read(series, matched, needed, columns, positions)
-        is_wanted = (
-            np.arange(len(positions))[:, None] < counts if is_future else np.isfinite(series.values[positions, None])
-        )
+        if is_future:
+            is_wanted = np.arange(len(positions))[:, None] < counts
+        else:
+            late = _unpublished(values, matched.rows, needed, len(values))
+            is_wanted = np.isfinite(series.values[positions, None]) & ~late
         _refuse_lacking(series, matched, needed, np.isnan(values) & is_wanted, positions)
     except InputError as error:
         raise InputError(f"{error} {plan}".strip()) from None
@@ -225,7 +240,7 @@ def _match_later(
         given = containers.to_columns([exog] if is_number(exog) else exog, "exog").columns
         positions = positions[: np.clip(len(given[0]) if given else 0, fewest, len(later))]
         matched = match_future(series, exog, positions, wanted)
-    columns = _pick(matched.table, wanted, [each.name for each in inputs])
+    columns = pick(matched.table, wanted, [each.name for each in inputs])
     if columns is None:
         has = ", ".join(name for name in matched.table.names if name) or f"{len(matched.table.names)} without names"
         raise InputError(
@@ -245,14 +260,14 @@ def read_again(series: TimeSeries, exog: Any, inputs: Sequence[Input], needed: S
     first = max(int(real.rows.positions.min()), 1)
     matched = match(real, exog, real.rows._replace(start=first), len(real), wanted)
     matched = matched.at(np.where(np.isin(series.sources, real.rows.positions), series.sources - first, -1))
-    columns = _pick(matched.table, wanted, [each.name for each in inputs])
+    columns = pick(matched.table, wanted, [each.name for each in inputs])
     if columns is None:
         raise InputError(f"exog needs the columns {', '.join(wanted)}. Give a DataFrame or a dict with those names.")
     optional = replace(series, values=np.full(len(series), np.nan))
     return dict(zip(wanted, read(optional, matched, needed, columns, np.arange(len(series))).T, strict=True))
 
 
-def _pick(table: containers.Columns, wanted: list[str], fitted: list[str]) -> list[Any] | None:
+def pick(table: containers.Columns, wanted: list[str], fitted: list[str]) -> list[Any] | None:
     """The wanted columns, by name. Columns without names do only if the fit's had none, or there is just one."""
     names = names_of(table)
     if not any(table.names):

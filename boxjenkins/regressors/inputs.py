@@ -35,6 +35,7 @@ class Input(Regressor):
         values: Numbers, or positions in `levels`; NaN at gaps.
         first_step: The calendar's step of the first value, which may lie before the series'.
         response: Its lags.
+        is_late: Whether it is published later than the series, so that gaps at its end are values still to come.
     """
 
     _group = "inputs"
@@ -44,6 +45,7 @@ class Input(Regressor):
     values: Floats = field(default_factory=lambda: np.empty(0), repr=False)
     first_step: int = 0
     response: Response = field(default_factory=Response)
+    is_late: bool = False
 
     def __post_init__(self) -> None:
         self.values.flags.writeable = False
@@ -81,6 +83,18 @@ class Input(Regressor):
             return self.values
         return pd.Series(self.values).ffill().bfill().fillna(0.0).to_numpy()
 
+    @cached_property
+    def late(self) -> range:
+        """The steps at its end whose values are still to come."""
+        count = int(np.isfinite(self.values)[::-1].argmax()) if self.is_late else 0
+        stop = self.first_step + len(self.values)
+        return range(stop - count, stop)
+
+    @property
+    def unserved(self) -> range:
+        """The late steps on which, even after its delay, it would act by a value that is still to come."""
+        return self.late[min(self.response.lags, default=len(self.late)) :]
+
     def at(self, steps: Ints) -> Floats:
         return self.values[steps - self.first_step]
 
@@ -93,6 +107,11 @@ class Input(Regressor):
     def continued(self, step: int, values: Floats) -> Input:
         """With these values from this step on."""
         return replace(self, values=np.r_[self.values[: step - self.first_step], values])
+
+    def with_values_at(self, steps: Ints, values: Floats) -> Input:
+        changed = self.values.copy()
+        changed[steps - self.first_step] = values
+        return replace(self, values=changed)
 
     def with_levels(self, levels: tuple[str, ...] | None) -> Input:
         """With other categories. One that they lack counts as their first."""
@@ -118,6 +137,10 @@ class Input(Regressor):
         first = self.first_step + int(np.isfinite(self.values).argmax())
         return range(first + self.response.lags[-1] - series.first_step) if self.response.lags else range(0)
 
+    def _hidden(self, series: TimeSeries) -> list[range]:
+        last = range(self.unserved.start - series.first_step, self.unserved.stop - series.first_step)
+        return [self._excluded(series), last]
+
     def _known_from(self, series: TimeSeries) -> Input:
         if self.levels is None:
             return self
@@ -125,14 +148,15 @@ class Input(Regressor):
         return self.with_levels(tuple(level for code, level in enumerate(self.levels) if code in seen))
 
     def _missing(self, steps: Ints) -> np.ndarray:
-        return np.isnan(self.at(steps))
+        is_served = (steps >= self.late.start) & (steps < self.unserved.start)
+        return np.isnan(self.at(steps)) & ~is_served
 
     def _saved(self, series: TimeSeries) -> dict[str, Any]:
         values, earlier = (
             with_nulls(self.at(series.steps)),
             with_nulls(self.values[: series.first_step - self.first_step]),
         )
-        return {"name": self.name, "levels": self.levels, "values": values, "earlier": earlier}
+        return {"name": self.name, "levels": self.levels, "values": values, "earlier": earlier, "late": self.is_late}
 
 
 def with_lags(inputs: Sequence[Input], lags: Lags, series: TimeSeries) -> tuple[Input, ...]:

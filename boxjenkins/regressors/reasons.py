@@ -12,6 +12,7 @@ from boxjenkins.base.wording import first_few, joined, plural
 from boxjenkins.dates.alignment import list_steps
 from boxjenkins.errors import warn
 from boxjenkins.regressors.inputs import Input
+from boxjenkins.regressors.late_inputs import report_late
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.theory.spec import Spec
 
@@ -50,14 +51,14 @@ def lag_decisions(inputs: Sequence[Input], series: TimeSeries) -> list[Decision]
         decisions.append(Decision("lags", f"first {plural(count, 'row')} left out", reason, {"rows": count}))
     for each in (each for each in inputs if each.is_lagged):
         steps = series.steps[max(lost[each.name] - each.response.lags[-1], 0) : series.last_observed]
-        if len(gaps := steps[each._missing(steps) & ~series.calendar.is_closed(steps)]):
+        if len(gaps := steps[each._missing(steps) & ~series.calendar.is_closed(steps) & (steps < each.late.start)]):
             reason = (
                 f"{each.name} has no value for {list_steps(series.calendar, gaps)}, which its lags carry to later "
                 "dates. The value before stands in; give the true ones if you have them."
             )
             decisions.append(Decision("lags", f"gaps in {each.name}", reason, {"missing": len(gaps)}))
             warn(reason)
-    return decisions
+    return [*decisions, *report_late(inputs, series)]
 
 
 def dropped_decisions(

@@ -39,6 +39,10 @@ class Regressor(ABC):
         """The positions whose values the model is not to see."""
         return range(0)
 
+    def _hidden(self, series: TimeSeries) -> list[range]:
+        """The excluded positions, and any others that the model cannot use."""
+        return [self._excluded(series)]
+
     def _known_from(self, series: TimeSeries) -> Self:
         """The regressor as it could have been defined from this part of the series alone."""
         return self

@@ -84,6 +84,6 @@ def as_terms(terms: Any) -> tuple[Term, ...]:
 def excluding(series: TimeSeries, regressors: Iterable[Regressor]) -> TimeSeries:
     """The series as a model with these regressors sees it."""
     hidden = np.zeros(len(series), dtype=bool)
-    for positions in (each._excluded(series) for each in regressors):
+    for positions in (part for each in regressors for part in each._hidden(series)):
         hidden[max(positions.start, 0) : max(positions.stop, 0)] = True
     return series.hiding(hidden)
