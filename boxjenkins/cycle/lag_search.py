@@ -81,10 +81,11 @@ def _choose(fit: Fit, inputs: Sequence[Input]) -> list[LagChoice]:
 
 
 def _hiding(fit: Fit, inputs: Sequence[Input]) -> TimeSeries:
-    """The fit's series without the first rows that any of these would lose."""
+    """The fit's series without the first rows that any of these would lose, and those where one is late."""
     series = fit.problem.series
     lost = max(each._excluded(series).stop for each in inputs)
-    return series.hiding(np.isnan(series.values) | (np.arange(len(series)) < lost))
+    late = series.steps >= min(each.late.start for each in inputs)
+    return series.hiding(np.isnan(series.values) | (np.arange(len(series)) < lost) | late)
 
 
 def _settle(

@@ -69,7 +69,8 @@ def _with_earlier_exog(
     for each in design.needed_inputs:
         known, now = each.at(old.steps), given.get(each.name, np.full(n, np.nan))[:n]
         now = np.where(np.isnan(now), known, now)
-        if len(lacking := np.flatnonzero(np.isnan(now) & np.isfinite(series.values[:n]))):
+        is_due = np.isfinite(series.values[:n]) & (old.steps < each.late.start)
+        if len(lacking := np.flatnonzero(np.isnan(now) & is_due)):
             dates = first_few([series.label(i) for i in lacking.tolist()], MOST_NAMED)
             raise InputError(f"The new data fill the gap at {dates}, so exog needs the value of {each.name} there too.")
         if (differ(known, now) & np.isfinite(old.values)).any():

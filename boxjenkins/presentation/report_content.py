@@ -22,6 +22,7 @@ from boxjenkins.presentation.blocks import Block, Card, Code, Paragraph, Picture
 from boxjenkins.presentation.formats import extent
 from boxjenkins.presentation.plots.figures import png
 from boxjenkins.regressors.exog import unused_plan
+from boxjenkins.regressors.late_inputs import dates_needed
 
 ESTIMATING = ("orders", "constant", "bounds", "estimation", "update")
 DIAGNOSING = ("revision", "diagnosis")
@@ -125,7 +126,7 @@ def _members(ensemble: Ensemble, steps: int, exog: Any, *, is_drawn: bool) -> li
 def _missing_exog_note(record: ModelRecord, steps: int) -> Paragraph:
     inputs = record.design.inputs_ahead(steps)
     names = [each.name for each in inputs]
-    dates = record.series.future_span(steps - min(each.response.lags[0] for each in inputs))
+    dates = dates_needed(inputs, record.series, steps)
     other = "" if any(each.levels for each in inputs) else ", or exog='forecast' to forecast them too"
     text = (
         f"There is no forecast here, because it needs the values of {', '.join(names)} for {dates}. "

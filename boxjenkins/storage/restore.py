@@ -108,7 +108,7 @@ def _input(saved: dict[str, Any], series: TimeSeries) -> Input:
     )
     known = levels is None or np.isin(values[~np.isnan(values)], range(len(levels))).all()
     _need(known, f"{saved['name']!r:.60} holds a category that it does not list")
-    return Input(saved["name"], levels, values, series.first_step - len(saved["earlier"]))
+    return Input(saved["name"], levels, values, series.first_step - len(saved["earlier"]), is_late=saved["late"])
 
 
 def _response(saved: dict[str, Any] | None) -> Response:

@@ -170,7 +170,13 @@ MODEL = {
         "index": {"name": [PLAIN], "dtype": Nullable(str), "freq": Nullable(str), "exact": Nullable([float])},
     },
     "exog": [
-        {"name": str, "levels": Nullable([str]), "values": [Nullable(float)], "earlier": Later([Nullable(float)], [])}
+        {
+            "name": str,
+            "levels": Nullable([str]),
+            "values": [Nullable(float)],
+            "earlier": Later([Nullable(float)], []),
+            "late": Later(bool, False),
+        }
     ],
     **_FIT,
     "bounds": Later({"auto": bool, "low": Nullable(float), "high": Nullable(float)}, None),
