@@ -131,8 +131,7 @@ class BoxJenkins(BaseForecaster):
         options = {name: value for name, value in self.get_params(deep=False).items() if name not in _OF_THE_FORECAST}
         is_ensemble = one_of("ensemble", self.ensemble, (True, False))
         if X is not None:
-            X = X.reindex(y.index)
-            rows = np.flatnonzero(y.notna())
+            rows = np.flatnonzero(X.index.isin(y.dropna().index))
             y = _where_known(y, X, (learn(str(name), column.array, rows) for name, column in X.items()))
         model = auto_fit(y, exog=X, progress=False, **options)
         self.model_: Forecaster = model.ensemble() if is_ensemble else model

@@ -35,7 +35,8 @@ from boxjenkins.series.timeseries import TimeSeries
 FARTHEST = 60  # steps or days before and after
 SEEN = 2  # times, for an effect of its own: once could be any other accident of that day
 PUBLIC, OWN = "holidays", "events"
-BRIDGE, WORKED, EARLIER_WEEKEND = OF_THE_WEEK = "bridge days", "weekend days worked", "earlier weekend"
+BRIDGE, WORKED, EARLIER_WEEKEND = "bridge days", "weekend days worked", "earlier weekend"
+OF_THE_WEEK = (BRIDGE, WORKED, EARLIER_WEEKEND)  # effects of the working week, which belong to no one holiday
 
 
 class Effect(NamedTuple):

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
@@ -59,7 +59,6 @@ def test_a_stretch_that_cannot_be_read_is_refused(calendar, message):
         bj.Holidays(calendar)
 
 
-@settings(max_examples=25, derandomize=True, deadline=None)
 @given(st.integers(0, 160), st.integers(2, 30), st.sampled_from(["h", "15min"]), st.sampled_from([24, 3]))
 def test_an_event_that_is_given_by_its_hours_has_those_hours(first, count, freq, hours):
     index, stamps = pd.date_range(HOURS[0], HOURS[-1], freq=freq), HOURS[first : first + count]
