@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from boxjenkins.base.caching import cached_property
-from boxjenkins.base.least_squares import regress, span
+from boxjenkins.base.least_squares import regress
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.base.wording import joined
 from boxjenkins.estimation import sarimax
@@ -173,7 +173,11 @@ class Fit:
         rows = np.flatnonzero(self.counted[: self.estimated_on])
         whitened = self.one_step.slopes[rows] / self.one_step.spread[rows, None]
         whitened = whitened[np.isfinite(whitened).all(axis=1)]  # at the unit circle, a variance can round to zero
-        return span(whitened)[1]
+        if not whitened.size:
+            return np.zeros((whitened.shape[1], 0))
+        # The triangular root, unlike eigenvectors, is the same on every processor, and so are the paths drawn with it.
+        size = np.abs(whitened).max(axis=0) + 1e-300
+        return np.linalg.pinv(np.linalg.qr(whitened / size, mode="r")) / size[:, None]
 
     def __getstate__(self) -> dict[str, Any]:
         return {each.name: getattr(self, each.name) for each in dataclasses.fields(self)}  # without what is cached

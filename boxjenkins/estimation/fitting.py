@@ -20,7 +20,7 @@ from boxjenkins.theory import arma
 from boxjenkins.theory.spec import Spec
 
 FALLBACK_STARTS = (0.0, 0.3, -0.3)  # every coefficient starts here, in turn, when no better start converged
-FINE, ROUGH = 1e-4, 0.01  # how far below the top a fit may stop; the latter for an ensemble's rivals and heavy fits
+FINE, ROUGH = 4e-6, 0.01  # how far below the top a fit may stop; the latter for an ensemble's rivals and heavy fits
 LONG = 2e4  # the cost from which a start is worth improving on the presample form of the likelihood
 
 

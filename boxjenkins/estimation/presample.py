@@ -14,6 +14,7 @@ from scipy import optimize, signal
 
 from boxjenkins.base.least_squares import delayed, interpolated
 from boxjenkins.base.numerics import TWO_PI_E, Floats
+from boxjenkins.estimation.sarimax import coordinates
 from boxjenkins.theory import arma
 from boxjenkins.theory.spec import Spec, differenced, multiply_out
 
@@ -45,13 +46,13 @@ class Presample:
 
     def best_start(self, start: Floats, held: np.ndarray, tolerance: float, **limits: Any) -> Floats:
         """The ARMA coefficients at the top that is reached from these. `limits` go to the optimiser."""
-        point = arma.unconstrained(self.spec, start, held)
+        point = coordinates.unconstrained(self.spec, start, held)
 
         def coefficients(free: Floats) -> Floats:
             point[~held] = free
-            return arma.constrained(self.spec, point, held)
+            return coordinates.constrained(self.spec, point, held)
 
-        options = arma.optimiser_options(self.nobs, int((~held).sum()), tolerance) | limits
+        options = coordinates.optimiser_options(self.nobs, int((~held).sum()), tolerance) | limits
         step = options.pop("epsilon")
 
         def loss_and_slope(free: Floats) -> tuple[float, Floats]:
@@ -60,7 +61,7 @@ class Presample:
             errors = (self._columns[-1] - regression @ self._columns[:-1])[None]
             nearby = np.array([self._fit(coefficients(each), errors)[0] for each in free + step * np.eye(len(free))])
             if not np.isfinite(nearby - loglik).all():
-                return arma.WALL, np.zeros(len(free))
+                return coordinates.WALL, np.zeros(len(free))
             return -loglik / self.nobs, (loglik - nearby) / step / self.nobs
 
         found = coefficients(

@@ -16,7 +16,7 @@ from boxjenkins.base.least_squares import regress, rms
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.estimation.fitting import FINE, ROUGH, fit_model
+from boxjenkins.estimation.fitting import ROUGH, fit_model
 from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.inputs import Input
 from boxjenkins.regressors.problem import Problem
@@ -24,6 +24,7 @@ from boxjenkins.regressors.transfer import SLOWEST
 from boxjenkins.theory.spec import Spec, radius
 
 MOST_ROUNDS = 20
+SETTLED = 1e-4  # the gain in log-likelihood that is worth another round
 
 
 @numerical
@@ -51,7 +52,7 @@ def fit_profiled(
         design = best_denominators(fit.problem.design, free, functools.partial(_whitened_errors, fit))
         before = fit
         fit = fit_model(replace(problem, design=design), spec, fixed=uncorrected, start=fit.arma, rough=rough)
-        if fit.exact or fit.loglik - before.loglik < (ROUGH if rough else FINE):
+        if fit.exact or fit.loglik - before.loglik < (ROUGH if rough else SETTLED):
             break
     design = with_responses(fit.problem.design, dict(zip(fit.names, fit.estimates.tolist(), strict=True)))
     return replace(fit, problem=replace(problem, design=design), fixed=tuple(fixed))

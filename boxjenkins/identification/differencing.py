@@ -81,7 +81,7 @@ class Differences(NamedTuple):
 
 
 def choose_seasonal_difference(values: Floats, m: int, rounding: float, *, sparse: bool = False) -> SeasonalDifferences:
-    values = _without_lone_shift(values)
+    values, has_shift = _without_lone_shift(values)
     level, change = detrended(values), np.diff(values)
     if rms(level) <= rounding or (len(values) > m + 2 and _spread(change[m:]) <= rounding):
         return SeasonalDifferences(0, "no season")
@@ -98,11 +98,11 @@ def choose_seasonal_difference(values: Floats, m: int, rounding: float, *, spars
         D = int(ratio < min(SHORT_SEASON_RATIO, 2 * special.fdtri(pairs, pairs, DECISIVE)))
         return SeasonalDifferences(D, "variance ratio", variance_ratio=ratio)
     test, strength = unit_roots.seasonal_adf(values, m), seasonal_strength(values, m)
-    D = int(strength > (STRONG_SEASON if test.rejected else WEAK_SEASON))
+    D = int(strength > (STRONG_SEASON if test.rejected or has_shift else WEAK_SEASON))
     return SeasonalDifferences(D, "test and strength", test=test, strength=strength)
 
 
-def _without_lone_shift(values: Floats) -> Floats:
+def _without_lone_shift(values: Floats) -> tuple[Floats, bool]:
     """One shift of level is no season, though about a line it looks like a sawtooth.
 
     It goes if two levels leave under half the variance that a line does.
@@ -112,7 +112,8 @@ def _without_lone_shift(values: Floats) -> Floats:
     explained = np.cumsum(standardised(values))[:-1] ** 2 / (before * (n - before))
     after = np.arange(n) > explained.argmax()
     levelled = values - after * (values[after].mean() - values[~after].mean())
-    return levelled if _spread(levelled) < rms(detrended(values)) / 2**0.5 else values
+    has_shift = _spread(levelled) < rms(detrended(values)) / 2**0.5
+    return levelled if has_shift else values, has_shift
 
 
 def _occurs_in_season(values: Floats, m: int) -> bool:

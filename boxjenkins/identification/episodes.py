@@ -69,13 +69,15 @@ def episodes(problem: Problem, effects: Mapping[str, float], m: int) -> list[Epi
 def runs(spans: Sequence[tuple[int, int]], shifts: Sequence[float]) -> list[slice]:
     """Events in order of date, as episodes. `shifts` are the changes of level that they leave.
 
-    An event belongs to the one before it if it is near, or if it takes a shifted level back toward the old one.
+    An event belongs to the one before it if it is near, if it takes a shifted level back toward the old one, or if it
+    comes before the level has returned.
     """
     starts = []
     end = -np.inf
     level = furthest = 0.0
     for k, ((first, last), shift) in enumerate(zip(spans, shifts, strict=True)):
-        is_recovery = abs(level) > LASTING * furthest and abs(level + shift) < abs(level)
+        later = np.abs(level + np.cumsum(shifts[k:]))
+        is_recovery = abs(level) > LASTING * furthest and (later[0] < abs(level) or later.min() <= LASTING * furthest)
         if first - end > NEAR and not is_recovery:
             starts.append(k)
             level = furthest = 0.0

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -74,9 +74,9 @@ def find_shocks(
 ) -> Shocks:
     """The outliers of the episodes that stand out, do not recur, and lie beyond the series' own tails."""
     threshold = critical_value(model, LEVELS[mode])
-    found = outlier_search.search(
-        model, critical_value(model, LEVELS[True]), thorough=mode is True, suspects=sorted(suspects)
-    )
+    # A looser search brings out the outliers that hide each other.
+    loose = critical_value(model, LEVELS[True])
+    found = outlier_search.search(model, loose, thorough=mode is True, suspects=sorted(suspects))
     if not found.outliers:
         return Shocks(Found([], model), threshold)
     residuals = standardised_residuals(found.model, found.model.residuals) / found.model.sigma
@@ -84,28 +84,49 @@ def find_shocks(
     if mode == "auto":
         past = slice(-max(model.m, 2 * NEAR))
         needed[past] = np.maximum(needed[past], (HARM * model.df) ** 0.5)
-    ratios = dict(zip(found.outliers, found.t_ratios.tolist(), strict=True))
+
     episodes = _episodes(found)
     sizes = _sizes(found)
     left_in = {run: "recurring" for run in episodes if _recurs(run, sizes, cycles) or _is_usual_peak(run, model)}
-    # The series' own tails make lone pulses, or in a random walk shifts. Other such episodes count as tails.
-    is_walk = _is_walk(found.model)
-    ordinary = [run for run in episodes if run not in left_in and (is_walk or (len(run) == 1 and run[0].kind == PULSE))]
-    for run in (run for run in episodes if run not in left_in):
-        own = {each: ratios[each] for each in run}
-        lead = max(own, key=own.__getitem__)
-        others = [min(max(map(ratios.__getitem__, other)), CAP) for other in ordinary if other != run]
-        allowed = EXPECTED[mode] * (1 if run in ordinary else OTHER_SHAPE)
-        if own[lead] < needed[lead.position]:
-            left_in[run] = "small"
-        elif _expected(np.r_[residuals, others], own) > allowed:
-            left_in[run] = "heavy tails"
+    others = [run for run in episodes if run not in left_in]
+    left_in |= dict.fromkeys(_within_tails(found, others, residuals, EXPECTED[mode]), "heavy tails")
+    left_in |= dict.fromkeys(_too_small(found, others, needed, model.events), "small")
+
     kept = [each for run in episodes if run not in left_in for each in run]
     ignored = Counter(left_in.values())
     if not kept:
         return Shocks(Found([], model), threshold, ignored)
     found = having(found.model, model.events, kept)
     return Shocks(having(found.model, model.events, _with_latest_read(found)), threshold, ignored)
+
+
+def _too_small(found: Found, episodes: Sequence[Run], needed: Floats, given: Floats) -> list[Run]:
+    """Those without an outlier that has the t-ratio `needed` at its date. Each left in widens σ for the rest."""
+    small: list[Run] = []
+    while True:
+        clear = {
+            each for each, ratio in zip(found.outliers, found.t_ratios, strict=True) if ratio >= needed[each.position]
+        }
+        more = [run for run in episodes if run not in small and clear.isdisjoint(run)]
+        small += more
+        if not more or len(small) == len(episodes):
+            return small
+        found = having(found.model, given, set(found.outliers).difference(*more))
+
+
+def _within_tails(found: Found, episodes: Sequence[Run], residuals: Floats, expected: float) -> Iterator[Run]:
+    """The series' own tails make lone pulses, or in a random walk shifts. Other such episodes count as tails."""
+    ratios = dict(zip(found.outliers, found.t_ratios.tolist(), strict=True))
+    is_walk = _is_walk(found.model)
+    ordinary = {run: min(max(map(ratios.__getitem__, run)), CAP) for run in episodes if is_walk or _is_lone_pulses(run)}
+    for run in episodes:
+        tails = np.r_[residuals, [size for other, size in ordinary.items() if other != run]]
+        if _expected(tails, {each: ratios[each] for each in run}) > expected * (1 if run in ordinary else OTHER_SHAPE):
+            yield run
+
+
+def _is_lone_pulses(run: Run) -> bool:
+    return all(each.kind == PULSE for each in run) and not (np.diff([each.position for each in run]) == 1).any()
 
 
 def _is_walk(model: DefaultModel) -> bool:

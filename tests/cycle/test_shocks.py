@@ -104,7 +104,7 @@ def test_events_work_in_code_files_paths_and_statsmodels(lockdown, tmp_path):
     assert_allclose(lockdown.simulate(3, 2000, seed=0).median(axis=1), expected, rtol=5e-3)
     assert_allclose(np.exp(lockdown.to_statsmodels().forecast(3)), expected, rtol=1e-5)
     assert bj.auto_fit_many({"a": sales()}, n_jobs=1, **QUICK)["a"].terms == lockdown.terms
-    assert "the outliers" in " ".join(lockdown.backtest(3, origins=2, step=9).notes).lower()
+    assert "outliers" in " ".join(lockdown.backtest(3, origins=2, step=9).notes).lower()
 
 
 def test_statsmodels_needs_only_the_columns_that_the_user_gave():

@@ -37,6 +37,7 @@ def test_the_screen_finds_the_coefficients_of_a_long_series():
     assert params == pytest.approx([0.7, 0.4, -0.5], abs=0.025)
 
 
+@pytest.mark.parametrize("name", ["lake_huron_annual", "www_usage", "nile"])
 def test_the_screened_search_ends_where_the_exhaustive_one_does(name, capsys):
     y = bj.datasets.load(name)
     screened, exhaustive = bj.auto_fit(y), bj.auto_fit(y, search="exhaustive", progress=True)

@@ -10,10 +10,10 @@ from scipy import linalg
 from statsmodels.tools.numdiff import approx_hess3
 
 from boxjenkins.base.numerics import Floats
+from boxjenkins.estimation.sarimax import coordinates
 from boxjenkins.estimation.sarimax.filtering import whitened
 from boxjenkins.estimation.sarimax.maximum import NO_LIKELIHOOD, profile
 from boxjenkins.estimation.scaling import Scaled
-from boxjenkins.theory import arma
 from boxjenkins.theory.spec import Spec
 
 STEP = 0.005  # of 1/√n, which is about a standard error
@@ -24,12 +24,12 @@ def covariance(spec: Spec, data: Scaled, coefficients: Floats, regression: Float
     form = data.form(spec)
     errors = data.series - data.basis @ regression
     k = len(regression)
-    centre = arma.unconstrained(form, coefficients, held)
+    centre = coordinates.unconstrained(form, coefficients, held)
     units = STEP / data.nobs**0.5 * (1 + centre**2)  # near a unit root the map to stationarity flattens the likelihood
     axes = np.diag(units)[:, ~held]
 
     def moved(steps: Floats) -> Floats:
-        return arma.constrained(form, centre + axes @ steps, held)
+        return coordinates.constrained(form, centre + axes @ steps, held)
 
     def loglik(steps: Floats) -> float:
         white, variances = whitened(form, moved(steps), errors, data.basis[:, :0])

@@ -15,6 +15,7 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from boxjenkins.base.least_squares import regress
 from boxjenkins.base.numerics import TWO_PI_E, Floats
+from boxjenkins.estimation.sarimax import coordinates
 from boxjenkins.estimation.sarimax.filtering import whitened
 from boxjenkins.estimation.sarimax.models import model_arguments, model_for
 from boxjenkins.estimation.scaling import Scaled
@@ -58,7 +59,7 @@ class _HoldingAR(SARIMAX):
         values = self.handle_params(params, includes_fixed=len(params) == len(self.param_names))
         for prefix in ("ar.L", "ar.S"):
             if radius(-values[[name.startswith(prefix) for name in self.param_names]]) >= 1:
-                return -arma.WALL * self.nobs
+                return -coordinates.WALL * self.nobs
         return super().loglike(params, *arguments, **options)
 
 
@@ -116,7 +117,7 @@ def _fitted(
     params = start.coefficients if concentrated else np.append(start.coefficients, start.sigma**2)
     fixed = {model.param_names[k]: params[k] for k in np.flatnonzero(held)}
     iterations: list[Floats] = []
-    options = arma.optimiser_options(len(errors), len(params) - len(fixed), tolerance)
+    options = coordinates.optimiser_options(len(errors), len(params) - len(fixed), tolerance)
     with _one_fit_at_a_time, model.fix_params(fixed):
         params = model.fit(
             params,
