@@ -10,6 +10,7 @@ import numpy as np
 
 COLUMNS = ("forecast", "lower_80", "upper_80", "lower_95", "upper_95")
 MSIS_ALPHA = 0.05  # MSIS scores the 95% interval, as in the M4 competition
+DECILES = np.arange(1, 10) / 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,12 @@ def score(series: Series, forecast: Mapping[str, Any]) -> dict[str, float]:
         "covers_95_last": float(missed_by[-1] == 0),
         "MSIS": np.mean(upper_95 - lower_95 + 2 / MSIS_ALPHA * missed_by) / scale,
     }
+
+
+def pinball(actual: np.ndarray, quantiles: np.ndarray) -> np.ndarray:
+    """For each value, twice its mean pinball loss. `quantiles` has a row for each of the DECILES."""
+    excess = actual - quantiles
+    return 2 * np.mean(excess * (DECILES[:, None] - (excess < 0)), axis=0)
 
 
 def markdown(title: str, header: list[str], rows: list[list[object]]) -> str:

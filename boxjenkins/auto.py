@@ -17,10 +17,12 @@ from boxjenkins.estimation.fitting import check_sample_size
 from boxjenkins.estimation.profile import fit_profiled
 from boxjenkins.estimation.responses import response_decisions
 from boxjenkins.identification import reasons
+from boxjenkins.identification.counts import choose_distribution
 from boxjenkins.identification.denominators import with_starting_denominators
 from boxjenkins.identification.episodes import episodes_of
 from boxjenkins.identification.periods import LONGEST_SEASON, seasonal_period
 from boxjenkins.identification.preadjustment import preadjust
+from boxjenkins.identification.variance import choose_variance
 from boxjenkins.model import Model
 from boxjenkins.options import check_constant, check_options
 from boxjenkins.predictive.future import ForecastRules
@@ -54,6 +56,8 @@ def auto_fit(
     calendar: Any = None,
     lags: Any = None,
     bounds: Sequence[float | None] | str | None = "auto",
+    distribution: str = "auto",
+    variance: str = "auto",
     progress: bool | str = "auto",
 ) -> Model:
     """Identify, estimate and diagnose a seasonal ARIMA model, and record the reason for every choice.
@@ -83,6 +87,10 @@ def auto_fit(
             help. Or a dict from a column to its lags, such as [0, 1, 12], or to a `Transfer`, or to "auto".
         bounds: The (low, high) that forecasts stay within; either may be None. "auto" gives a floor of 0 where no
             value is negative and the data are whole numbers or touch 0.
+        distribution: "normal", or "count" for limits, quantiles and paths in whole numbers, around the model's mean.
+            "auto" takes counts where the values are whole, none is negative, and they are small or often 0.
+        variance: "constant"; "seasonal", with a scale for each hour, weekday or month; or "garch", for calm and wild
+            spells, which needs the arch package. "auto" is seasonal where the residuals show it.
         progress: A bar for the exhaustive search: True, False, or "auto" for one in a notebook or terminal.
 
     >>> model = bj.auto_fit(bj.datasets.load("airline"))
@@ -107,6 +115,8 @@ def auto_fit(
         calendar=calendar,
         lags=lags,
         bounds=bounds,
+        distribution=distribution,
+        variance=variance,
     )
     check_progress(progress)
     series, repairs = prepare_on_clock(y)
@@ -126,6 +136,8 @@ def estimate(
     fixed: Mapping[str, float] | None = None,
     lags: Any = None,
     bounds: Sequence[float | None] | str | None = None,
+    distribution: str = "normal",
+    variance: str = "constant",
 ) -> Model:
     """Fit the model that you name, by exact maximum likelihood.
 
@@ -140,13 +152,23 @@ def estimate(
         fixed: Coefficients to hold at a value, such as {"ar2": 0}.
         lags: A dict from a column of exog to its lags, such as [0, 1, 12], or to a `Transfer`.
         bounds: The (low, high) that forecasts stay within, or "auto" as in `auto_fit`.
+        distribution: "normal", "count" or "auto", as in `auto_fit`. The coefficients are the same for each.
+        variance: "constant", "seasonal", "garch" or "auto", likewise.
 
     >>> model = bj.estimate(bj.datasets.load("airline"), (0, 1, 1), (0, 1, 1, 12), transform="log")
     >>> model.coefficients["estimate"].round(2).to_dict()
     {'ma1': -0.4, 'sma1': -0.56}
     """
     spec = parse_orders(order, seasonal_order)
-    options = check_options(terms=terms, transform=transform, constant=constant, lags=lags, bounds=bounds)
+    options = check_options(
+        terms=terms,
+        transform=transform,
+        constant=constant,
+        lags=lags,
+        bounds=bounds,
+        distribution=distribution,
+        variance=variance,
+    )
     if options.auto_terms:
         raise InputError("estimate chooses no terms. Name them, e.g. terms=bj.identify(y).terms, or call auto_fit.")
     if any(form == "auto" for _, form in options.lags):
@@ -158,6 +180,9 @@ def estimate(
     series, repairs = prepare_on_clock(y)
     series = excluding(series, options.terms)
     check_inside(options.bounds, series)
+    counts, about_counts = choose_distribution(series, options)
+    if counts:
+        options = dataclasses.replace(options, transform=None)
     period = spec.m if spec.m > 1 else seasonal_period(series)
     # The dates' season also serves a model without seasonal terms: diagnosis looks at its lags.
     m = spec.m if spec.m > 1 or period > LONGEST_SEASON else period
@@ -181,14 +206,16 @@ def estimate(
         outcome = "The model reproduces the series exactly, so there was no likelihood to maximise."
     elif fit.exact:
         outcome = "The series is reproduced exactly without AR or MA terms, so any that are free stay at zero."
+    changing, about_variance = (None, []) if counts else choose_variance(fit, options.variance)
     decisions = (
-        *(*repairs, *read, *dropped, scale),
+        *(*repairs, *read, *dropped, *about_counts, scale),
         Decision("orders", spec.label, "The orders were given."),
         *bounds_decisions(options.bounds, series, lam),
         Decision("estimation", "converged" if fit.converged else "not converged", outcome, {"loglik": fit.loglik}),
         *response_decisions(fit),
+        *about_variance,
     )
-    rules = ForecastRules(options.bounds)
+    rules = ForecastRules(options.bounds, counts=counts, variance=changing)
     record = ModelRecord(fit, decisions, (candidate_of(fit, "given"),), rules=rules, episodes=episodes_of(fit))
     return Model(dataclasses.replace(record, chose_transform=options.transform == "auto"))
 

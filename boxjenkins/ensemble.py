@@ -14,8 +14,7 @@ from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.cycle.rivals import ensemble_label, member_labels
 from boxjenkins.forecaster import Forecaster
 from boxjenkins.forecasting.request import Horizon, horizon
-from boxjenkins.predictive.mixture import Member
-from boxjenkins.predictive.single import predictive
+from boxjenkins.predictive.mixture import Member, distribution_of
 from boxjenkins.storage.describe import describe, describe_members
 
 if TYPE_CHECKING:
@@ -62,7 +61,8 @@ class Ensemble(Forecaster):
         """Each member's point forecast, a column each, in the order of `members`."""
         h = horizon(self._fit, h)
         points = [
-            predictive(each, self._record.rules, "textbook").rows("median", [])[0] for each in self._futures(h, exog)
+            distribution_of(self._record.rules, [member], [future], "textbook").rows("auto", [])[0]
+            for member, future in zip(self._members, self._futures(h, exog), strict=True)
         ]
         dates = self._fit.problem.series.future(h)
         return pd.DataFrame(np.transpose(points), index=dates, columns=member_labels(self._members))

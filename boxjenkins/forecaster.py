@@ -77,6 +77,16 @@ class Forecaster(Displayable, ABC):
         """The (low, high) that forecasts stay within, of which one may be None; or None for no bound."""
         return pair_for(self._record.bounds, self._fit.problem.series)
 
+    @property
+    def distribution(self) -> str:
+        """That of the forecasts: "normal", on the transformed scale, or "count"."""
+        return self._record.rules.distribution_name
+
+    @property
+    def variance(self) -> str:
+        """That of the shocks: "constant", "seasonal" or "garch". For counts, it is a constant multiple of the mean."""
+        return self._record.rules.variance_name
+
     @numerical
     def forecast(
         self,

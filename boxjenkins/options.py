@@ -16,6 +16,8 @@ from boxjenkins.series.bounds import BoundsOption, check_bounds
 from boxjenkins.theory.criteria import CRITERIA
 
 GRID_BOUNDS = (2, 2, 2, 2, 5)  # on p, q, P, Q and their sum, unless given; the correlograms may add higher orders
+DISTRIBUTIONS = ("auto", "normal", "count")
+VARIANCES = ("auto", "constant", "seasonal", "garch")
 
 
 @dataclass(frozen=True)
@@ -69,6 +71,8 @@ class Options:
     calendar: HolidayTable | bool = False
     bounds: BoundsOption = "auto"
     lags: Lags = ()
+    distribution: str = "auto"
+    variance: str = "auto"
 
     @property
     def holidays(self) -> HolidayTable | None:
@@ -89,6 +93,8 @@ def check_options(
     calendar: Any = None,
     bounds: Any = "auto",
     lags: Any = None,
+    distribution: Any = "auto",
+    variance: Any = "auto",
     **max_orders: Any,
 ) -> Options:
     """The options for `auto_fit`'s arguments, other than y, exog and progress."""
@@ -109,7 +115,11 @@ def check_options(
         calendar=_calendar(calendar),
         bounds=check_bounds(bounds),
         lags=check_lags(lags),
+        distribution=one_of("distribution", distribution, DISTRIBUTIONS),
+        variance=one_of("variance", variance, VARIANCES),
     )
+    if options.distribution == "count":
+        _check_suit_counts(options)
     if options.constant is True:
         check_constant(options.d or 0, options.D or 0)
     return options
@@ -120,6 +130,16 @@ def check_constant(d: int, D: int) -> None:
         raise InputError(
             f"With d + D = {d + D} a constant would be a polynomial trend of degree {d + D}, which forecasts badly. "
             f"Leave constant='auto', or ask for it by name with terms=[bj.Trend({d + D})]."
+        )
+
+
+def _check_suit_counts(options: Options) -> None:
+    if options.transform not in ("auto", None):
+        raise InputError("Counts take no transform: their spread grows with their mean already. Leave one of them out.")
+    if options.variance not in ("auto", "constant"):
+        raise InputError(
+            f"The variance of counts follows their mean, so it cannot be {options.variance!r} as well. "
+            "Leave variance out, or use distribution='normal'."
         )
 
 

@@ -25,7 +25,9 @@ def points(model, h=12):
 
 
 def assert_sound(forecast):
-    limits = forecast.to_frame()[["lower_95", "lower_80", "forecast", "upper_80", "upper_95"]].to_numpy()
+    frame = forecast.to_frame().assign(median=forecast.quantiles(0.5)[0.5])
+    limits = frame[["lower_95", "lower_80", "median", "upper_80", "upper_95"]].to_numpy()
+    assert np.isfinite(frame["forecast"]).all()
     assert np.isfinite(limits).all() and (np.diff(limits) >= 0).all()
 
 

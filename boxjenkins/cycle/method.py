@@ -7,19 +7,22 @@ from typing import Any
 
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.numerics import numerical
-from boxjenkins.cycle import reasons
+from boxjenkins.cycle import counts, reasons
 from boxjenkins.cycle.lag_search import choose_lags
-from boxjenkins.cycle.record import ModelRecord
+from boxjenkins.cycle.record import ModelRecord, Outcome
 from boxjenkins.cycle.revision import attempt, conclusion, revise
 from boxjenkins.errors import collected_warnings, warn
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.responses import response_decisions
+from boxjenkins.identification.counts import choose_distribution
 from boxjenkins.identification.episode_reasons import open_question
 from boxjenkins.identification.episodes import Episode, episodes_of
 from boxjenkins.identification.identify import identify_series
 from boxjenkins.identification.preadjustment import Preadjustment
 from boxjenkins.identification.reasons import shocks
+from boxjenkins.identification.result import Identification
 from boxjenkins.identification.shocks import NEW_LEVEL
+from boxjenkins.identification.variance import choose_variance
 from boxjenkins.options import Options
 from boxjenkins.predictive.future import ForecastRules
 from boxjenkins.regressors.design import make_design
@@ -32,44 +35,58 @@ from boxjenkins.series.timeseries import TimeSeries
 def run_cycle(
     series: TimeSeries, repairs: tuple[Decision, ...], exog: Any, options: Options, progress: bool | str = False
 ) -> ModelRecord:
-    check_inside(options.bounds, excluding(series, options.terms))
+    asked, seen = options, excluding(series, options.terms)
+    check_inside(options.bounds, seen)
+
+    # Small counts take no transform, and few of them allow no search.
+    count_rules, about_counts = choose_distribution(seen, options)
+    is_slow = count_rules is not None and counts.is_slow(seen, options)
+    if count_rules:
+        options = counts.options_for(options, slow=is_slow)
 
     # 0. An input's lags need a noise model, so a search for them runs the next two steps a few times.
-    asked, (options, about_lags) = options, search_lags(series, exog, options)
+    options, about_lags = search_lags(series, exog, options)
 
     # 1. Identify. The transform and the shocks come first, together, under a default model. The long cycles, the
     #    differences and the correlograms are then read from what is left.
-    identification, adjustment = identify_series(series, repairs, exog, options)
+    identification, adjustment = identify_series(series, (*repairs, *about_counts), exog, options)
+    if count_rules:
+        identification = counts.explained(identification, slow=is_slow)
 
     # 2. Estimate. The screen ranks a grid of orders, and SARIMAX fits those that could win, events included.
-    first = attempt(identification, options, progress)
-
     # 3. Diagnose, and go back if need be: to a wider grid, then to other differencing.
-    final, revisions = revise(first, options, progress)
+    found = counts.smoothed(identification) if is_slow else _searched(identification, options, progress)
 
-    fit = final.fit
-    verdict = conclusion(final, no_shocks=bool(options.outliers) and not fit.problem.design.found)
+    fit = found.fit
+    variance, about_variance = (None, []) if count_rules else choose_variance(fit, options.variance)
     episodes = episodes_of(fit)
     _warn(fit, episodes, options)
     return ModelRecord(
         fit=fit,
         decisions=(
-            *_with_final_sizes(final.identification.decisions, adjustment, episodes, fit.problem.series),
+            *_with_final_sizes(found.identification.decisions, adjustment, episodes, fit.problem.series),
             *about_lags,
-            reasons.orders(final.search, fit),
-            reasons.constant(final.search, fit.spec),
+            *found.choices,
             *response_decisions(fit),
             *bounds_decisions(options.bounds, fit.problem.series, fit.problem.transform.lam),
-            *revisions,
-            verdict,
+            *about_variance,
+            *found.diagnosis,
         ),
-        candidates=reasons.candidates(final.search, fit.spec),
-        identification=final.identification,
+        candidates=found.candidates,
+        identification=found.identification,
         options=asked,
-        rules=ForecastRules(options.bounds, allows_for_choice=True),
+        rules=ForecastRules(options.bounds, allows_for_choice=not is_slow, counts=count_rules, variance=variance),
         episodes=episodes,
         chose_transform=options.transform == "auto",
     )
+
+
+def _searched(identification: Identification, options: Options, progress: bool | str) -> Outcome:
+    final, revisions = revise(attempt(identification, options, progress), options, progress)
+    choices = reasons.orders(final.search, final.fit), reasons.constant(final.search, final.fit.spec)
+    verdict = conclusion(final, no_shocks=bool(options.outliers) and not final.fit.problem.design.found)
+    candidates = reasons.candidates(final.search, final.fit.spec)
+    return Outcome(final.fit, final.identification, candidates, choices, (*revisions, verdict))
 
 
 def search_lags(series: TimeSeries, exog: Any, options: Options) -> tuple[Options, list[Decision]]:

@@ -42,6 +42,16 @@ def candidate_of(fit: Fit, source: str, rejected: str = "") -> Candidate:
     )
 
 
+class Outcome(NamedTuple):
+    """The model that estimation and diagnosis came to, with the decisions of each."""
+
+    fit: Fit
+    identification: Identification
+    candidates: tuple[Candidate, ...]
+    choices: tuple[Decision, ...]
+    diagnosis: tuple[Decision, ...]
+
+
 @dataclass(frozen=True, eq=False)
 class ModelRecord:
     """`identification` and `options` are None if the user named the orders.

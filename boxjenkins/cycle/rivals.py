@@ -32,6 +32,8 @@ def members(record: ModelRecord) -> tuple[Member, ...]:
         return (Member(chosen, 1.0, CHOSEN),)
     spec, lam = chosen.spec, chosen.problem.transform.lam
     options = record.options or Options(outliers=False, transform=lam, constant=spec.constant, d=spec.d, D=spec.D)
+    if record.rules.counts:
+        options = replace(options, transform=None)
     is_fixed = options.d is not None and options.transform != "auto"
     rivals = [] if is_fixed else _fitted(chosen, list(other_models(chosen, options)))
     found = (

@@ -21,6 +21,7 @@ from boxjenkins.series.given import read_given
 from boxjenkins.series.timeseries import TimeSeries
 
 ROUNDING = 1e-12  # relative: an exact forecast's interval has no width, and still holds its value
+DECILES = [tenths / 10 for tenths in range(1, 10)]
 
 
 def actual_values(series: TimeSeries, h: int, actual: Any) -> Floats:
@@ -79,6 +80,12 @@ def mase_scale(values: Floats, lag: int) -> float:
     return float(errors.mean()) if errors.any() else np.nan
 
 
+def pinball(actual: Floats, deciles: Floats) -> Floats:
+    """For each value, twice its mean pinball loss. That of a forecast with no spread is its absolute error."""
+    excess = actual - deciles
+    return 2 * np.mean(excess * (np.array(DECILES)[:, None] - (excess < 0)), axis=0)
+
+
 def all_scores(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """The scores of each group in a long table of forecasts. Gaps are not scored, and MAPE is NaN after a zero."""
     actual, excess = table["actual"], table["forecast"] - table["actual"]
@@ -96,14 +103,17 @@ def all_scores(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
         lower, upper, slack = table[f"lower_{level}"], table[f"upper_{level}"], ROUNDING * actual.abs()
         inside = (lower - slack <= actual) & (actual <= upper + slack)
         parts[f"coverage_{level}"] = inside.astype(float).where(actual.notna() & lower.notna())
+    if "pinball" in table:
+        parts["quantile_loss"] = table["pinball"] / table["scale"]
     groups = pd.DataFrame(parts).groupby([table[key] for key in by], sort=False)
     means = groups.mean()
-    return means.assign(
-        rmse=unit * np.sqrt(means["rmse"]), mape=means["mape"].replace(np.inf, np.nan), count=groups["rmse"].count()
-    )
+    means["rmse"] = unit * np.sqrt(means["rmse"])
+    means["mape"] = means["mape"].replace(np.inf, np.nan)
+    means.insert(len(means.columns) - ("pinball" in table), "count", groups["rmse"].count())
+    return means
 
 
 def scores(table: pd.DataFrame, by: list[str]) -> pd.DataFrame:
     """Those that a backtest shows."""
     every = all_scores(table, by)
-    return every[["mase", "smape", "rmse", *every.filter(like="coverage_"), "count"]]
+    return every[["mase", "smape", "rmse", *every.filter(like="coverage_"), "count", *every.filter(["quantile_loss"])]]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -20,7 +20,7 @@ from boxjenkins.errors import InputError, collected_warnings, one_of, warn, whol
 from boxjenkins.forecasting import accuracy
 from boxjenkins.forecasting.backtest_notes import failure_notes, input_notes, look_ahead_notes, unused_regressor_notes
 from boxjenkins.forecasting.inputs_ahead import is_forecast, next_dates
-from boxjenkins.forecasting.origins import Origin, choose_origins, members_at
+from boxjenkins.forecasting.origins import Known, Origin, choose_origins, known_at
 from boxjenkins.forecasting.request import Request, check_levels, column_names, horizon
 from boxjenkins.predictive.future import future_within
 from boxjenkins.predictive.mixture import Member, distribution_of
@@ -75,8 +75,8 @@ class Backtest(Displayable):
     def scores(self) -> pd.DataFrame:
         """A row for each method: "model", "naive" and, with a season, "seasonal naive".
 
-        The columns are `mase`, `smape` (in percent), `rmse`, `coverage_80` and so on (shares of 1), and the
-        `count` of forecasts scored.
+        The columns are `mase`, `smape` (in percent), `rmse`, `coverage_80` and so on (shares of 1), the
+        `count` of forecasts scored, and the `quantile_loss`, which scores the whole distribution on MASE's scale.
         """
         return accuracy.scores(self._table, ["method"])
 
@@ -89,7 +89,8 @@ class Backtest(Displayable):
         """Every forecast, one a row.
 
         The columns are `method`, `origin`, `horizon`, `date`, `actual`, `forecast`, `lower_80` and so on, MASE's
-        `scale` at that origin, and the `label` of the model that made the forecast.
+        `scale` at that origin, the `label` of the model that made the forecast, and twice its mean `pinball` loss at
+        the nine deciles.
         """
         return self._table.copy()
 
@@ -133,24 +134,22 @@ def backtest(
     h = h or max(min(horizon(fit, None), int(HELD_OUT * len(whole.series))), 1)
     asked = Request(h, levels, "auto", "adjusted")
     chosen = choose_origins(fit, asked.h, origins, step, window)
-    first: Sequence[Member] = ()
-    if refit == "auto":
-        record = replace(record, rules=replace(record.rules, allows_for_choice=True))
-
+    first = None
     lag = accuracy.naive_period(fit, len(chosen[0].rows))
     tables, failures, converged, columns = [], [], [], []
     with collected_warnings():  # the notes say it once for all the origins
         for origin in with_progress(chosen, "origins", progress):
             try:
-                early = members_at(record, members, origin.rows, refit, first)
+                known = known_at(record, members, origin.rows, refit, first)
             except InputError as error:
                 failures.append(f"At {whole.series.label(origin.rows.stop - 1)}: {error}")
                 continue
-            predicted = _predicted(early, record, origin, asked, exog)
+            early = known.members
+            predicted = _predicted(known, record, origin, asked, exog)
             tables += _beside_naive(predicted, _label(early), whole.series, origin, asked=asked, period=lag)
             converged.append(early[0].fit.converged)
             columns.append(early[0].fit.problem.design.names)
-            first = first or early
+            first = first or known
     if not first:
         raise InputError(f"No model could be fitted at any origin. {failures[-1]}")
     troubles = failure_notes(converged, failures)
@@ -182,14 +181,16 @@ def _label(members: Sequence[Member]) -> str:
     return members[0].fit.label if len(members) == 1 else rivals.ensemble_label(members)
 
 
-def _predicted(early: Sequence[Member], record: ModelRecord, origin: Origin, asked: Request, exog: str) -> Floats:
-    """The forecast and its limits from one origin."""
+def _predicted(known: Known, record: ModelRecord, origin: Origin, asked: Request, exog: str) -> Floats:
+    """The forecast, its limits and its deciles from one origin."""
+    early, rules = known
+    probabilities = [*asked.probabilities, *accuracy.DECILES]
     if is_forecast(exog) and early[0].fit.problem.design.inputs:
-        futures = next_dates([each.fit for each in early], asked.h, exog, record.rules)
-        return distribution_of(record.rules, early, futures, asked.interval).rows(asked.point, asked.probabilities)
+        futures = next_dates([each.fit for each in early], asked.h, exog, rules)
+        return distribution_of(rules, early, futures, asked.interval).rows(asked.point, probabilities)
     whole, (rows, _, scored) = record.fit.problem, origin
     futures = [future_within(each.fit, whole, np.maximum(scored.positions - rows.stop, 0)) for each in early]
-    predicted = distribution_of(record.rules, early, futures, asked.interval).rows(asked.point, asked.probabilities)
+    predicted = distribution_of(rules, early, futures, asked.interval).rows(asked.point, probabilities)
     predicted[:, futures[0].lacks_inputs] = np.nan
     if futures[0].design.needed_inputs:  # no input is kept for the second passage of an hour that the clocks repeat
         kept = whole.series.index[rows.stop : rows.stop + futures[0].n_steps]
@@ -204,9 +205,10 @@ def _beside_naive(
     rows, date, scored = origin
     ahead = np.maximum(scored.positions - rows.stop, 0)
     past = series.values[rows.start : rows.stop]
-    methods = {"model": predicted, "naive": accuracy.naive_rows(past, 1, ahead, asked.probabilities)}
+    probabilities = [*asked.probabilities, *accuracy.DECILES]
+    methods = {"model": predicted, "naive": accuracy.naive_rows(past, 1, ahead, probabilities)}
     if period > 1:
-        methods["seasonal naive"] = accuracy.naive_rows(past, period, ahead, asked.probabilities)
+        methods["seasonal naive"] = accuracy.naive_rows(past, period, ahead, probabilities)
     known = {
         "origin": date.repeat(asked.h),
         "horizon": np.arange(1, asked.h + 1),
@@ -217,8 +219,9 @@ def _beside_naive(
     scale = accuracy.mase_scale(past, period)
     return [
         pd.DataFrame(
-            {"method": method, **known, **dict(zip(columns, values, strict=True))}
+            {"method": method, **known, **dict(zip(columns, values[: len(columns)], strict=True))}
             | {"scale": scale, "label": label if method == "model" else method}
+            | {"pinball": accuracy.pinball(scored.values, values[len(columns) :])}
         )
         for method, values in methods.items()
     ]

@@ -88,7 +88,7 @@ def _own_forecast(fit: Fit, each: Input, h: int, rules: ForecastRules) -> OwnFor
         models[each.name] = input_model(each, published, fit.spec.m)
     model = models[each.name]
     future = future_after(model, model.problem.design, len(late) + h)
-    own_rules = replace(rules, bounds=None, allows_for_choice=True)
+    own_rules = rules.for_inputs()
     return OwnForecast(model, late, predictive(future, own_rules, "adjusted"))
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.profile import fit_profiled
 from boxjenkins.options import Options
+from boxjenkins.predictive.future import ForecastRules
 from boxjenkins.predictive.mixture import Member
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.series.timeseries import OpenDates
@@ -65,19 +67,28 @@ def choose_origins(fit: Fit, h: int, origins: int | None, step: int, window: int
     return chosen
 
 
-def members_at(
-    record: ModelRecord, members: Sequence[Member], rows: range, refit: bool | str, first: Sequence[Member]
-) -> Sequence[Member]:
-    """As a backtest has them after these rows. `first` are those of its first origin, if that is past."""
+class Known(NamedTuple):
+    """What a backtest forecasts by at one origin."""
+
+    members: Sequence[Member]
+    rules: ForecastRules
+
+
+def known_at(
+    record: ModelRecord, members: Sequence[Member], rows: range, refit: bool | str, first: Known | None
+) -> Known:
+    """After these rows. `first` is what was known at the first origin, if that is past."""
     spec, whole = record.fit.spec, record.fit.problem
     if refit == "auto":
         period = (spec.m,) if spec.is_seasonal else None
         named = Options(period=period, terms=whole.design.terms, lags=whole.design.lags, bounds=record.bounds)
+        named = replace(named, distribution=record.rules.distribution_name, variance=record.rules.variance_name)
         found = run_cycle(whole.series.window(rows.start, rows.stop), (), exog_at(whole, rows), record.options or named)
-        return rivals.members(found) if len(members) > 1 else [members[0]._replace(fit=found.fit)]
+        return Known(rivals.members(found) if len(members) > 1 else [members[0]._replace(fit=found.fit)], found.rules)
     if refit or not first:
-        return members_estimated_at(members, rows)
-    return [each._replace(fit=carried_to(each.fit, whole, rows.stop)) for each in first]
+        early = members_estimated_at(members, rows)
+        return Known(early, record.rules.estimated_from(early[0].fit))
+    return Known([each._replace(fit=carried_to(each.fit, whole, rows.stop)) for each in first.members], first.rules)
 
 
 def members_estimated_at(members: Sequence[Member], rows: range) -> Sequence[Member]:

@@ -2,18 +2,29 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
 from boxjenkins.base.decisions import Decision
+from boxjenkins.base.numerics import Floats
+from boxjenkins.cycle.record import ModelRecord
+from boxjenkins.cycle.rivals import reweighted
 from boxjenkins.diagnostics.findings import shocks_left
-from boxjenkins.errors import collected_warnings, warn
+from boxjenkins.errors import InputError, collected_warnings, warn
 from boxjenkins.estimation.fit import Fit
+from boxjenkins.identification.counts import check_counts, first_non_count
 from boxjenkins.identification.episode_reasons import describe_episode, partial_period
+from boxjenkins.predictive.distribution import Distribution
 from boxjenkins.predictive.future import ForecastRules, future_within
-from boxjenkins.predictive.single import predictive
+from boxjenkins.predictive.mixture import Member, distribution_of
+from boxjenkins.predictive.single import predictive, step_by_step
+from boxjenkins.regressors.problem import Problem
+from boxjenkins.series.bounds import Bounds
+from boxjenkins.series.timeseries import TimeSeries
+from boxjenkins.series.transform import check_domain
 
 # Every value outside its 95% interval is recorded. A warning needs more, or a monthly job would raise one for
 # every twentieth series: data that a right model meets in at most this share of updates, however many values.
@@ -23,33 +34,64 @@ MOST_NAMED = 5
 AS_EXPECTED, NEW_SHOCK = "as expected", "a shock among the new values"
 
 
-def surprises(old: Fit, carried: Fit, rules: ForecastRules) -> list[Decision]:
-    """Judge the values after the old model's last one. The verdict comes last, after any shocks among them."""
-    n, problem = old.problem.series.last_observed + 1, carried.problem
+def surprises(members: Sequence[Member], carried: Fit, rules: ForecastRules) -> list[Decision]:
+    """Judge the values after the old members' last one. The verdict comes last, after any shocks among them."""
+    n, problem = members[0].fit.problem.series.last_observed + 1, carried.problem
     if np.isnan(problem.values[n:]).all():
         return []
-    before = old.applied_to(problem.window(0, n))  # with any revisions
     with collected_warnings() as alarms:
-        verdict = _compare_with_forecast(before, carried, rules)
+        verdict = _compare_with_forecast(_as_revised(members, problem.window(0, n)), carried, rules)
     shocks = _new_shocks(carried, n) if verdict and verdict[0].choice != AS_EXPECTED else []
     if alarms:
         warn(" ".join([*alarms, *(shock.reason for shock in shocks)]))
     return [*shocks, *verdict]
 
 
-def _compare_with_forecast(old: Fit, carried: Fit, rules: ForecastRules) -> list[Decision]:
-    """Set each new value against the old model's forecast, and against its prediction from the value before.
+def rules_for_new_data(record: ModelRecord, series: TimeSeries) -> tuple[ForecastRules, list[Decision]]:
+    """A value that is no count ends a count distribution that was chosen, and is refused by one that was given."""
+    if not record.rules.counts or not (odd := first_non_count(series)):
+        return record.rules, []
+    if record.options is None or record.options.distribution == "count":
+        check_counts(series, "Correct it, set it to NaN, or fit the model again with distribution='normal'.")
+    reason = f"The value at {odd}, which is no count, so the errors are taken as normal from now on."
+    warn(f"{reason} If it is a return or a slip, set it to 0 or NaN, and update the old model again.")
+    return replace(record.rules, counts=None), [Decision("distribution", "normal", reason)]
+
+
+def _as_revised(members: Sequence[Member], past: Problem) -> Sequence[Member]:
+    """The members on the old dates, with any revisions; but for a rival whose transform cannot take those."""
+    revised = [members[0]._replace(fit=members[0].fit.applied_to(past))]
+    for rival in members[1:]:
+        own = rival.fit.problem
+        with contextlib.suppress(InputError):
+            check_domain(past.series, own.transform.lam)
+            fit = rival.fit.applied_to(own.on(past.series, own.design.with_values_of(past.design)))
+            revised.append(rival._replace(fit=fit))
+    return reweighted(revised)
+
+
+def _p_values(expected: Distribution, values: Floats, rounding: float) -> Floats:
+    """Twice the chance of a value at least so far to one side. A floor that the data may yet lift is set aside."""
+    expected = replace(expected, bounds=Bounds())
+    at_most, at_least = 1 - expected.chances(values + rounding).above, 1 - expected.chances(values - rounding).below
+    return np.minimum(2 * np.minimum(at_most, at_least), 1.0)
+
+
+def _compare_with_forecast(members: Sequence[Member], carried: Fit, rules: ForecastRules) -> list[Decision]:
+    """Set each new value against the old forecast, and against the model's prediction from the value before.
 
     The first shows a slow departure. The second shows a wild value far ahead, where the forecast has grown wide.
     """
-    n, problem = len(old.problem.series), carried.problem
-    series = problem.series
-    ahead = predictive(future_within(old, problem, np.arange(len(series) - n)), rules, "adjusted")
-    widening = np.fmax(ahead.spread / ahead.textbook_spread, 1)  # a series of zeros has no spread to widen
-    spreads = [ahead.spread, old.sigma * carried.one_step.spread[n:] * widening]
-    errors = problem.values[n:] - np.array([ahead.centre, carried.one_step.mean[n:]])
-    rounding = max(ROUNDING * np.nanmax(np.abs(old.problem.values)), old.sigma) if old.exact else 0.0
-    p_values, step_p = 2 * special.stdtr(ahead.df, -np.abs(errors) / (np.array(spreads) + rounding))
+    old, problem = members[0].fit, carried.problem
+    n, series = len(old.problem.series), problem.series
+    futures = [future_within(each.fit, problem, np.arange(len(series) - n)) for each in members]
+    ahead = distribution_of(rules, members, futures, "adjusted")
+    own = predictive(futures[0], rules, "adjusted")
+    widening = np.r_[np.ones(n), np.fmax(own.spread / own.textbook_spread, 1)]  # zeros have no spread to widen
+    stepwise = step_by_step(carried, rules, carried.one_step.mean, carried.one_step.spread * widening, df=own.df)
+    rounding = ROUNDING * np.nanmax(np.abs(old.problem.series.values)) + old.sigma if old.exact else 0.0
+    p_values = _p_values(ahead, series.values[n:], rounding)
+    step_p = _p_values(stepwise, series.values, rounding)[n:]
     count, outside = int(np.isfinite(p_values).sum()), np.flatnonzero(p_values < 0.05)
     if not count:
         return []
@@ -61,7 +103,7 @@ def _compare_with_forecast(old: Fit, carried: Fit, rules: ForecastRules) -> list
         lower, upper = ahead.quantiles([0.025, 0.975])
         listed = "; ".join(
             f"{series.label(n + i)} is {series.values[n + i]:.6g}, against {lower[i]:.6g} to {upper[i]:.6g}"
-            for i in np.sort(outside[np.argsort(p_values[outside])[:MOST_NAMED]])
+            for i in np.sort(outside[np.argsort(p_values[outside], kind="stable")[:MOST_NAMED]])
         )
         subject = f"{len(outside)} of the {count} new values" if count > 1 else "The new value"
         sentences.append(f"{subject} fell outside the old model's 95% interval: {listed}.")
@@ -70,7 +112,7 @@ def _compare_with_forecast(old: Fit, carried: Fit, rules: ForecastRules) -> list
         at = n + int(jumps[0])
         sentences.append(
             f"{series.label(at)} is {series.values[at]:.6g}, far outside the old model's prediction of "
-            f"{carried.fitted[at]:.6g} from the values before it."
+            f"{stepwise.point('auto')[at]:.6g} from the values before it."
         )
     if not sentences:
         reason = "Every new value lies within the old model's 95% interval."

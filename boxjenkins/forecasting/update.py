@@ -20,7 +20,7 @@ from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.profile import refitted
 from boxjenkins.forecasting.inputs_ahead import now_varying
 from boxjenkins.forecasting.new_data import MOST_NAMED, NewData, take_in
-from boxjenkins.forecasting.surprises import AS_EXPECTED, surprises
+from boxjenkins.forecasting.surprises import AS_EXPECTED, rules_for_new_data, surprises
 from boxjenkins.identification.episodes import episodes_of
 from boxjenkins.predictive.mixture import Member
 from boxjenkins.regressors.problem import Problem
@@ -38,9 +38,10 @@ def updated(
     fit, old = record.fit, record.fit.problem.series
     data = take_in(fit.problem, new, exog, revise=revise)
     check_inside(record.bounds, data.series)
+    rules, about_counts = rules_for_new_data(record, data.series)
     problem = _on_new_data(fit, data)
     result, how = fit.applied_to(problem), "kept"
-    dates, judged = new_date_decisions(old, data.series), surprises(fit, result, record.rules)
+    dates, judged = new_date_decisions(old, data.series), surprises(members, result, rules)
     if refit:
         result, how = _refitted_with_dropped(fit, problem), "estimated again, starting from the old ones"
     elif refit := _revises_an_event(fit, data.series):
@@ -55,6 +56,7 @@ def updated(
     added = [
         *dates,
         _what_changed(old, data, how, refit=refit),
+        *about_counts,
         *_floor(record, data.series),
         *_inputs(fit, result),
         *dropped,
@@ -62,7 +64,11 @@ def updated(
     ]
     carried = (members[0]._replace(fit=result), *rivals)
     record = dataclasses.replace(
-        record, fit=result, episodes=episodes_of(result), decisions=(*record.decisions, *added)
+        record,
+        rules=rules.estimated_from(result) if refit else rules,
+        fit=result,
+        episodes=episodes_of(result),
+        decisions=(*record.decisions, *added),
     )
     return record, reweighted(carried) if dropped else carried
 

@@ -19,7 +19,7 @@ from boxjenkins.regressors.term import excluding
 
 @numerical
 def one_step_ahead(fit: Fit, rules: ForecastRules, probabilities: Sequence[float]) -> pd.DataFrame:
-    """The median, then these quantiles. NaN where there is nothing to predict from, or a regressor is unknown."""
+    """The point, then these quantiles. NaN where there is nothing to predict from, or a regressor is unknown."""
     series = fit.problem.series
     unknown = np.isnan(fit.fitted) | fit.problem.design.missing(series, range(len(series)))
     rows = _rows(fit, np.where(unknown, np.nan, fit.one_step.mean), fit.one_step.spread, rules, probabilities)
@@ -49,5 +49,6 @@ def interpolated(fit: Fit, rules: ForecastRules, probabilities: Sequence[float])
 
 
 def _rows(fit: Fit, centre: Floats, spread: Floats, rules: ForecastRules, probabilities: Sequence[float]) -> Floats:
-    """The median and the quantiles on the data's scale."""
-    return step_by_step(fit, rules, centre, spread).quantiles([0.5, *probabilities])
+    """The point and the quantiles on the data's scale."""
+    each = step_by_step(fit, rules, centre, spread)
+    return np.vstack([each.point("auto"), each.quantiles(probabilities)])

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -22,6 +22,17 @@ BLOCK = 1_000_000  # values worked on at a time, so that the result is the only 
 SCORES = np.linspace(-5, 5, 81)  # the normal scores at which the quantiles are tabulated; beyond lies 1 in 3 million
 MOST_PATHS, FEWEST_PATHS = 10_000, 500  # behind a total: as many as TOTAL_DRAWS random numbers allow
 TOTAL_DRAWS = 20_000_000
+FINE_SCORES = np.linspace(-5, 5, 201)  # for the chance of a total, which is then right to 0.01 even at a bound
+FIRST_DATES = np.unique(np.round(1.1 ** np.arange(122))).astype(np.int64)  # 1, 2, 3 and so on, later a tenth more each
+KEPT = 0.99  # of the total of the first dates; a smaller loss is within the error of either figure
+FARTHEST, HALVINGS = 30.0, 60  # the search for a limit's score runs between ±sinh(30), to the last digit
+
+
+class Chances(NamedTuple):
+    """That a value falls short of a limit, and that it passes it. The rest is the chance of just meeting it."""
+
+    below: Floats
+    above: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,15 +128,26 @@ class Distribution(ABC):
 
     def totals(self, groups: Sequence[Ints], kind: str, probabilities: Sequence[float]) -> Floats:
         """As `rows`, with a column for the sum over each group of dates."""
-        each = self.rows(kind, probabilities)
         groups = [dates[self.is_open[dates]] for dates in groups]
-        totals = np.column_stack([each[:, dates].sum(axis=1) for dates in groups])  # right for one date, and a mean
         several = [k for k, dates in enumerate(groups) if len(dates) > 1]
-        first = int(self.point_kind(kind) == "mean")
+        totals = np.zeros((1 + len(probabilities), len(groups)))
+        each = self.rows(kind, probabilities if len(several) < len(groups) else [])
+        totals[: len(each)] = np.column_stack([each[:, dates].sum(axis=1) for dates in groups])  # right for one date
         if several:
-            for k, sums in zip(several, self._sums([groups[k] for k in several], probabilities), strict=True):
-                totals[first:, k] = self._bounded_sums(sums, groups[k])[first:]
+            first = int(self.point_kind(kind) == "mean")  # and for a mean
+            totals[first:, several] = self._sums([groups[k] for k in several], probabilities)[first:]
         return totals
+
+    def chances(self, limits: Floats) -> Chances:
+        """With a limit for each date."""
+        if self.errors.is_normal:
+            return _chances(lambda z: self.bounded(self.values((z * self.spread)[:, None])[:, 0]), limits, self.df)
+        return _chances(lambda z: self.bounded(interpolated(self._table, z[:, None])[:, 0]), limits, np.inf)
+
+    def chances_of_totals(self, groups: Sequence[Ints], limits: Floats) -> Chances:
+        """With a limit for the sum over each group of dates."""
+        table = self.totals(groups, "median", special.ndtr(FINE_SCORES).tolist())[1:]
+        return _chances(lambda z: interpolated(table, z[:, None])[:, 0], limits, np.inf)
 
     def _standard(self, probabilities: Sequence[float] | Floats) -> Floats:
         """The quantiles of an error whose spread is 1."""
@@ -140,8 +162,32 @@ class Distribution(ABC):
                 errors *= np.sqrt(self.df / random.chisquare(self.df, errors.shape[1]))
             yield errors
 
-    def _sums(self, groups: Sequence[Ints], probabilities: Sequence[float]) -> list[Floats]:
-        """The median and the quantiles of each group's sum, without the bounds.
+    def _sums(self, groups: Sequence[Ints], probabilities: Sequence[float]) -> Floats:
+        """The median and the quantiles of each group's sum, a column for each group.
+
+        Where the forecast runs through a bound, the dates beyond it must not take back what the earlier ones gave.
+        So there a total lies as far from the bound as that of its first dates.
+        """
+        medians, low, high = self.unbounded_point("median"), self.bounds.low, self.bounds.high
+        is_beyond = (medians < low) | (medians > high)
+        starts = [
+            (k, dates[:length])
+            for k, dates in enumerate(groups)
+            if is_beyond[dates].any()
+            for length in FIRST_DATES[np.less(FIRST_DATES, len(dates))]
+        ]
+        wanted = [*groups, *(dates for _, dates in starts)]
+        sums = np.column_stack(list(map(self._bounded_sums, self._unbounded_sums(wanted, probabilities), wanted)))
+        for (k, dates), start in zip(starts, sums[:, len(groups) :].T, strict=True):
+            size = len(groups[k])
+            if np.isfinite(low):
+                sums[:, k] = np.maximum(sums[:, k], size * low + KEPT * (start - len(dates) * low))
+            if np.isfinite(high):
+                sums[:, k] = np.minimum(sums[:, k], size * high + KEPT * (start - len(dates) * high))
+        return sums[:, : len(groups)]
+
+    def _unbounded_sums(self, groups: Sequence[Ints], probabilities: Sequence[float]) -> list[Floats]:
+        """The median and the quantiles of each group's sum.
 
         The sum of the errors has a closed form. That of the values is simulated, and read off at the ranks which the
         exact quantiles take among the simulated sums of errors. That cancels most of the simulation's own error.
@@ -166,8 +212,33 @@ class Distribution(ABC):
     def _bounded_sums(self, sums: Floats, dates: Ints) -> Floats:
         """Each sum, spread over its dates at one common quantile, bounded there, and added up again.
 
-        Adding up bounded paths would cut the noise off on one side only, and so inflate the total of small counts.
+        Adding up bounded paths would cut the noise off on one side only, and so inflate the total of small amounts.
         """
         table = self._table[:, dates]
         moves = np.interp(sums, table.sum(axis=1), (self.bounds.apply(table) - table).sum(axis=1))
         return np.clip(sums + moves, len(dates) * self.bounds.low, len(dates) * self.bounds.high)
+
+
+def interpolated(table: Floats, scores: Floats) -> Floats:
+    """The values at these scores, dates by paths. The table's rows are at evenly spaced scores, as far as SCORES."""
+    last = len(table) - 1
+    places = np.interp(scores, SCORES[[0, -1]], [0, last])
+    rows = np.minimum(places.astype(np.int64), last - 1)
+    dates = np.arange(table.shape[1])[:, None]
+    return table[rows, dates] + (places - rows) * (table[rows + 1, dates] - table[rows, dates])
+
+
+def _chances(value_at: Callable[[Floats], Floats], limits: Floats, df: float) -> Chances:
+    """By bisection, for values that rise with a score from Student's t, and may stay at a bound for a while."""
+
+    def first_score(reaches: np.ufunc) -> Floats:
+        middle = np.zeros(len(limits))
+        for halving in range(1, HALVINGS + 1):
+            middle += np.where(reaches(value_at(np.sinh(middle)), limits), -FARTHEST, FARTHEST) / 2**halving
+        return np.sinh(middle)
+
+    def chance_under(scores: Floats) -> Floats:
+        return special.stdtr(df, scores) if np.isfinite(df) else special.ndtr(scores)
+
+    below, above = chance_under(first_score(np.greater_equal)), chance_under(-first_score(np.greater))
+    return Chances(np.where(np.isnan(limits), np.nan, below), np.where(np.isnan(limits), np.nan, above))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,7 +10,9 @@ from boxjenkins.base.numerics import Floats
 from boxjenkins.dates.instants import Ints
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.scaling import undetermined_steps
+from boxjenkins.predictive.counts import CountRules
 from boxjenkins.predictive.joint import Innovations, Loadings
+from boxjenkins.predictive.variance import Garch, SeasonalVariance, fit_garch
 from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.series.bounds import Bounds, BoundsOption, bounds_for
@@ -26,7 +28,10 @@ class ForecastRules:
             series has seen few of the changes that it is prone to. So the limits are wider by this share for each
             value that it lacks of so many.
         widest_member: In an ensemble, a member's half-width counts up to this multiple of the median one.
+        farthest_mean: There, a member's mean counts up to so many median half-widths from the median one.
         widest_bend: Of the data's range. A forecast that stays farther from a bound is left as the model gives it.
+        counts: The rules for counts, or None if the errors are normal.
+        variance: How the shocks' variance changes, or None if it does not. That of counts follows their mean.
     """
 
     bounds: BoundsOption = None
@@ -35,6 +40,25 @@ class ForecastRules:
     enough_to_choose: int = 70
     widest_member: float = 2.0
     widest_bend: float = 0.25
+    farthest_mean: float = 1.0
+    counts: CountRules | None = None
+    variance: SeasonalVariance | Garch | None = None
+
+    @property
+    def distribution_name(self) -> str:
+        return "count" if self.counts else "normal"
+
+    @property
+    def variance_name(self) -> str:
+        return self.variance.name if self.variance else "constant"
+
+    def estimated_from(self, fit: Fit) -> ForecastRules:
+        """The rules for a fit whose coefficients were estimated again. Only GARCH has estimates of its own."""
+        return replace(self, variance=fit_garch(fit)) if isinstance(self.variance, Garch) else self
+
+    def for_inputs(self) -> ForecastRules:
+        """Those for the models that were chosen for the regressors."""
+        return replace(self, bounds=None, allows_for_choice=True, counts=None, variance=None)
 
     def widening(self, fit: Fit) -> float:
         """The factor on the width of an interval whose models were chosen from this fit's data."""

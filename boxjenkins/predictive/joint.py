@@ -15,6 +15,8 @@ from scipy import linalg, signal
 from boxjenkins.base.numerics import Floats
 from boxjenkins.dates.instants import Ints
 
+DIRECT = 1000  # steps up to which a convolution is quicker without the FFT
+
 
 @dataclass(frozen=True, eq=False)
 class Innovations:
@@ -48,7 +50,7 @@ class Innovations:
     def spread(self) -> Floats:
         psi = signal.lfilter(self.ma, self.ar, signal.unit_impulse(self.n_draws))
         if np.ndim(self.step_scale):
-            variances = np.convolve(psi**2, self._step_scales**2)[: self.n_draws]
+            variances = _weighted_sums(psi**2, self._step_scales**2)
         else:
             variances = np.cumsum(psi**2) * self.step_scale**2
         return np.abs(self.scale) * np.sqrt(variances)[self.rows]
@@ -125,6 +127,14 @@ class JointErrors:
     def spread_of_sum(self, dates: Ints) -> float:
         return float(np.hypot.reduce([source.spread_of_sum(dates) for source in self.sources]))
 
+    def correlations(self) -> Floats:
+        """Between the dates. One that has no error goes with no other."""
+        standard = self.with_spread(np.ones(len(self.spread())))
+        weights = np.hstack([source.draw(np.eye(source.n_draws)) for source in standard.sources])
+        correlations = weights @ weights.T
+        np.fill_diagonal(correlations, 1.0)
+        return correlations
+
     def numbers(self, count: int, random: np.random.Generator) -> list[Floats]:
         """For each source, its random numbers by paths. They have unit variance."""
         return [source.numbers(count, random) for source in self.sources]
@@ -135,3 +145,16 @@ class JointErrors:
         for source, own in zip(self.sources[1:], numbers[1:], strict=True):
             errors += source.draw(own)
         return errors
+
+
+def _weighted_sums(weights: Floats, values: Floats) -> Floats:
+    """At each step, the sum of the values so far, each with the weight of its lag.
+
+    The FFT takes n·log n steps where the direct sum takes n², but its error is a share of the largest sum. So the
+    first sums, which can be far smaller, are worked out on their own.
+    """
+    n = len(values)
+    if n <= DIRECT:
+        return np.convolve(weights, values)[:n]
+    later = signal.fftconvolve(weights, values)[n // 2 : n]
+    return np.r_[_weighted_sums(weights[: n // 2], values[: n // 2]), np.maximum(later, 0.0)]

@@ -12,11 +12,13 @@ from scipy import special
 from boxjenkins.base.hypothesis_test import Z
 from boxjenkins.base.numerics import Floats
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.predictive.distribution import SCORES, Distribution
+from boxjenkins.predictive.distribution import Distribution, interpolated
 from boxjenkins.predictive.future import ForecastRules, Future
 from boxjenkins.predictive.joint import Innovations, JointErrors, Loadings
-from boxjenkins.predictive.single import Predictive, predictive
+from boxjenkins.predictive.single import Predictive, can_resample, predictive
 from boxjenkins.series.transform import BoxCox
+
+AT_A_TIME = 5_000_000  # members × quantiles × dates: 40 MB
 
 
 class Member(NamedTuple):
@@ -34,6 +36,7 @@ class Mixture(Distribution):
         scale: The transform under which the members are combined.
         half_widths: Those of the members' 95% intervals, on that scale.
         widest: The multiple of the median half-width up to which a member's counts.
+        farthest_mean: As in `ForecastRules`.
     """
 
     parts: tuple[Predictive, ...]
@@ -42,14 +45,26 @@ class Mixture(Distribution):
     scale: BoxCox
     half_widths: Floats
     widest: float
+    farthest_mean: float
 
     def _point(self, kind: str) -> Floats:
         if kind == "mean":
-            return self.weights @ [part.unbounded_point("mean") for part in self.parts]
+            return self._mean()
         return self._combined([])[0]
 
     def _quantiles(self, probabilities: Sequence[float] | Floats) -> Floats:
-        return self._combined(list(probabilities))[1:]
+        """A few at a time over a long horizon, since each takes a row of every member."""
+        count = max(AT_A_TIME // self.half_widths.size, 1)
+        starts = range(0, max(len(probabilities), 1), count)
+        return np.vstack([self._combined(list(probabilities[first : first + count]))[1:] for first in starts])
+
+    def _mean(self) -> Floats:
+        """The members' means, winsorised as their medians are. Under a log, one wide member has a vast mean."""
+        medians, lower, upper = _member_rows(self.parts, BoxCox(), [0.025, 0.975]).transpose(1, 0, 2)
+        means = np.array([part.unbounded_point("mean") for part in self.parts])
+        centres = np.where(self.counts_in_full[:, None], medians, _median(means, self.weights))
+        reach = self.farthest_mean * _median((upper - lower) / 2, self.weights)
+        return self.weights @ np.clip(means, centres - reach, centres + reach)
 
     def _combined(self, probabilities: Sequence[float]) -> Floats:
         rows = _member_rows(self.parts, self.scale, probabilities)
@@ -58,7 +73,7 @@ class Mixture(Distribution):
 
     def _values(self, errors: Floats) -> Floats:
         scores = errors / np.where(self.spread > 0, self.spread, 1.0)[:, None]
-        return np.array([np.interp(row, SCORES, column) for row, column in zip(scores, self._table.T, strict=True)])
+        return interpolated(self._table, scores)
 
 
 def distribution_of(
@@ -68,12 +83,24 @@ def distribution_of(
 
     The first member's bounds and closed dates hold for all.
     """
-    futures = [replace(future, closed=futures[0].closed) for future in futures]
+    if rules.counts:  # their shape is given, so there is nothing to resample
+        normal = _normal(rules, members, futures, "adjusted" if interval == "adjusted" else "textbook", seed)
+        return rules.counts.distribution(members[0].fit, normal)
+    return _normal(rules, members, futures, interval, seed)
+
+
+def _normal(
+    rules: ForecastRules, members: Sequence[Member], futures: Sequence[Future], interval: str, seed: int
+) -> Distribution:
     own_rules = rules if len(members) == 1 else replace(rules, allows_for_choice=False)  # widened as a whole, below
-    parts = tuple(predictive(future, own_rules, interval, seed=seed) for future in futures)
-    chosen = parts[0]
-    if len(parts) == 1:
+    chosen = predictive(futures[0], own_rules, interval, seed=seed)
+    if len(members) == 1:
         return chosen
+    parts = [chosen]
+    for future in futures[1:]:
+        # A rival that sees only the recent past can have too few residuals for a bootstrap that the model allows.
+        own_interval = "adjusted" if interval == "bootstrap" and not can_resample(future.fit) else interval
+        parts.append(predictive(replace(future, closed=futures[0].closed), own_rules, own_interval, seed=seed))
     weights, in_full = np.array([each.weight for each in members]), np.array([each.counts_in_full for each in members])
     # Members that share a transform are combined on its scale, which keeps their skew.
     scale = chosen.transform if all(part.transform.lam == chosen.transform.lam for part in parts) else BoxCox()
@@ -91,13 +118,14 @@ def distribution_of(
         bounds=chosen.bounds,
         seed=seed,
         is_open=chosen.is_open,
-        parts=parts,
+        parts=tuple(parts),
         weights=weights,
         counts_in_full=in_full,
         scale=scale,
         half_widths=half_widths,
         widening=rules.widening(members[0].fit),
         widest=rules.widest_member,
+        farthest_mean=rules.farthest_mean,
     )
 
 

@@ -14,6 +14,7 @@ from boxjenkins.base.numerics import Floats
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.scaling import SMALLEST_SCALE
+from boxjenkins.predictive.counts import Counts
 from boxjenkins.predictive.distribution import Distribution
 from boxjenkins.predictive.future import ForecastRules, Future
 from boxjenkins.predictive.joint import Innovations, JointErrors, Loadings
@@ -68,7 +69,8 @@ def predictive(future: Future, rules: ForecastRules, interval: str, *, seed: int
     prediction = fit.predict(future.regressors, future.ahead)
     ones = np.ones(len(future.ahead))
     sigma = fit.sigma if fit.sigma > SMALLEST_SCALE else 0.0  # a series of zeros has no spread at all
-    errors = textbook = _arima_errors(future, resample=interval == "bootstrap").times(sigma * ones)
+    scales = _shock_scales(future, rules, prediction.mean)
+    errors = textbook = _arima_errors(future, scales, resample=interval == "bootstrap").times(sigma * ones)
     df = np.inf
     widening = 1.0
     if interval == "adjusted":
@@ -76,7 +78,7 @@ def predictive(future: Future, rules: ForecastRules, interval: str, *, seed: int
         terms = int(fit.free[: fit.spec.n_arma].sum())
         df = max(count - fit.n_params + 1, 1)
         widening = rules.widening(fit) if rules.allows_for_choice else 1.0
-        from_regression = Loadings(sigma * prediction.slopes @ fit.regression_root)
+        from_regression = Loadings(sigma * prediction.slopes @ fit.regression_root).times(_at_dates(future, scales))
         errors = JointErrors((*textbook.times(np.sqrt(1 + terms / count) * ones).sources, from_regression))
         errors = errors.times(np.sqrt(count / df) * widening * ones)
     errors = JointErrors((*errors.sources, *future.input_errors)).times(future.is_open * ones)
@@ -96,13 +98,19 @@ def predictive(future: Future, rules: ForecastRules, interval: str, *, seed: int
     )
 
 
-def step_by_step(fit: Fit, rules: ForecastRules, centre: Floats, spread: Floats) -> Predictive:
-    """Of each of the series' own steps alone, with the parameters taken as known. `spread` is a multiple of σ."""
+def step_by_step(
+    fit: Fit, rules: ForecastRules, centre: Floats, spread: Floats, *, df: float = np.inf
+) -> Predictive | Counts:
+    """Of each of the series' own steps alone. `spread` is a multiple of σ, as it is under a constant variance."""
+    if rules.counts:
+        spread = spread * rules.counts.scales(fit, centre)
+    elif rules.variance:
+        spread = spread * rules.variance.scales(fit, 0)
     spread = fit.sigma * spread
     alone = Innovations(ma=np.ones(1), ar=np.ones(1), rows=np.arange(len(centre)), scale=spread)
-    return Predictive(
+    normal = Predictive(
         errors=JointErrors((alone,)),
-        df=np.inf,
+        df=df,
         bounds=rules.bounds_of(fit),
         seed=0,
         widening=1.0,
@@ -111,10 +119,15 @@ def step_by_step(fit: Fit, rules: ForecastRules, centre: Floats, spread: Floats)
         textbook_spread=spread,
         transform=fit.problem.transform,
     )
+    return rules.counts.distribution(fit, normal) if rules.counts else normal
 
 
-def _arima_errors(future: Future, *, resample: bool) -> JointErrors:
-    """As multiples of σ: the shocks since the last value, and what a finite series leaves unknown of earlier ones."""
+def can_resample(fit: Fit) -> bool:
+    return fit.exact or fit.nobs >= FEWEST_RESIDUALS
+
+
+def _arima_errors(future: Future, scales: Floats | None, *, resample: bool) -> JointErrors:
+    """As multiples of σ. `scales` has that of each step's shock, from the series' start, if they are not all 1."""
     fit = future.fit
     spec = fit.spec
     projection = fit.projection(future.n_steps)
@@ -125,15 +138,31 @@ def _arima_errors(future: Future, *, resample: bool) -> JointErrors:
         ar=np.convolve(ar, difference_polynomial(spec.d, spec.D, spec.m)),
         rows=rows,
         scale=np.ones(len(rows)),
-        pool=_residual_pool(fit) if resample and not fit.exact else None,
+        step_scale=1.0 if scales is None else scales[-len(projection.psi) :],
+        pool=_residual_pool(fit, scales) if resample and not fit.exact else None,
     )
-    return JointErrors((shocks, Loadings(projection.loadings[rows])))
+    return JointErrors((shocks, Loadings(projection.loadings[rows]).times(_at_dates(future, scales))))
 
 
-def _residual_pool(fit: Fit) -> Floats:
-    if fit.nobs < FEWEST_RESIDUALS:
+def _shock_scales(future: Future, rules: ForecastRules, centre: Floats) -> Floats | None:
+    """At each step from the series' start to the last date, as a multiple of σ. None if the variance is constant."""
+    if rules.counts:
+        steps = np.arange(-len(future.fit.problem.series), future.n_steps)
+        order = np.argsort(future.ahead)
+        return rules.counts.scales(future.fit, np.interp(steps, future.ahead[order], centre[order]))
+    return rules.variance.scales(future.fit, future.n_steps) if rules.variance else None
+
+
+def _at_dates(future: Future, scales: Floats | None) -> Floats:
+    """What the past leaves unknown of a date is taken to scale with that date's own noise."""
+    return np.ones(len(future.ahead)) if scales is None else scales[-future.n_steps :][future.ahead]
+
+
+def _residual_pool(fit: Fit, scales: Floats | None) -> Floats:
+    if not can_resample(fit):
         raise InputError(
             f"A bootstrap needs at least {FEWEST_RESIDUALS} residuals, and the model has {fit.nobs}. "
             "Use normal shocks, as interval='adjusted' does."
         )
-    return standardised(fit.residuals[fit.counted])
+    residuals = fit.residuals if scales is None else fit.residuals / scales[: len(fit.residuals)]
+    return standardised(residuals[fit.counted])

@@ -24,7 +24,7 @@ from boxjenkins.presentation.plots.figures import png
 from boxjenkins.regressors.exog import unused_plan
 from boxjenkins.regressors.late_inputs import dates_needed
 
-ESTIMATING = ("orders", "constant", "bounds", "estimation", "update")
+ESTIMATING = ("orders", "constant", "bounds", "estimation", "variance", "update")
 DIAGNOSING = ("revision", "diagnosis")
 PRINTED_ROWS = 36  # of a table, about a page's worth; the rest fold away, and a closed fold is not printed
 

@@ -80,18 +80,21 @@ def candidates(record: ModelRecord) -> Table:
 
 def scores(frame: pd.DataFrame, heading: str) -> Table:
     """A backtest's scores, by method or by horizon."""
+    scaled = {name: title for name, title in (("mase", "MASE"), ("quantile_loss", "quantile loss")) if name in frame}
     covered = [name for name in frame.columns if name.startswith("coverage_")]
     rows = [
         [
             str(name),
-            *(fixed(row["mase"], 3), fixed(row["smape"]), number(row["rmse"])),
+            *(fixed(row[score], 3) for score in scaled),
+            *(fixed(row["smape"]), number(row["rmse"])),
             *(percent(row[level]) for level in covered),
             f"{int(row['count']):,}",
         ]
         for name, row in frame.iloc[:LONGEST].iterrows()
     ]
     limits = [f"{name.removeprefix('coverage_')}% covers" for name in covered]
-    return Table([heading, "MASE", "sMAPE, %", "RMSE", *limits, "forecasts"], rows, "l" + "r" * (4 + len(limits)))
+    titles = [*scaled.values(), "sMAPE, %", "RMSE", *limits, "forecasts"]
+    return Table([heading, *titles], rows, "l" + "r" * len(titles))
 
 
 def tests(results: Sequence[HypothesisTest]) -> Table:

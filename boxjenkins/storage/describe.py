@@ -13,6 +13,7 @@ from boxjenkins.identification.episodes import Episode
 from boxjenkins.identification.result import Identification
 from boxjenkins.options import Options
 from boxjenkins.predictive.mixture import Member
+from boxjenkins.predictive.variance import Garch, SeasonalVariance
 from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.regressors.transfer import Response, Transfer
@@ -26,6 +27,7 @@ from boxjenkins.theory.spec import Spec
 
 def describe(model: ModelRecord) -> dict[str, Any]:
     fit = model.fit
+    variance = model.rules.variance
     series, design = fit.problem.series, fit.problem.design
     return {
         "series": describe_series(series),
@@ -35,6 +37,9 @@ def describe(model: ModelRecord) -> dict[str, Any]:
         "allows_for_choice": model.rules.allows_for_choice,
         "tuning": {name: getattr(model.rules, name) for name in TUNING},
         "chose_transform": model.chose_transform,
+        "counts": model.rules.counts and vars(model.rules.counts),
+        "seasonal_variance": vars(variance) if isinstance(variance, SeasonalVariance) else None,
+        "garch": vars(variance) if isinstance(variance, Garch) else None,
         "episodes": [_episode(each, design) for each in model.episodes],
         "decisions": _decisions(model.decisions),
         "candidates": [_candidate(row) for row in model.candidates],
@@ -162,6 +167,8 @@ def _options(options: Options, series: TimeSeries) -> dict[str, Any]:
         "criterion": options.criterion,
         "search": options.search,
         "outliers": options.outliers,
+        "distribution": options.distribution,
+        "variance": options.variance,
         "lags": [
             {"name": name, "form": vars(form) if isinstance(form, Transfer) else form} for name, form in options.lags
         ],

@@ -15,11 +15,14 @@ from boxjenkins.cycle.record import Candidate, ModelRecord
 from boxjenkins.dates.holiday_table import restore_table
 from boxjenkins.estimation.fit import Fit, coefficient_names
 from boxjenkins.identification.correlogram import Suggestion
+from boxjenkins.identification.counts import first_non_count
 from boxjenkins.identification.episodes import Episode, episodes_of
 from boxjenkins.identification.result import Identification
 from boxjenkins.options import Options, check_options
+from boxjenkins.predictive.counts import CountRules
 from boxjenkins.predictive.future import ForecastRules
 from boxjenkins.predictive.mixture import Member
+from boxjenkins.predictive.variance import Garch, SeasonalVariance
 from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.events import Event
 from boxjenkins.regressors.inputs import Input
@@ -57,7 +60,9 @@ def restore(content: Any) -> ModelRecord:
         candidates=candidates,
         identification=found and _identification(found, fit.problem),
         options=options and _options(options, series, bounds),
-        rules=ForecastRules(bounds, saved["allows_for_choice"], **saved["tuning"]),
+        rules=ForecastRules(
+            bounds, saved["allows_for_choice"], **saved["tuning"], counts=_counts(saved, fit), variance=_variance(saved)
+        ),
         episodes=episodes_of(fit) if saved["episodes"] is None else _episodes(saved["episodes"], fit.problem),
         chose_transform=_chose_transform(saved),
     )
@@ -184,6 +189,27 @@ def _bounds(saved: dict[str, Any] | None, series: TimeSeries) -> BoundsOption:
     bounds = None if saved is None else check_bounds("auto" if saved["auto"] else (saved["low"], saved["high"]))
     check_inside(bounds, series)
     return bounds
+
+
+def _counts(saved: dict[str, Any], fit: Fit) -> CountRules | None:
+    if saved["counts"] is None:
+        return None
+    _need(all(0 < value <= 1 for value in saved["counts"].values()), "the rules for counts are impossible")
+    _need(fit.problem.transform.lam is None and _variance(saved) is None, "counts have a transform or a variance")
+    _need(not first_non_count(fit.problem.series), "a value is no count")
+    return CountRules(**saved["counts"])
+
+
+def _variance(saved: dict[str, Any]) -> SeasonalVariance | Garch | None:
+    seasonal, garch = saved["seasonal_variance"], saved["garch"]
+    if seasonal:
+        _need(seasonal["phases"] <= seasonal["period"] <= MAX_LENGTH and not garch, "the variance is impossible")
+        return SeasonalVariance(**seasonal)
+    if garch:
+        is_stable = garch["alpha"] + garch["beta"] < 1 + ROOT_SLACK
+        _need(is_stable and all(0 <= value < np.inf for value in garch.values()), "the variance is impossible")
+        return Garch(**garch)
+    return None
 
 
 def _episodes(saved: list[dict[str, Any]], problem: Problem) -> tuple[Episode, ...]:

@@ -131,9 +131,21 @@ TEST = {
     "note": str,
     "p_value_is": Later(("exact", "at most", "at least"), None),
 }
-TUNING = {"per_lacking_value": float, "enough_to_choose": _COUNT, "widest_member": float, "widest_bend": float}
+TUNING = {
+    "per_lacking_value": float,
+    "enough_to_choose": _COUNT,
+    "widest_member": float,
+    "widest_bend": float,
+    "farthest_mean": Later(float, 5.0),
+}
 # What versions 1 and 2 forecast by. These never change.
-_EARLIER_TUNING = {"per_lacking_value": 0.006, "enough_to_choose": 70, "widest_member": 2.0, "widest_bend": 0.25}
+_EARLIER_TUNING = {
+    "per_lacking_value": 0.006,
+    "enough_to_choose": 70,
+    "widest_member": 2.0,
+    "widest_bend": 0.25,
+    "farthest_mean": 5.0,
+}
 EPISODE = {
     "terms": [_COUNT],  # their places among the design's
     "first": _COUNT,
@@ -183,6 +195,9 @@ MODEL = {
     "allows_for_choice": Later(bool, False),
     "tuning": Later(TUNING, _EARLIER_TUNING),
     "chose_transform": Later(bool, None),
+    "counts": Later(Nullable({"least_sales": float, "regular_level": float}), None),
+    "seasonal_variance": Later(Nullable({"period": float, "phases": _ORDER[1:], "rounds": _ORDER}), None),
+    "garch": Later(Nullable({"omega": float, "alpha": float, "beta": float}), None),
     "episodes": Later([EPISODE], None),
     "decisions": [_DECISION],
     "candidates": [
@@ -225,6 +240,8 @@ MODEL = {
             "outliers": PLAIN,
             "lags": Later([{"name": Nullable(str), "form": Either(("auto",), [_LAG], _TRANSFER)}], []),
             "calendar": Later(Either(bool, bool, _HOLIDAYS), False),
+            "distribution": Later(str, "normal"),
+            "variance": Later(str, "constant"),
         }
     ),
 }

@@ -51,7 +51,8 @@ def test_the_scores_of_a_random_walk_are_those_worked_by_hand():
         "coverage_90": 0.5,
         "count": 2,
     }
-    assert result.scores.to_dict("index") == {"model": pytest.approx(expected), "naive": pytest.approx(expected)}
+    scores = result.scores.drop(columns="quantile_loss")
+    assert scores.to_dict("index") == {"model": pytest.approx(expected), "naive": pytest.approx(expected)}
 
 
 def test_the_long_table_is_dated_and_the_horizons_average_to_the_whole(airline):
@@ -70,7 +71,7 @@ def test_later_data_change_no_forecast(refit, window):
         exog = pd.DataFrame({"kind": kind}, index=y.index)
         model = bj.estimate(y, (1, 0, 1), exog=exog, terms=bj.Trend(), transform=-0.5)
         table = model.backtest(4, origins=2, step=20, refit=refit, window=window).to_frame()
-        return table[table["origin"] == y.index[75]].drop(columns="actual")
+        return table[table["origin"] == y.index[75]].drop(columns=["actual", "pinball"])
 
     kind, altered = np.tile(["b", "c"], 50), NILE.astype(float)
     altered.iloc[76:] *= np.linspace(50, 900, 24)

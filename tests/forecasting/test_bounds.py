@@ -80,7 +80,7 @@ def test_data_outside_the_bounds_are_refused_by_date_unless_they_are_excluded():
 
 
 def test_a_negative_value_lifts_an_automatic_floor():
-    model = bj.auto_fit(np.random.default_rng(0).poisson(1, 60)).update(-1)
+    model = bj.auto_fit(np.random.default_rng(0).poisson(1, 60), distribution="normal").update(-1)
     assert model.bounds is None and model.forecast(1).to_frame()["lower_95"].item() < 0
     assert [each.choice for each in model.decisions if each.step == "bounds"] == ["at least 0", "no floor"]
 

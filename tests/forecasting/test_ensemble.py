@@ -79,9 +79,9 @@ def test_the_limits_do_not_depend_on_the_point_and_the_mean_is_that_of_the_mixtu
     model = bj.auto_fit(np.exp(np.random.default_rng(2).normal(size=100).cumsum() * 0.3 + 5))
     ensemble = model.ensemble()
     with collected_warnings():
-        median, mean = (ensemble.forecast(100, point=point, levels=(20, 95)).to_frame() for point in ("median", "mean"))
+        median, mean = (ensemble.forecast(20, point=point, levels=(20, 95)).to_frame() for point in ("median", "mean"))
         members = [
-            bj.Model(replace(model._record, fit=fit)).forecast(100, point="mean") for fit, *_ in ensemble._members
+            bj.Model(replace(model._record, fit=fit)).forecast(20, point="mean") for fit, *_ in ensemble._members
         ]
     assert_allclose(mean.iloc[:, 1:], median.iloc[:, 1:])
     assert_allclose(

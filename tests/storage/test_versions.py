@@ -48,7 +48,7 @@ def test_nothing_in_the_file_is_lost(name, tmp_path):
     "given", sorted(FOLDER.parent.glob("v*/*.forecasts.json")), ids=lambda path: path.as_posix()[-40:]
 )
 def test_a_file_forecasts_as_it_did_however_the_defaults_are_tuned(given, tmp_path, monkeypatch):
-    monkeypatch.setattr(ForecastRules.__init__, "__defaults__", (None, False, 0.003, 30, 1.1, 0.1))
+    monkeypatch.setattr(ForecastRules.__init__, "__defaults__", (None, False, 0.003, 30, 1.1, 0.1, 0.5, None, None))
     monkeypatch.setattr(BoxCox.__init__, "__defaults__", (None, 1.0, 1.0, 3.0))
     name, version = given.name.partition(".")[0], int(given.parent.name[1:])
     loaded = bj.load(given.with_name(f"{name}.json"))
