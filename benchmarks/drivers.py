@@ -79,6 +79,22 @@ def no_calendar_rows(runs: int) -> Iterator[Row]:
         yield [f"no calendar effect is kept: {name}", runs, f"{np.mean(none_kept):.1%}; MASE {cost:+.1%}"]
 
 
+def campaign_rows(runs: int) -> Iterator[Row]:
+    """Six months of campaign, in noise with shocks of size 5."""
+    for n, phi, worth in ((36, 0.0, 0), (36, 0.5, 0), (36, 0.8, 0), (72, 0.5, 0), (36, 0.5, 15)):
+        months = pd.date_range("2020", periods=n, freq="MS")
+        campaign = pd.Series(np.isin(np.arange(n), range(n - 14, n - 8)), months, dtype=float, name="campaign")
+        by_effects, by_hessian = [], []
+        for seed in range(runs):
+            y = 100 + worth * campaign + 5 * bj.Process(ar=[phi]).simulate(n, 1000 + seed)
+            model = bj.auto_fit(y, exog=campaign)
+            row = model.effects().loc["campaign"]
+            by_effects.append(row["lower"] > 0 or row["upper"] < 0)
+            by_hessian.append(model.coefficients.loc["campaign", "p_value"] < 0.05)
+        result = f"{np.mean(by_effects):.1%}; by `coefficients`, {np.mean(by_hessian):.1%}"
+        yield [f"a campaign worth {worth} is significant: {n} months, AR(1) of {phi}", runs, result]
+
+
 def cost_rows(rounds: int = 3) -> Iterator[Row]:
     def seconds(call: Callable[[], object]) -> float:
         start = time.process_time()
@@ -102,6 +118,7 @@ def cost_rows(rounds: int = 3) -> Iterator[Row]:
 
 def main() -> None:
     parts = {"cost": cost_rows, "transfer": transfer_rows, "unrelated": unrelated_rows, "calendar": no_calendar_rows}
+    parts["campaign"] = campaign_rows
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--runs", type=int, default=200)
     parser.add_argument("--parts", nargs="+", choices=parts, default=list(parts))

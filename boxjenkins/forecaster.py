@@ -232,17 +232,20 @@ class Forecaster(Displayable, ABC):
         exog: Any = None,
         backtest: Any = False,
         total: bool | str = "auto",
+        year_ends: int = 12,
     ) -> Report:
         """The whole analysis as one page, which is also written to `path` if given.
 
         Args:
             h: The forecast's horizon.
             exog: The regressors' values on the future dates.
-            backtest: True, or the result of `backtest`, adds a section on it.
+            backtest: True, or the result of `backtest`, tests the forecasts, as a green verdict requires.
             total: Whether the values can be summed, as sales can and prices cannot. Otherwise the page gives their
-                average. "auto" goes by the series' name, and else sums counts.
+                average. "auto" goes by the series' name, and else sums counts. "year" leads with the total of the last
+                year that the horizon completes, and its quarters; without `h`, of the first year that has not begun.
+            year_ends: The month that ends the fiscal year, for total="year".
         """
-        return display.report(self, path, h=h, exog=exog, backtest=backtest, total=total)
+        return display.report(self, path, h=h, exog=exog, backtest=backtest, total=total, year_ends=year_ends)
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write it, with its data, as JSON that `bj.load` reads. An interruption leaves an old file whole."""

@@ -156,22 +156,27 @@ class Model(Forecaster):
         return pair_needed(self._record.bounds, self._fit.problem.series, self.boxcox_lambda)
 
     def effects(self) -> pd.DataFrame:
-        """What each input, event and calendar effect is worth: `effect`, its 95% limits, and the `unit`.
+        """What each input, event and calendar effect is worth.
 
-        For a lagged input it is the gain: the lasting effect of a lasting rise of 1.
+        The columns are `effect`, its 95% limits `lower` and `upper`, the `unit`, the `net` and a readable `label`. An
+        effect is that of one more unit of its column, and for a lagged input that of a lasting rise. An input named
+        like "log_price" gives the effect of a rise of 1%: under a log, its elasticity. Where events or special days
+        overlap, `net` is what they come to together. The limits are wider than those of `coefficients` on a short
+        series, since they allow for doubt about the model of the noise.
 
         >>> y = bj.datasets.load("airline")
         >>> model = bj.estimate(y, (0, 1, 1), (0, 1, 1, 12), terms=bj.Pulse("1960-03"), transform="log")
-        >>> model.effects().round()
-                       effect  lower  upper     unit
-        pulse_1960-03   -10.0  -15.0   -5.0  percent
+        >>> model.effects()[["effect", "unit", "label"]].round()
+                       effect     unit                  label
+        pulse_1960-03   -10.0  percent  one-off in March 1960
         """
-        return effects.effect_table(self._fit)
+        return effects.effect_table(self._record)
 
     def components(self) -> pd.DataFrame:
         """The series taken apart: "events", "calendar", "long cycles" and "inputs" if it has them, and the "rest".
 
-        The parts add up to the series, or after a log multiply to it.
+        The parts add up to the series, or after a log multiply to it. That of the inputs is measured from their usual
+        levels: the median of each, or 0 for a column of zeros and ones.
         """
         return effects.components(self._fit)
 
@@ -218,7 +223,7 @@ class Model(Forecaster):
 
     def plot_response(self) -> Figure:
         """For each input, what one more unit does at each later step: given once, and given for good."""
-        return display.plots().response(self._fit)
+        return display.plots().response(self._record)
 
     def plot_search(self, ax: Axes | None = None) -> Axes:
         """The leading candidates by their distance from the winner."""

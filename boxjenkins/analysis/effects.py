@@ -2,51 +2,152 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from scipy import signal
 
-from boxjenkins.base.hypothesis_test import Z
+from boxjenkins.analysis.effect_labels import calendar_label, event_label, input_label
+from boxjenkins.analysis.effect_limits import Uncertainty, uncertainty
+from boxjenkins.analysis.weekends import from_waves
 from boxjenkins.base.numerics import Floats, numerical
+from boxjenkins.cycle.record import ModelRecord
+from boxjenkins.dates.days import pace_of
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.estimation.responses import FittedResponse, in_units, responses, unit_of
+from boxjenkins.estimation.responses import FittedResponse, in_units, responses_of, unit_of
+from boxjenkins.identification.episodes import Episode
+from boxjenkins.regressors.inputs import Input
 from boxjenkins.regressors.regressor import Group
 
 SHORTEST_RESPONSE = 8  # steps in a plot
 PARTS: tuple[Group, ...] = ("events", "calendar", "long cycles", "inputs")
 
 
+class Size(NamedTuple):
+    """An effect and its 95% limits, in users' units."""
+
+    effect: float
+    lower: float
+    upper: float
+
+
+class Effect(NamedTuple):
+    """One row of the table.
+
+    Attributes:
+        key: The name of its column in the regression, or of its input.
+        net: What it comes to with the others that are in force whenever it is; None if there are none.
+    """
+
+    key: str
+    label: str
+    unit: str
+    size: Size
+    net: Size | None = None
+
+
 @numerical
-def effect_table(fit: Fit) -> pd.DataFrame:
-    """A row for each effect: what one unit of its column adds, with 95% limits. For a lagged input that is its gain."""
+def effect_table(record: ModelRecord) -> pd.DataFrame:
+    found = effects(record)
+    table = pd.DataFrame([each.size for each in found], [each.key for each in found], Size._fields, dtype=float)
+    return table.assign(
+        unit=[each.unit for each in found],
+        net=[(each.net or each.size).effect for each in found],
+        label=[each.label for each in found],
+    )
+
+
+@numerical
+def effects(record: ModelRecord, *, usual_rises: bool = False) -> list[Effect]:
+    """An input's is for a rise of 1, or with `usual_rises` for a round rise of a size that the data have seen."""
+    fit = record.fit
+    if not any(record.design.names_in(group, record.series) for group in ("inputs", "events", "calendar")):
+        return []
+    doubt = uncertainty(fit, record.rules)
+    return [
+        *_of_inputs(fit, doubt, usual_rises=usual_rises),
+        *_of_events(fit, doubt, record.episodes),
+        *_of_calendar(fit, doubt),
+    ]
+
+
+def _of_inputs(fit: Fit, doubt: Uncertainty, *, usual_rises: bool) -> Iterator[Effect]:
+    for each in fit.problem.design.needed_inputs:
+        for response in responses_of(fit, each):
+            is_plain = not (each.levels or each.is_switch or response.log_base)
+            amount = _usual_rise(each) if usual_rises and is_plain else 1.0
+            limits = _limits(response.gain, doubt.half_width(_placed(fit, response.rows, response.gain_slopes)))
+            size = Size(*response.in_units(fit, amount * limits))
+            yield Effect(response.name, input_label(each, response, amount), response.unit(fit), size)
+
+
+def _usual_rise(each: Input) -> float:
+    """The largest power of ten within two standard deviations, since a rise of 1 may be vast or a trifle."""
+    return float(10 ** np.floor(np.log10(2 * np.nanstd(each.values) or 1.0)))
+
+
+def _of_events(fit: Fit, doubt: Uncertainty, episodes: Sequence[Episode]) -> Iterator[Effect]:
+    """The net is that of the event's episode, on the date when the event is at its full size."""
     design, series = fit.problem.design, fit.problem.series
-    sizes = {each.name: (each.gain, _error(fit, each.rows, each.gain_slopes)) for each in responses(fit)}
-    for name in design.names_in("events", series) + design.names_in("calendar", series):
-        row = fit.names.index(name)
-        sizes[name] = fit.params[row], fit.std_errors[row]
-    estimates, errors = np.array(list(sizes.values()), dtype=float).reshape(-1, 2).T
-    columns = dict(zip(("effect", "lower", "upper"), _with_limits(fit, estimates, errors), strict=True))
-    return pd.DataFrame(columns, index=list(sizes)).assign(unit=unit_of(fit))
+    in_use = design.names_in("events", series)
+    for term in design.terms:
+        beside = next((each.terms for each in episodes if term in each.terms), ())
+        for name, column in (
+            term._columns(series, design.origin, series.steps).items() if term._group == "events" else ()
+        ):
+            if name in in_use:
+                step = series.steps[[int(np.abs(column).argmax())]]
+                in_force = {key: at[0] for each in beside for key, at in each._columns(series, 0, step).items()}
+                yield _effect(fit, doubt, name, event_label(term, series), in_force)
+
+
+def _of_calendar(fit: Fit, doubt: Uncertainty) -> Iterator[Effect]:
+    """On daily or finer data, the net of a day holds each effect that comes whenever that day does."""
+    design, series = fit.problem.design, fit.problem.series
+    in_use = design.names_in("calendar", series)
+    columns = pd.DataFrame(fit.problem.regressors, columns=list(design.names))[in_use]
+    terms = {name: term for term in reversed(design.terms) for name in term._column_names(series)}
+    is_day, moved = pace_of(series.calendar) in ("hours", "days"), from_waves(fit)
+    for name in in_use:
+        in_force = columns[columns[name] == 1].min().dropna().to_dict() if is_day else {}
+        yield _effect(fit, doubt, name, calendar_label(terms[name], name, series), in_force, moved)
+
+
+def _effect(
+    fit: Fit, doubt: Uncertainty, name: str, label: str, in_force: dict[str, float], moved: Floats | None = None
+) -> Effect:
+    def size(values: dict[str, float]) -> Size:
+        weights = np.array([values.get(each, 0.0) for each in fit.names])
+        if moved is not None:
+            weights = weights + weights @ moved
+        return Size(*in_units(fit, _limits(weights @ fit.params, doubt.half_width(weights))))
+
+    together = {key: value for key, value in in_force.items() if value and key in fit.names}
+    net = size(together) if together and together != {name: 1.0} else None
+    return Effect(name, label, unit_of(fit), size({name: 1.0}), net)
 
 
 @numerical
-def response_table(fit: Fit, response: FittedResponse, *, lasting: bool) -> list[Floats]:
+def response_table(record: ModelRecord, response: FittedResponse, *, lasting: bool) -> list[Floats]:
     """The effect at each step after one more unit of an input, given once or for good; and its 95% limits."""
+    fit, doubt = record.fit, uncertainty(record.fit, record.rules)
     count = max(response.length + 2, SHORTEST_RESPONSE)
-    effects, slopes = response.applied(signal.unit_impulse(count)), response.impulse_slopes(count)
+    path, slopes = response.applied(signal.unit_impulse(count)), response.impulse_slopes(count)
     if lasting:
-        effects, slopes = effects.cumsum(), slopes.cumsum(axis=0)
-    return _with_limits(fit, effects, np.nan_to_num([_error(fit, response.rows, each) for each in slopes]))
+        path, slopes = path.cumsum(), slopes.cumsum(axis=0)
+    widths = np.nan_to_num([doubt.half_width(_placed(fit, response.rows, each)) for each in slopes])
+    return list(response.in_units(fit, _limits(path, widths)))
 
 
-def _error(fit: Fit, rows: list[int], slopes: Floats) -> float:
-    """By the delta method. NaN if all these parameters are fixed."""
-    variance = slopes @ fit.covariance[np.ix_(rows, rows)] @ slopes
-    return float(np.sqrt(variance)) if variance > 0 else np.nan
+def _placed(fit: Fit, rows: list[int], slopes: Floats) -> Floats:
+    """Derivatives in these parameters, as derivatives in all of them."""
+    return np.bincount(rows, slopes, minlength=len(fit.params)).astype(float)
 
 
-def _with_limits(fit: Fit, estimates: Floats, errors: Floats) -> list[Floats]:
-    return [in_units(fit, each) for each in (estimates, estimates - Z * errors, estimates + Z * errors)]
+def _limits(estimate: float | Floats, half_width: float | Floats) -> Floats:
+    return np.array([estimate, estimate - half_width, estimate + half_width])
 
 
 @numerical
@@ -55,10 +156,12 @@ def components(fit: Fit) -> pd.DataFrame:
     problem, series = fit.problem, fit.problem.series
     coefficients = pd.Series(fit.params, fit.names)
     columns = pd.DataFrame(problem.regressors, columns=list(problem.design.names))
+    moved = columns.to_numpy() @ (from_waves(fit) @ fit.params)[len(fit.params) - columns.shape[1] :]
+    shifts = {"inputs": -_at_usual_inputs(fit), "calendar": moved, "long cycles": -moved}
     level, parts = problem.transform.forward(series.data), dict[str, Floats]()
     for group in PARTS:
         if names := problem.design.names_in(group, series):
-            effect = columns[names].to_numpy() @ coefficients[names].to_numpy()
+            effect = columns[names].to_numpy() @ coefficients[names].to_numpy() + shifts.get(group, 0.0)
             if problem.transform.lam == 0:
                 parts[group] = np.exp(effect)
             elif problem.transform.lam is None:
@@ -68,3 +171,9 @@ def components(fit: Fit) -> pd.DataFrame:
             level = level - effect
     parts["rest"] = problem.transform.inverse(level)
     return pd.DataFrame({name: series.to_pandas(values) for name, values in parts.items()})
+
+
+def _at_usual_inputs(fit: Fit) -> float:
+    """What the inputs add when each stays at its usual level."""
+    inputs = fit.problem.design.needed_inputs
+    return sum(each.usual * response.gain for each in inputs for response in responses_of(fit, each))

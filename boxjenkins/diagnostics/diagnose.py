@@ -63,10 +63,7 @@ class Diagnostics(Displayable):
     @property
     def verdict(self) -> str:
         """The diagnosis in a sentence or two."""
-        return self._verdict_on("The model")
-
-    def _verdict_on(self, subject: str) -> str:
-        return verdict(self._fit, self.ljung_box, self.findings, subject)
+        return verdict(self._fit, self.ljung_box, self.findings)
 
     @property
     def tests(self) -> tuple[HypothesisTest, ...]:
@@ -145,16 +142,17 @@ def diagnose(fit: Fit, episodes: Sequence[Episode], bounds: Pair | None) -> Diag
     )
 
 
-def verdict(fit: Fit, ljung_box: HypothesisTest, findings: Sequence[Finding], subject: str = "The model") -> str:
+def verdict(fit: Fit, ljung_box: HypothesisTest, findings: Sequence[Finding]) -> str:
     if serious := [finding.message for finding in findings if finding.serious]:
-        return f"{subject} fails diagnosis. {' '.join(serious)}"
+        return f"The model fails diagnosis. {' '.join(serious)}"
     if fit.exact:
-        return f"{subject} fits exactly, so there are no residuals to test."
+        return "The model fits exactly, so there are no residuals to test."
     if np.isnan(ljung_box.p_value):
         return "The series is too short for its residuals to be tested."
     if ljung_box.rejected:
         return (
-            f"{subject} passes diagnosis: its residuals show some autocorrelation "
+            "The model passes diagnosis: its residuals show some autocorrelation "
             f"(Ljung-Box {p_text(ljung_box.p_value)}), but too little to matter much to the forecast."
         )
-    return f"{subject} passes diagnosis: its residuals show no autocorrelation (Ljung-Box {p_text(ljung_box.p_value)})."
+    evidence = f"Ljung-Box {p_text(ljung_box.p_value)}"
+    return f"The model passes diagnosis: its residuals show no clear autocorrelation ({evidence})."

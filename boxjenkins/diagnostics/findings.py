@@ -14,6 +14,7 @@ from boxjenkins.base.hypothesis_test import LEVEL, HypothesisTest, p_text
 from boxjenkins.base.least_squares import robust_scale
 from boxjenkins.base.wording import first_few
 from boxjenkins.diagnostics import remedies, residual_tests
+from boxjenkins.diagnostics.curvature import curves
 from boxjenkins.diagnostics.input_checks import check_inputs
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.correlogram import autocorrelations, log_unexplained
@@ -160,7 +161,15 @@ def shocks_left(fit: Fit) -> list[Episode]:
 
 
 def input_findings(fit: Fit, bounds: Pair | None = None) -> Iterator[Finding]:
-    """What the residuals still hold of an input's past, and of its future."""
+    """What the residuals still hold of an input's square, of its past, and of its future."""
+    tested = curves(fit)
+    for curve in (each for each in tested if each.p_value < STRICT / len(tested)):
+        message = (
+            f"The effect of {curve.input.name} is curved, and the model takes it for a straight line "
+            f"({p_text(curve.p_value)}). {_worth(curve.gain)}"
+        )
+        remedy = remedies.square(fit, bounds, curve.input, curve.centre)
+        yield Finding("curved_response", message, remedy, curve.gain > MATERIAL)
     checks = check_inputs(fit)
     for check in checks:
         if check.p_value < STRICT / len(checks):

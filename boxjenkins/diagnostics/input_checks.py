@@ -48,6 +48,14 @@ def largest_p_value(correlations: Floats, n: int) -> float:
     return float(min(2 * len(correlations) * special.ndtr(-np.abs(correlations).max() * n**0.5), 1.0))
 
 
+def whitened(fit: Fit) -> tuple[Floats, Floats]:
+    """The residuals that the estimates rest on, and the free regression columns after the same filter."""
+    rows = np.flatnonzero(fit.counted[: fit.estimated_on])
+    columns = fit.one_step.slopes[rows] / fit.one_step.spread[rows, None]
+    usable = np.isfinite(columns).all(axis=1) & np.isfinite(fit.residuals[rows])
+    return fit.residuals[rows][usable], columns[usable]
+
+
 def check_inputs(fit: Fit) -> list[InputCheck]:
     """Each input that is one column of numbers."""
     inputs = [each for each in fit.problem.design.needed_inputs if len(each.base_columns) == 1]

@@ -19,6 +19,7 @@ from boxjenkins.identification.preadjustment import Scales
 from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.events import Pulse
 from boxjenkins.regressors.holidays import Holidays
+from boxjenkins.regressors.inputs import Input
 from boxjenkins.regressors.seasons import SeasonalDummies
 from boxjenkins.regressors.term import Term
 from boxjenkins.regressors.transfer import Lags, Response
@@ -40,10 +41,10 @@ def refit(fit: Fit, bounds: Pair | None, *, terms: Sequence[Term] = (), **orders
     )
 
 
-def _auto_fit_call(design: Design, bounds: Pair | None, lags: Lags, *more: str) -> str:
+def _auto_fit_call(design: Design, bounds: Pair | None, lags: Lags, *more: str, exog: str = "exog") -> str:
     """With the user's own regressors and terms."""
     named = [f"bj.{term!r}" for term in design.terms if term not in design.found and term._group != "long cycles"]
-    arguments = ["y", *(["exog=exog", lags_argument(lags)] if design.inputs else [])]
+    arguments = ["y", *([f"exog={exog}", lags_argument(lags)] if design.inputs else [])]
     if named:
         arguments.append(f"terms=['auto', {', '.join(named)}]")
     arguments += more
@@ -91,6 +92,16 @@ def other_lags(fit: Fit, bounds: Pair | None, name: str, lag: int) -> str:
     return f"Give it more lags: {call}" if own.is_lagged else f"Search for its lags: {call}"
 
 
+def square(fit: Fit, bounds: Pair | None, each: Input, centre: float) -> str:
+    """Measured from the input's usual level, so that its own effect stays the slope there."""
+    design, name = fit.problem.design, f"{each.name}_squared"
+    distance = f"x[{each.name!r}] {'+' if centre < 0 else '-'} {abs(centre):.12g}"
+    exog = f"pd.DataFrame(exog).assign(**{{{name!r}: lambda x: ({distance}) ** 2}})"
+    lags = (*design.lags, (name, each.response.form)) if each.is_lagged else design.lags
+    call = _auto_fit_call(design, bounds, lags, exog=exog)
+    return f"Add its square to exog, and to the future values too. With exog as named columns: {call}"
+
+
 def autocorrelation(fit: Fit, bounds: Pair | None) -> str:
     """An autoregression of the residuals shows how many AR terms are missing, and whether the season needs any."""
     spec, residuals = fit.spec, fit.residuals
@@ -101,7 +112,9 @@ def autocorrelation(fit: Fit, bounds: Pair | None) -> str:
     most = max(min(MOST_LAGS, fit.nobs // 5), 1)
     lags = int(np.argmin(fit.nobs * log_unexplained(residuals, most) + 2 * np.arange(most))) + 1
     call = refit(fit, bounds, p=spec.p + lags)
-    return f"Give any missing driver as exog, or holidays as calendar=; or add AR terms: {call}"
+    lacks_holidays = fit.problem.series.calendar.dated and not fit.problem.design.has("calendar")
+    holidays = ", or holidays as calendar=" if lacks_holidays else ""
+    return f"Give any missing driver as exog{holidays}; or add AR terms: {call}"
 
 
 def seasonal_autocorrelation(fit: Fit, bounds: Pair | None) -> str:

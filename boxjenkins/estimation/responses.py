@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +18,10 @@ from boxjenkins.theory.spec import lag_polynomial, radius
 FADED = 0.02  # of the effect, which is left where a plot of it may stop
 LONGEST = 200  # steps past the last lag
 NEAR = 0.1  # of the gain: a response this near to it has arrived, and one that strays no further is direct
-PERCENT = "percent"
+PERCENT, ELASTICITY = "percent", "elasticity"
+# A name such as log_price, ln(price), logPrice or price_log10.
+LOGGED = re.compile(r"(?:(?i:log|ln)(10|2)?(?:[ _.(]+|(?=[A-Z]))(.+?)\)?|(.+?)[ _.]+(?i:log|ln)(10|2)?)")
+LARGEST_LOG = 35.0  # e to this power has sixteen digits, so a larger value is no logarithm
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +32,8 @@ class FittedResponse:
         lags: Those in use.
         rows: Where their coefficients, and then those of the denominator, stand among the fit's parameters.
         delta: The whole denominator; `free_delta` are the places in it of those among the rows.
+        quantity: What the input measures: its name, or the name of what it is the logarithm of.
+        log_base: That logarithm's base, or None.
     """
 
     name: str
@@ -36,6 +42,25 @@ class FittedResponse:
     delta: Floats
     rows: list[int]
     free_delta: list[int]
+    quantity: str
+    log_base: float | None
+
+    @property
+    def rise(self) -> str:
+        """What its effects are given for."""
+        return "1%" if self.log_base else "1"
+
+    def unit(self, fit: Fit) -> str:
+        if not self.log_base:
+            return unit_of(fit)
+        return ELASTICITY if unit_of(fit) == PERCENT else f"{unit_of(fit)}, for a rise of 1%"
+
+    def in_units(self, fit: Fit, changes: Floats) -> Floats:
+        """The effects of one unit on the model's scale, as those of its `rise` in its `unit`."""
+        if not self.log_base:
+            return in_units(fit, changes)
+        slopes = changes / np.log(self.log_base)
+        return slopes if unit_of(fit) == PERCENT else in_units(fit, slopes * np.log(1.01))
 
     @property
     def numerator(self) -> Floats:
@@ -89,8 +114,17 @@ def responses_of(fit: Fit, each: Input) -> list[FittedResponse]:
                 np.array(each.response.delta),
             )
             delta[list(deltas)] = estimates[rows[len(lags) :]]
-            found.append(FittedResponse(base, list(lags), estimates[rows[: len(lags)]], delta, rows, list(deltas)))
+            omega = estimates[rows[: len(lags)]]
+            found.append(FittedResponse(base, list(lags), omega, delta, rows, list(deltas), *_measured(each, base)))
     return found
+
+
+def _measured(each: Input, column: str) -> tuple[str, float | None]:
+    """Only a name can say that a column is a logarithm. Whole numbers, such as a count of logs, are not."""
+    match, values = LOGGED.fullmatch(each.name), each.unbroken
+    if not match or not (values % 1).any() or np.abs(values).max() > LARGEST_LOG:
+        return column, None
+    return match[2] or match[3], float(match[1] or match[4] or np.e)
 
 
 def response_decisions(fit: Fit) -> list[Decision]:
@@ -100,17 +134,19 @@ def response_decisions(fit: Fit) -> list[Decision]:
 
 
 def _in_words(fit: Fit, response: FittedResponse, each: Input) -> Decision:
-    cause = f"A lasting rise of 1 in {response.name}" if each.levels is None else f"If it lasts, {response.name}"
+    cause = (
+        f"If it lasts, {response.name}" if each.levels else f"A lasting rise of {response.rise} in {response.quantity}"
+    )
     delay, gain, path = response.lags[0], response.gain, response.applied(np.ones(response.length))
     when = f"{plural(delay, 'step')} later" if delay else "at once"
     beyond = np.abs(path - np.clip(path, min(gain, 0), max(gain, 0)))  # how far it overshoots, or has the other sign
     if is_direct := beyond.max() <= NEAR * abs(gain):
-        reason = f"{cause} {_change(fit, gain)}, starting {when}."
+        reason = f"{cause} {_change(fit, response, gain)}, starting {when}."
     else:
-        stages = [f"{_change(fit, path[delay])} {when}"]
+        stages = [f"{_change(fit, response, path[delay])} {when}"]
         if (furthest := int(beyond.argmax())) > delay:
-            stages.append(f"{_change(fit, path[furthest], 'it')} after {plural(furthest, 'step')}")
-        reason = f"{cause} {', '.join(stages)}, and {_change(fit, gain, 'it')} in the end."
+            stages.append(f"{_change(fit, response, path[furthest], 'it')} after {plural(furthest, 'step')}")
+        reason = f"{cause} {', '.join(stages)}, and {_change(fit, response, gain, 'it')} in the end."
     if not len(response.delta):
         if len(response.lags) > 1:
             reason += (
@@ -123,9 +159,9 @@ def _in_words(fit: Fit, response: FittedResponse, each: Input) -> Decision:
     return Decision("lags", f"the effect of {response.name}", reason)
 
 
-def _change(fit: Fit, effect: float, what: str = "") -> str:
+def _change(fit: Fit, response: FittedResponse, effect: float, what: str = "") -> str:
     """Such as "raises sales by 17.2"."""
-    change = float(in_units(fit, np.array([effect]))[0])
+    change = float(response.in_units(fit, np.array([effect]))[0])
     size = f"{abs(change):.3g}" if abs(change) < 1000 else f"{abs(change):,.0f}"
     size += "%" if unit_of(fit) == PERCENT else " at its median" if fit.problem.transform.lam else ""
     return f"{'raises' if change > 0 else 'lowers'} {what or fit.problem.series.name} by {size}"

@@ -16,6 +16,8 @@ from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.base.progress import with_progress
 from boxjenkins.cycle import rivals
 from boxjenkins.cycle.record import ModelRecord
+from boxjenkins.dates.days import pace_of
+from boxjenkins.dates.instants import WEEK
 from boxjenkins.errors import InputError, collected_warnings, one_of, warn, whole_number
 from boxjenkins.forecasting import accuracy
 from boxjenkins.forecasting.backtest_notes import failure_notes, input_notes, look_ahead_notes, unused_regressor_notes
@@ -24,17 +26,20 @@ from boxjenkins.forecasting.origins import Known, Origin, choose_origins, known_
 from boxjenkins.forecasting.request import Request, check_levels, column_names, horizon
 from boxjenkins.predictive.future import future_within
 from boxjenkins.predictive.mixture import Member, distribution_of
+from boxjenkins.regressors.design import Design
 from boxjenkins.series.timeseries import TimeSeries
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 HELD_OUT = 0.25  # the largest share of a series that the default horizon takes
+# What a planner would copy, beyond the model's own season. A year of whole weeks keeps the day of the week.
+LONGER_CYCLES = {"hours": ("last week", WEEK), "days": ("last year", 52 * WEEK), "weeks": ("last year", 52 * WEEK)}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest(Displayable):
-    """How a model would have forecast from earlier origins, beside the naive and seasonal naive forecasts.
+    """How a model would have forecast from earlier origins, beside the naive forecasts.
 
     Attributes:
         label: The model that was tested.
@@ -55,6 +60,7 @@ class Backtest(Displayable):
     notes: tuple[str, ...]
     _series: TimeSeries
     _table: pd.DataFrame
+    _known_inputs: tuple[str, ...] = ()  # those whose actual future values the forecasts were given
 
     @property
     def name(self) -> str:
@@ -74,6 +80,8 @@ class Backtest(Displayable):
     @property
     def scores(self) -> pd.DataFrame:
         """A row for each method: "model", "naive" and, with a season, "seasonal naive".
+
+        Given the history, days and weeks also have "last year", the value of 52 weeks before, and hours "last week".
 
         The columns are `mase`, `smape` (in percent), `rmse`, `coverage_80` and so on (shares of 1), the
         `count` of forecasts scored, and the `quantile_loss`, which scores the whole distribution on MASE's scale.
@@ -136,6 +144,7 @@ def backtest(
     chosen = choose_origins(fit, asked.h, origins, step, window)
     first = None
     lag = accuracy.naive_period(fit, len(chosen[0].rows))
+    lags = _naive_lags(whole.series, lag, len(chosen[0].rows))
     tables, failures, converged, columns = [], [], [], []
     with collected_warnings():  # the notes say it once for all the origins
         for origin in with_progress(chosen, "origins", progress):
@@ -146,7 +155,7 @@ def backtest(
                 continue
             early = known.members
             predicted = _predicted(known, record, origin, asked, exog)
-            tables += _beside_naive(predicted, _label(early), whole.series, origin, asked=asked, period=lag)
+            tables += _beside_naive(predicted, _label(early), whole.series, origin, asked=asked, period=lag, lags=lags)
             converged.append(early[0].fit.converged)
             columns.append(early[0].fit.problem.design.names)
             first = first or known
@@ -155,7 +164,9 @@ def backtest(
     troubles = failure_notes(converged, failures)
     if troubles:
         warn(" ".join(troubles))
-    table = pd.concat(tables).sort_values("method", kind="stable", ignore_index=True)
+    table = pd.concat(
+        [each for method in ("model", *lags) for each in tables if each["method"].iloc[0] == method], ignore_index=True
+    )
     notes = (
         *look_ahead_notes(record, refit, is_ensemble=len(members) > 1),
         *input_notes(fit, asked.h, exog),
@@ -174,7 +185,26 @@ def backtest(
         notes=notes,
         _series=whole.series,
         _table=table,
+        _known_inputs=() if is_forecast(exog) else _inputs_used(whole.design, asked.h, columns),
     )
+
+
+def _naive_lags(series: TimeSeries, period: int, n: int) -> dict[str, int]:
+    """How far back each naive forecast looks, where the first origin has seen n steps."""
+    lags = {"naive": 1, "seasonal naive": period} if period > 1 else {"naive": 1}
+    pace = pace_of(series.calendar) if series.calendar.dated else ""
+    if pace in LONGER_CYCLES:
+        name, length = LONGER_CYCLES[pace]
+        lag = round(length / series.calendar.step_length)
+        if period < lag < n:
+            lags[name] = lag
+    return lags
+
+
+def _inputs_used(design: Design, h: int, columns: list[tuple[str, ...]]) -> tuple[str, ...]:
+    """Those whose future values the model of some origin needed."""
+    used = set().union(*columns)
+    return tuple(each.name for each in design.inputs_ahead(h) if used.intersection(each.columns))
 
 
 def _label(members: Sequence[Member]) -> str:
@@ -199,16 +229,22 @@ def _predicted(known: Known, record: ModelRecord, origin: Origin, asked: Request
 
 
 def _beside_naive(
-    predicted: Floats, label: str, series: TimeSeries, origin: Origin, *, asked: Request, period: int
+    predicted: Floats,
+    label: str,
+    series: TimeSeries,
+    origin: Origin,
+    *,
+    asked: Request,
+    period: int,
+    lags: dict[str, int],
 ) -> list[pd.DataFrame]:
     """The rows of the long table for one origin, a frame for each method."""
     rows, date, scored = origin
     ahead = np.maximum(scored.positions - rows.stop, 0)
     past = series.values[rows.start : rows.stop]
     probabilities = [*asked.probabilities, *accuracy.DECILES]
-    methods = {"model": predicted, "naive": accuracy.naive_rows(past, 1, ahead, probabilities)}
-    if period > 1:
-        methods["seasonal naive"] = accuracy.naive_rows(past, period, ahead, probabilities)
+    methods = {"model": predicted}
+    methods |= {name: accuracy.naive_rows(past, lag, ahead, probabilities) for name, lag in lags.items()}
     known = {
         "origin": date.repeat(asked.h),
         "horizon": np.arange(1, asked.h + 1),

@@ -36,6 +36,7 @@ OVER_REJECTS = (
     "airline model. A rejection alone is no reason to leave a strong season undifferenced."
 )
 _AS_TUPLE = {"result_object": False} if "result_object" in inspect.signature(adfuller).parameters else {}  # from 0.15
+SEASONAL_TEST = "Seasonal ADF test"
 AROUND = {"n": "around zero", "c": "around a constant", "ct": "around a linear trend"}
 
 
@@ -151,7 +152,7 @@ def seasonal_adf(values: Floats, m: int, lags: int | None = None, *, note: str =
     statistic, centre = _last_t_ratio(target[lags:], columns), -np.sqrt(2 / m) / 3
     p_value = float(special.ndtr(statistic - centre))
     return HypothesisTest(
-        name="Seasonal ADF test",
+        name=SEASONAL_TEST,
         statistic=statistic,
         p_value=p_value,
         critical_values={name: float(centre + special.ndtri(level)) for name, level in LEVELS.items()},

@@ -1,22 +1,19 @@
-"""The top of a report, for a reader who does not code: the answer, what is special in the data, and the record."""
+"""The top of a report, for a reader who does not code: the answer, and what is special in the data."""
 
 from __future__ import annotations
 
 import numpy as np
 import pandas as pd
 
-from boxjenkins.base.wording import joined, plural
+from boxjenkins.base.wording import joined
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.dates.days import cycle_name
-from boxjenkins.dates.instants import YEAR
 from boxjenkins.dates.names import MONTH_NAMES, MONTHS, WEEKDAY_NAMES, WEEKDAYS
-from boxjenkins.errors import collected_warnings
-from boxjenkins.forecasting import accuracy
-from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.forecasting.forecast import Forecast
-from boxjenkins.presentation import outlook, tables
-from boxjenkins.presentation.blocks import Paragraph
-from boxjenkins.presentation.formats import number, percent, resolved
+from boxjenkins.forecasting.periods import holds_steps
+from boxjenkins.presentation import outlook, year
+from boxjenkins.presentation.blocks import Block, Paragraph
+from boxjenkins.presentation.formats import percent, supported
 from boxjenkins.series.bounds import in_words
 from boxjenkins.series.timeseries import TimeSeries
 
@@ -25,33 +22,47 @@ MOST_DRIVERS = 5  # that a sentence names
 RECENT_CYCLES = 8  # from which the highest and the lowest season are read
 
 
-def answer(forecast: Forecast, *, is_total: bool) -> list[Paragraph]:
+def answer(forecast: Forecast, *, is_total: bool) -> list[Block]:
     """The coming period against the last one; then any calendar year that has begun, and the next step."""
     found = outlook.outlook(forecast, is_total=is_total)
-    more = [_year_under_way(forecast) if is_total else ""]
-    if found.steps > 1:
-        date, point, *_, lower, upper = tables.forecast_cells(forecast, 0)
-        when = date if forecast._series.calendar.dated else f"step {date}"
-        more.append(
-            f"The forecast for {when} is {point}, with a {forecast.levels[-1]:g}% interval of {lower} to {upper}."
-        )
-    rest = " ".join(filter(None, more))
-    return [Paragraph(outlook.sentence(found), "lead"), *([Paragraph(rest)] if rest else [])]
+    has_years = is_total and holds_steps(forecast._series.elapsed.calendar, "year")
+    under_way = year.under_way(year.totals(forecast, "year", 12)) if has_years else ""
+    rest = [under_way, _recent_move(forecast, is_total=is_total), _next_step(forecast) if found.steps > 1 else ""]
+    return [Paragraph(outlook.sentence(found), "lead"), *_paragraph(rest)]
 
 
-def _year_under_way(forecast: Forecast) -> str:
-    series = forecast._series.elapsed
-    if not series.calendar.dated or series.calendar.step_length > YEAR / 2:
+def answer_by_year(forecast: Forecast, year_ends: int) -> list[Block]:
+    """The last year that the horizon completes, beside the year before, with its quarters below."""
+    years = year.totals(forecast, "year", year_ends)
+    asked = year.year_asked(forecast, years, year_ends)
+    rest = [year.uneven_weeks(forecast, years, asked), year.under_way(years), _recent_move(forecast, is_total=True)]
+    lead = Paragraph(outlook.sentence(year.year_outlook(years, asked)), "lead")
+    return [lead, *year.quarters(forecast, asked, year_ends), *_paragraph(rest)]
+
+
+def _paragraph(sentences: list[str]) -> list[Paragraph]:
+    return [Paragraph(" ".join(filter(None, sentences)))] if any(sentences) else []
+
+
+def _next_step(forecast: Forecast) -> str:
+    series = forecast._series
+    point, lower, upper = supported(forecast._rows[[0, -2, -1], 0])
+    when = series.future_label(0) if series.calendar.dated else f"step {series.future_label(0)}"
+    return f"The forecast for {when} is {point}, with a {forecast.levels[-1]:g}% interval of {lower} to {upper}."
+
+
+def _recent_move(forecast: Forecast, *, is_total: bool) -> str:
+    move = outlook.recent_move(forecast)
+    if move is None:
         return ""
-    with collected_warnings():  # a year with gaps is not complete, and so is not spoken of
-        years = forecast.total("year")
-    year = years.iloc[0]
-    if not year["complete"] or not year["observed"]:
-        return ""
-    figures = year[["observed", "forecast", "lower_95", "upper_95"]].astype(float)
-    so_far, point, lower, upper = resolved(figures, figures.iloc[3] - figures.iloc[2])
-    name = years.index[0] if years.index.freqstr == "Y-DEC" else f"the fiscal year {years.index[0]}"
-    return f"With {so_far} so far, the total for {name} is forecast at {point} ({lower} to {upper})."
+    kind, side = ("rise", "above") if move.latest > move.earlier else ("slide", "below")
+    if is_total and move.earlier > 0 <= move.latest:
+        share = abs(move.latest / move.earlier - 1)
+        size = f"{move.when} came in {percent(share, int(share < 0.01))} {side} {move.then}"
+    else:
+        latest, earlier = supported([move.latest, move.earlier])
+        size = f"the average for {move.when} was {latest}, against {earlier} for {move.then}"
+    return f"The forecast builds on a recent {kind}: {size}."
 
 
 def features(record: ModelRecord) -> list[Paragraph]:
@@ -75,45 +86,24 @@ def features(record: ModelRecord) -> list[Paragraph]:
         sentences.append(f"Of the {len(dates):,} values, {missing:,} {'is' if missing == 1 else 'are'} missing.")
     if isinstance(record.bounds, tuple):
         sentences.append(f"Every forecast is {in_words(record.bounds)}.")
-    return [Paragraph(" ".join(filter(None, sentences)))] if sentences else []
+    return _paragraph(sentences)
 
 
 def _high_and_low(series: TimeSeries, period: float) -> str:
-    """The seasons that lay furthest above and below a moving average of one cycle."""
+    """The seasons that lay furthest above and below a moving average, where one did so in most recent cycles."""
     m = int(period)
     named = series.calendar.season_names(m) if m == period else None
-    values = pd.Series(series.values, series.steps).iloc[-RECENT_CYCLES * m :]
     if named is None:
         return ""
     names, first = named
-    swings = (values - values.rolling(m, center=True).mean()).groupby((values.index + first) % m).median()
-    if len(swings) < m or swings.hasnans or (swings == swings.max()).sum() > 1 or (swings == swings.min()).sum() > 1:
+    values = pd.Series(series.values, series.steps + first).iloc[-RECENT_CYCLES * m :]
+    swings = values - values.rolling(m, center=True).mean()
+    cycles = swings.set_axis([values.index // m, values.index % m]).unstack().dropna()
+    if len(cycles) < 2 or cycles.shape[1] < m:
         return ""
-    high, low = (FULL_NAMES.get(names[k], names[k]) for k in (swings.idxmax(), swings.idxmin()))
-    return f"Lately {high} has been the highest, and {low} the lowest."
-
-
-def track_record(tested: Backtest, label: str) -> Paragraph:
-    """How a backtest's forecasts did beside the better of the naive ones."""
-    table = tested._table
-    is_forecast = table["forecast"].notna().groupby([table["origin"], table["horizon"]]).transform("all")
-    scores = accuracy.all_scores(table[is_forecast], ["method"])
-    origins = plural(table["origin"].nunique(), "earlier date")
-    if "model" not in scores.index or not scores.loc["model", "count"]:
-        return Paragraph(f"The test from {origins} had no values to score.", "note")
-    error, rival = scores.loc["model", "mae"], scores["mae"].drop("model").idxmin()
-    naive = scores.loc[rival, "mae"]
-    whose = "" if tested.label == label else f" of {tested.label}"
-    repeated = "the last value" if rival == "naive" else f"the last {tested.period:,} values"
-    tone = "good" if error < 0.995 * naive else "bad" if error > 1.005 * naive else "note"
-    verdict = {"good": "better than", "bad": "worse than", "note": "no better than"}[tone]
-    text = (
-        f"Tested from {origins}, the forecasts{whose} missed by {number(error, 3)} on average. That is {verdict} the "
-        f"{rival} forecast, which repeats {repeated} and missed by {number(naive, 3)}."
-    )
-    if len(covered := scores.loc["model"].filter(like="coverage_")):
-        level = covered.index[-1].removeprefix("coverage_")
-        text += f" The {level}% intervals held {percent(covered.iloc[-1])} of the outcomes."
-    if tested.refit != "auto":
-        text += " The model's form was chosen with those outcomes in the data, which may flatter it."
-    return Paragraph(text, tone)
+    found = []
+    for word, extreme in (("highest", cycles.max(axis=1)), ("lowest", cycles.min(axis=1))):
+        shares = cycles.eq(extreme, axis=0).mean()
+        if len(usual := shares.index[shares > 0.5]) == 1:
+            found.append(f"{FULL_NAMES.get(names[usual[0]], names[usual[0]])} is the {word}")
+    return f"As a rule {joined(found)}." if found else ""

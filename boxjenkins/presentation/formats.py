@@ -19,6 +19,9 @@ MISSING = "–"
 SMALLEST_PLAIN, LARGEST_PLAIN = 1e-4, 1e9  # outside these, a number's digits are too many to count by eye
 MOST_DECIMALS = 7
 FLOAT_DIGITS = 15
+ROUNDING = 1e-10  # of a number: a difference below this is rounding error
+EXACT_DIGITS = 6  # for a figure whose interval has no width
+SCALES = {12: "trillion", 9: "billion", 6: "million"}
 STEPS = {"outliers": "Shocks", "D": "Seasonal difference", "d": "Difference", "suggestions": "Correlograms"}
 EVIDENCE = {  # by step and key, the names that say too little beside a figure
     ("period", "steps"): "steps in the data",
@@ -64,15 +67,63 @@ def resolved(values: Iterable[float], spread: float, decimals: int = 0) -> list[
     >>> resolved([1e9 + 0.01234, 1e9 - 0.5], spread=0.2)
     ['1,000,000,000.012', '999,999,999.500']
     """
-    values = list(values)
+    values = [float(value) for value in values]
     size = max((abs(value) for value in values if math.isfinite(value)), default=0.0)
     if not size * 10.0**-FLOAT_DIGITS < spread < math.inf:
         spread = size / 10 or 1.0
     last = _magnitude(spread) - 2
     if -last <= MOST_DECIMALS or size >= 1:
-        return [fixed(value, max(-last, decimals)) for value in values]
+        places = max(-last, decimals) if decimals else -last
+        return [fixed(round(value, places), max(places, 0)) for value in values]
     digits = max(_magnitude(size or spread) - last, 2)
     return [f"{value:.{digits}e}" if math.isfinite(value) else fixed(value) for value in values]
+
+
+def supported(figures: Iterable[float]) -> list[str]:
+    """An estimate and its limits, with no more digits than the interval supports: two of half its width.
+
+    >>> supported([367_230_039, 349_623_526, 385_810_329]), supported([2.3141, 1.87, 2.75])
+    (['367 million', '350 million', '386 million'], ['2.31', '1.87', '2.75'])
+    """
+    values = [float(value) for value in figures]
+    half_width, size = (max(values) - min(values)) / 2, max(map(abs, values))
+    if not ROUNDING * size < half_width < math.inf:
+        return [rounded(value, EXACT_DIGITS) for value in values]
+    place = _magnitude(half_width) - 1
+    is_counted = place < 0 and all(limit.is_integer() for limit in values[1:])
+    return [_to_place(value, 0 if is_counted and value.is_integer() else place, size) for value in values]
+
+
+def rounded(value: float, digits: int = 3) -> str:
+    """To so many significant digits, as one would say it.
+
+    >>> rounded(5714), rounded(0.01234), rounded(41_260_000), rounded(12)
+    ('5,710', '0.0123', '41.3 million', '12')
+    """
+    if not math.isfinite(value) or value == 0:
+        return fixed(value, 0)
+    place = _magnitude(value) + 1 - digits
+    is_whole = math.isclose(value, round(value), rel_tol=ROUNDING)
+    return _to_place(value, max(place, 0) if is_whole else place, abs(value))
+
+
+def _to_place(value: float, place: int, size: float) -> str:
+    """Rounded to this power of ten, in the scale that suits numbers of this size."""
+    value = round(value, -place)
+    if not SMALLEST_PLAIN <= size < 10**FLOAT_DIGITS:
+        return f"{value:.{max(_magnitude(size) - place, 0)}e}"
+    for power, name in SCALES.items():
+        if size >= 10**power and place >= power - 3:
+            return f"{fixed(value / 10**power, max(power - place, 0))} {name}"
+    return fixed(value, max(-place, 0))
+
+
+def change_text(value: float, earlier: float) -> str:
+    """Such as "+4%". A share of what is not positive means nothing."""
+    if not earlier > 0 <= value:
+        return MISSING
+    change = round(100 * (value / earlier - 1))
+    return f"{change:+,}%" if change else "0%"
 
 
 def p_value(value: float) -> str:

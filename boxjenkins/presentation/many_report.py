@@ -12,6 +12,7 @@ import pandas as pd
 from boxjenkins import version
 from boxjenkins.errors import InputError, one_of
 from boxjenkins.forecaster import Forecaster
+from boxjenkins.forecasting.backtest_record import CLEAR_LOSS
 from boxjenkins.forecasting.notes import sign_notes
 from boxjenkins.forecasting.request import horizon, is_date
 from boxjenkins.many import jobs
@@ -25,7 +26,6 @@ from boxjenkins.presentation.outlook import Outlook
 from boxjenkins.presentation.sketch import sketch
 
 SKETCHED = 10  # series in each group that get a chart; the rest are rows of a table, which keeps the page light
-CLEAR_LOSS = 1.25  # times the better naive forecast's error: a short backtest often shows less by chance
 SOUND = "Nothing to report"
 CAUSES = (
     "No model, or data refused",
@@ -141,7 +141,7 @@ def _conclusion(
     ]
     if tested is not None:
         text = (
-            "Tested from earlier dates, the forecasts beat the better of the naive and the seasonal naive forecast "
+            "Tested from earlier dates, the forecasts beat the best of the naive forecasts "
             f"for {sum(ratio < 1 for ratio in ratios.values()):,} of {len(tested):,} series."
         )
         blocks.append(Paragraph(text + (f" {len(tested.failures):,} could not be tested." if tested.failures else "")))

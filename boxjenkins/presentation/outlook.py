@@ -13,10 +13,11 @@ from boxjenkins.base.wording import plural
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.dates.instants import DAY, WEEK, YEAR
 from boxjenkins.errors import one_of
+from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting.forecast import Forecast
 from boxjenkins.forecasting.periods import LENGTHS, holds_steps, period_of
 from boxjenkins.forecasting.request import probabilities_of
-from boxjenkins.presentation.formats import resolved
+from boxjenkins.presentation.formats import EXACT_DIGITS, ROUNDING, rounded, supported
 from boxjenkins.series.timeseries import TimeSeries
 
 # Words in a name that mark a level, which is averaged, and a flow, which is summed. "Sales price" is a level.
@@ -33,6 +34,9 @@ FLOWS = re.compile(
 # Whole weeks, so that like is set against like.
 SPANS = (YEAR, 13 * WEEK, 4 * WEEK, WEEK, DAY)
 LEVEL = 95.0
+FINE = 0.04  # of a total: an interval narrower than this supports a change in tenths of a percent
+MOSTLY = 0.5
+RECENT = 3  # steps of a series that has no weeks or quarters
 
 
 class Outlook(NamedTuple):
@@ -41,6 +45,7 @@ class Outlook(NamedTuple):
     Attributes:
         figures: The forecast, then the limits of its 95% interval.
         earlier: NaN if the data do not have it.
+        earlier_is_forecast: Whether some of that lies ahead too.
     """
 
     when: str
@@ -49,11 +54,14 @@ class Outlook(NamedTuple):
     figures: Floats
     then: str
     earlier: float
+    earlier_is_forecast: bool = False
 
     @property
     def texts(self) -> list[str]:
-        """The figures and the earlier one, to one precision."""
-        return resolved([*self.figures, self.earlier], float(np.ptp(self.figures)))
+        """The figures, and the earlier one to as many digits, or to three."""
+        half_width = max(float(np.ptp(self.figures)) / 2, ROUNDING * abs(self.earlier))
+        digits = np.floor(np.log10(abs(self.earlier))) - np.floor(np.log10(half_width)) + 2 if self.earlier else 0
+        return [*supported(self.figures), rounded(self.earlier, int(np.clip(np.nan_to_num(digits), 3, EXACT_DIGITS)))]
 
     @property
     def change(self) -> float:
@@ -89,15 +97,9 @@ def outlook(forecast: Forecast, *, is_total: bool) -> Outlook:
     figures = forecast._distribution.totals([dates], forecast.point, probabilities_of([LEVEL]))[:, 0]
     first, last = int(positions[0]), int(positions[dates[-1]])
     start = first - lag if lag > span else n - span
-    earlier, then = np.nan, ""
-    if 0 <= start <= n - span:
-        _, known, _ = series.open_dates()
-        values = series.data[known[(start <= known) & (known < start + span)]]
-        if len(values) and np.isfinite(values).all():
-            earlier, then = (
-                float(values.sum() if is_total else values.mean()),
-                _in_words(series, start, start + span - 1),
-            )
+    values = _values_from(series, start, span)
+    earlier = float(values.sum() if is_total else values.mean())
+    then = "" if np.isnan(earlier) else _in_words(series, start, start + span - 1)
     return Outlook(
         when=_in_words(series, first, last),
         steps=len(dates),
@@ -108,6 +110,63 @@ def outlook(forecast: Forecast, *, is_total: bool) -> Outlook:
     )
 
 
+def _values_from(series: TimeSeries, start: int, span: int) -> Floats:
+    """Those on the open dates among so many steps. NaN if the data do not reach so far."""
+    _, known, _ = series.open_dates()
+    values = series.data[known[(start <= known) & (known < start + span)]]
+    return values if len(values) and 0 <= start <= len(series) - span else np.full(1, np.nan)
+
+
+class Move(NamedTuple):
+    """The average of the latest steps, and of as many earlier ones."""
+
+    when: str
+    latest: float
+    then: str
+    earlier: float
+
+
+@numerical
+def recent_move(forecast: Forecast) -> Move | None:
+    """A rise or a slide beyond one step's interval, which the forecast mostly keeps and the inputs do not explain."""
+    series = forecast._series.elapsed
+    span, lag = _recent_span_and_lag(series, forecast._fit.spec.m)
+    start = len(series) - span
+    latest, earlier = (float(_values_from(series, first, span).mean()) for first in (start, start - lag))
+    coming = forecast._rows[0, series.future_positions(len(forecast)) < len(series) + span]
+    # A stretch with a season in it is set against its own dates a cycle before.
+    base = _values_from(series, len(series) - lag, len(coming) if len(coming) == len(forecast) else span)
+    kept = coming.mean() - (base.mean() if lag > span else earlier) if len(coming) else np.nan
+    noise = float(np.ptp(forecast._distribution.quantiles(probabilities_of([LEVEL]))[:, 0])) / 2
+    if not abs(latest - earlier) > max(noise, ROUNDING * abs(latest)) or not kept / (latest - earlier) >= MOSTLY:
+        return None
+    if _share_of_inputs(forecast._fit, span, lag) > MOSTLY:
+        return None
+    when, then = (_in_words(series, first, first + span - 1) for first in (start, start - lag))
+    return Move(when, latest, then, earlier)
+
+
+def _share_of_inputs(fit: Fit, span: int, lag: int) -> float:
+    """Of the change in the last `span` steps since `lag` steps before, on the model's scale."""
+    problem = fit.problem
+    names = problem.design.names_in("inputs", problem.series)
+    is_input = np.isin(problem.design.names, names)
+    part = problem.regressors[:, is_input] @ fit.params[np.isin(fit.names, names)]
+    of_inputs, whole = (np.nansum(each[-span:] - each[-span - lag : -lag]) for each in (part, problem.values))
+    return of_inputs / whole
+
+
+def _recent_span_and_lag(series: TimeSeries, m: int) -> tuple[int, int]:
+    """A quarter, or 4 weeks of days, against a year before; or else against the stretch before it."""
+    step = series.calendar.step_length
+    if not series.calendar.dated or step > YEAR / 3:
+        return (m, m) if m > 1 else (RECENT, RECENT)
+    if step >= WEEK:
+        return round(13 * WEEK / step), round(52 * WEEK / step)
+    span, year = round((4 * WEEK if step >= DAY else WEEK) / step), round(52 * WEEK / step)
+    return span, year if len(series) >= year + span else span
+
+
 def sentence(found: Outlook) -> str:
     point, lower, upper, earlier = found.texts
     what = "forecast" if found.steps == 1 else "forecast total" if found.is_total else "forecast average"
@@ -115,10 +174,12 @@ def sentence(found: Outlook) -> str:
     if not found.then:
         return text
     if np.isnan(found.change):
-        return f"{text} For {found.then} it was {earlier}."
-    size = f"{abs(found.change):.{0 if abs(found.change) >= 0.1 else 1}%}"
-    how = "about the same as" if size == "0.0%" else f"{size} {'more' if found.change > 0 else 'less'} than"
-    return f"{text} That is {how} the {earlier} of {found.then}."
+        return f"{text} For {found.then} it {'is forecast at' if found.earlier_is_forecast else 'was'} {earlier}."
+    decimals = int(np.ptp(found.figures) < FINE * found.earlier and abs(found.change) < 0.1)
+    how = f"{abs(found.change):.{decimals}%} {'more' if found.change > 0 else 'less'} than"
+    if not round(100 * found.change, decimals):
+        how = "about the same as"
+    return f"{text} That is {how} the {earlier} {'expected for' if found.earlier_is_forecast else 'of'} {found.then}."
 
 
 def calendar_unit(forecast: Forecast) -> str | None:

@@ -11,13 +11,15 @@ from boxjenkins import version
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.diagnostics.diagnose import Diagnostics
 from boxjenkins.ensemble import Ensemble
-from boxjenkins.errors import InputError, collected_warnings
+from boxjenkins.errors import InputError, collected_warnings, one_of, whole_number
 from boxjenkins.forecaster import Forecaster
 from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.forecasting.forecast import Forecast
+from boxjenkins.forecasting.inputs_ahead import is_forecast
 from boxjenkins.forecasting.request import horizon
+from boxjenkins.identification.unit_roots import SEASONAL_TEST
 from boxjenkins.model import Model
-from boxjenkins.presentation import conclusion, outlook, sections, tables
+from boxjenkins.presentation import conclusion, drivers, outlook, sections, tables, trust, year
 from boxjenkins.presentation.blocks import Block, Card, Code, Paragraph, Picture, Reasons, Section
 from boxjenkins.presentation.formats import extent
 from boxjenkins.presentation.plots.figures import png
@@ -29,49 +31,69 @@ DIAGNOSING = ("revision", "diagnosis")
 PRINTED_ROWS = 36  # of a table, about a page's worth; the rest fold away, and a closed fold is not printed
 
 
-def report_card(subject: Forecaster, *, h: Any, exog: Any, backtest: Any, total: Any) -> Card:
+def report_card(subject: Forecaster, *, h: Any, exog: Any, backtest: Any, total: Any, year_ends: Any) -> Card:
     """An ensemble's is that of its chosen model, with its own forecast, backtest and members."""
     record = subject._record
     model = subject if isinstance(subject, Model) else Model(record)
-    series, steps, diagnosis = record.series, horizon(record.fit, h), model.diagnose()
-    is_total = outlook.is_summed(total, [record])
-    forecast = None if exog is None and record.design.inputs_ahead(steps) else subject.forecast(steps, exog=exog)
-    tested = _backtest(subject, None if h is None else steps, backtest)
+    by_year = one_of("total", total, (True, False, "auto", "year")) == "year"
+    year_ends = _checked_year_ends(year_ends, by_year=by_year)
+    steps = year.steps_through_next_year(record.series, year_ends) if by_year and h is None else horizon(record.fit, h)
+    is_total = by_year or outlook.is_summed(total, [record])
+
+    forecast = None
+    if exog is None and record.design.inputs_ahead(steps):
+        answer: list[Block] = [_missing_exog_note(record, steps)]
+        ahead, picture = answer, _picture(model.plot, "The data and the model's one-step predictions")
+    else:
+        forecast = subject.forecast(steps, exog=exog)
+        answer = (
+            conclusion.answer_by_year(forecast, year_ends)
+            if by_year
+            else conclusion.answer(forecast, is_total=is_total)
+        )
+        ahead = _forecast(forecast, is_total=is_total, year_ends=year_ends)
+        picture = _picture(forecast.plot, "The latest data, continued by the forecast and its intervals")
+
+    diagnosis = model.diagnose()
+    tested = _backtest(subject, None if h is None else steps, backtest, forecasts_inputs=is_forecast(exog))
+    verdict = trust.verdict(record, subject.label, diagnosis, tested, forecasts_inputs=is_forecast(exog))
+    special = _special(record, forecast, is_ensemble=subject is not model)
     chapters = {
         "Identify": _identify(model),
         "Estimate": _estimate(model, record),
         "Diagnose": _diagnose(model, diagnosis),
+        "What each driver is worth": _drivers(model, record, diagnosis),
+        "The ensemble": _members(subject, steps, exog, is_drawn=bool(forecast))
+        if isinstance(subject, Ensemble)
+        else [],
+        "Forecast": ahead,
+        "Backtest": _scores(tested) if tested else [],
     }
-    if drivers := _drivers(model, record):
-        chapters["What each driver is worth"] = drivers
-    if isinstance(subject, Ensemble):
-        chapters["The ensemble"] = _members(subject, steps, exog, is_drawn=forecast is not None)
-    chapters["Forecast"] = _forecast(forecast, is_total=is_total) if forecast else [_missing_exog_note(record, steps)]
-    if tested is not None:
-        picture = _picture(tested.plot, "The backtest's error at each horizon, beside that of the naive forecasts")
-        chapters["Backtest"] = [*sections.backtest_scores(tested), picture]
-
-    lead: list[Block]
-    if forecast is None:
-        lead = [
-            _missing_exog_note(record, steps),
-            _picture(model.plot, "The data and the model's one-step predictions"),
-        ]
-    else:
-        picture = _picture(forecast.plot, "The latest data, continued by the forecast and its intervals")
-        lead = [*conclusion.answer(forecast, is_total=is_total), picture]
+    numbered = enumerate(((title, blocks) for title, blocks in chapters.items() if blocks), 1)
     blocks = [
-        Section("Conclusion", [*lead, *_assessment(subject, record, diagnosis, forecast, tested)]),
-        *(Section(f"{number}. {title}", blocks) for number, (title, blocks) in enumerate(chapters.items(), 1)),
+        Section("Conclusion", [*answer, verdict, picture, *special]),
+        *(Section(f"{number}. {title}", blocks) for number, (title, blocks) in numbered),
         Section("Refit this model", _refit(model, record, is_ensemble=subject is not model)),
     ]
     label = subject.label if subject is model else f"An {subject.label} around {model.label}"
-    return Card(f"Forecast of {model.name}", f"{label}, from {extent(series)}", blocks)
+    return Card(f"Forecast of {model.name}", f"{label}, from {extent(record.series)}", blocks)
 
 
-def _backtest(subject: Forecaster, h: int | None, backtest: Any) -> Backtest | None:
+def _checked_year_ends(year_ends: Any, *, by_year: bool) -> int:
+    month = whole_number("year_ends", year_ends, 1, 12)
+    if month != 12 and not by_year:
+        raise InputError(f"year_ends is {month}, and the report is not by year. Give total='year' too.")
+    return month
+
+
+def _scores(tested: Backtest) -> list[Block]:
+    picture = _picture(tested.plot, "The backtest's error at each horizon, beside that of the naive forecasts")
+    return [*sections.backtest_scores(tested), picture]
+
+
+def _backtest(subject: Forecaster, h: int | None, backtest: Any, *, forecasts_inputs: bool) -> Backtest | None:
     if isinstance(backtest, bool | np.bool_):
-        return subject.backtest(h) if backtest else None
+        return subject.backtest(h, exog="forecast" if forecasts_inputs else "actual") if backtest else None
     if not isinstance(backtest, Backtest):
         raise InputError(f"backtest is {backtest!r:.60}. Give True, False or the result of model.backtest().")
     if not backtest.series.equals(subject.series):
@@ -84,23 +106,20 @@ def _picture(draw: Callable[[], Any], description: str) -> Picture:
         return Picture(png(draw), png(draw, narrow=True), description)
 
 
-def _assessment(
-    subject: Forecaster, record: ModelRecord, diagnosis: Diagnostics, forecast: Forecast | None, tested: Backtest | None
-) -> list[Paragraph]:
-    """What is special in the data and the forecast, and how far the model can be trusted. Nothing is said twice."""
-    is_model = isinstance(subject, Model)
-    notes = [*sections.episode_notes(record), *(sections.season_notes(record, with_tests=False) if is_model else [])]
-    notes += [Paragraph(note, "note") for note in forecast.notes] if forecast else sections.notes_ahead(record)
-    track = [] if tested is None else [conclusion.track_record(tested, subject.label)]
-    verdict = sections.verdict(diagnosis, "The model" if is_model else "The chosen model")
-    return [*conclusion.features(record), *notes, *track, verdict]
+def _special(record: ModelRecord, forecast: Forecast | None, *, is_ensemble: bool) -> list[Paragraph]:
+    """What is special in the data and the forecast."""
+    season = [] if is_ensemble else sections.season_notes(record, with_tests=False)
+    ahead = [Paragraph(note, "note") for note in forecast.notes] if forecast else sections.notes_ahead(record)
+    return [*conclusion.features(record), *sections.episode_notes(record), *season, *ahead]
 
 
-def _forecast(forecast: Forecast, *, is_total: bool) -> list[Block]:
+def _forecast(forecast: Forecast, *, is_total: bool, year_ends: int) -> list[Block]:
     blocks, by = sections.forecast_table(forecast, PRINTED_ROWS), outlook.calendar_unit(forecast)
     if is_total and by:
         with collected_warnings():  # the table marks a period with gaps
-            table = tables.totals(forecast.total(by), forecast.levels)
+            table = tables.totals(
+                forecast.total(by, year_ends=year_ends if by in ("year", "quarter") else 12), forecast.levels
+            )
         legend = (
             "A total's interval is not the sum of the steps' limits, since their errors partly cancel. "
             "A period that has begun includes its values so far."
@@ -145,7 +164,10 @@ def _identify(model: Model) -> list[Block]:
     found = model.identification
     blocks = _reasons(model, lambda step: step not in ESTIMATING + DIAGNOSING)
     blocks.append(_picture(found.plot, "The series, transformed and differenced, with its ACF and PACF"))
-    return [*blocks, Section("Unit-root tests", [tables.tests(found.tests)])] if found.tests else blocks
+    # It rejects a true unit root too where the season changes slowly, so there its rejection is evidence of nothing.
+    tests = [test for test in found.tests if not (test.name == SEASONAL_TEST and test.rejected and found.D)]
+    cautions = tables.test_notes([test for test in tests if test.p_value_is == "exact"])
+    return [*blocks, Section("Unit-root tests", [tables.tests(tests), *cautions])] if tests else blocks
 
 
 def _estimate(model: Model, record: ModelRecord) -> list[Block]:
@@ -160,16 +182,12 @@ def _estimate(model: Model, record: ModelRecord) -> list[Block]:
     return blocks
 
 
-def _drivers(model: Model, record: ModelRecord) -> list[Block]:
-    if (effects := model.effects()).empty:
+def _drivers(model: Model, record: ModelRecord, diagnosis: Diagnostics) -> list[Block]:
+    blocks = drivers.effects_table(record, diagnosis, PRINTED_ROWS)
+    if not blocks:
         return []
-    legend = f"Each is the effect of one more unit, day or occurrence, in {effects['unit'].iloc[0]}."
-    is_lagged = any(each.is_lagged for each in record.design.needed_inputs)
-    if is_lagged:
-        legend += " For an input with lags, it is the lasting effect of a lasting rise."
-    blocks = [*tables.folding(tables.effects(effects), ".effects()", PRINTED_ROWS), Paragraph(legend, "aside")]
     blocks.append(_picture(model.plot_components, "The data, taken apart"))
-    if is_lagged:
+    if any(each.is_lagged for each in record.design.needed_inputs):
         blocks.append(_picture(model.plot_response, "The response to each input, step by step"))
     return blocks
 
@@ -178,11 +196,11 @@ def _diagnose(model: Model, diagnosis: Diagnostics) -> list[Block]:
     picture = _picture(diagnosis.plot, "The residuals, their ACF, Ljung-Box p-values, distribution and the roots")
     went_back = _reasons(model, lambda step: step == "revision")
     return [
-        sections.verdict(diagnosis),
+        Paragraph(diagnosis.verdict),  # without a colour: the page has one verdict on trust
         *went_back,
         tables.tests(diagnosis.tests),
         picture,
-        *sections.findings(diagnosis),
+        *sections.findings(diagnosis, fold_minor=True),
     ]
 
 

@@ -56,9 +56,9 @@ def equation(record: ModelRecord) -> Equation:
     return Equation(export.equation(record.fit, most=MOST_WRITTEN, **style))
 
 
-def verdict(diagnosis: Diagnostics, subject: str = "The model") -> Paragraph:
+def verdict(diagnosis: Diagnostics) -> Paragraph:
     tested = diagnosis.ljung_box.p_value >= 0
-    return Paragraph(diagnosis._verdict_on(subject), "bad" if not diagnosis.ok else "good" if tested else "note")
+    return Paragraph(diagnosis.verdict, "bad" if not diagnosis.ok else "good" if tested else "note")
 
 
 def episode_notes(record: ModelRecord) -> list[Paragraph]:
@@ -119,12 +119,14 @@ def _foldable(record: ModelRecord) -> list[str]:
     )
 
 
-def findings(diagnosis: Diagnostics) -> list[Block]:
-    """The verdict has given the serious findings' messages already."""
-    lines = [
-        Paragraph(each.remedy, "bad", each.code) if each.serious else Paragraph(str(each), "note", each.code)
-        for each in diagnosis.findings
-    ]
+def findings(diagnosis: Diagnostics, *, fold_minor: bool = False) -> list[Block]:
+    """The verdict has given the serious findings' messages already. `fold_minor` hides the others' remedies."""
+    minor = [each for each in diagnosis.findings if not each.serious]
+    lines: list[Block] = [Paragraph(each.remedy, "bad", each.code) for each in diagnosis.findings if each.serious]
+    lines += [Paragraph(each.message if fold_minor else str(each), "note", each.code) for each in minor]
+    if fold_minor and minor:
+        remedies = [Paragraph(each.remedy, "plain", each.code) for each in minor]
+        lines.append(Section("What could be done about the minor ones", remedies, folded=True))
     return [Section("Findings, and what to do", lines)] if lines else []
 
 

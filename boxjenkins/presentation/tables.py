@@ -11,9 +11,9 @@ import pandas as pd
 
 from boxjenkins.base.wording import plural
 from boxjenkins.cycle.record import ModelRecord, candidate_table
-from boxjenkins.estimation.responses import PERCENT
+from boxjenkins.dates.names import MONTHS
 from boxjenkins.presentation.blocks import Block, Paragraph, Section, Table
-from boxjenkins.presentation.formats import fixed, number, p_value, percent, resolved
+from boxjenkins.presentation.formats import cell, fixed, number, p_value, percent, resolved
 from boxjenkins.theory.criteria import CRITERIA
 
 if TYPE_CHECKING:
@@ -52,15 +52,6 @@ def coefficients(frame: pd.DataFrame, held: Sequence[str] = ()) -> Table:
         rows,
         ("w" if any(len(row[0]) > LONG_NAME for row in rows) else "l") + "r" * 6,
     )
-
-
-def effects(frame: pd.DataFrame) -> Table:
-    sign = "%" if frame["unit"].iloc[0] == PERCENT else ""
-    rows = []
-    for name, (effect, lower, upper, _) in frame.iterrows():
-        shown = resolved([effect, lower, upper], upper - effect if upper > effect else abs(effect))
-        rows.append([str(name), *(f"{text}{sign}" if text else "" for text in shown)])
-    return Table(["", "effect", "lower 95%", "upper 95%"], rows, "wrrr", frozenset((i, 1) for i in range(len(rows))))
 
 
 def candidates(record: ModelRecord) -> Table:
@@ -139,13 +130,20 @@ def totals(frame: pd.DataFrame, levels: Sequence[float]) -> Table:
     """The result of `Forecast.total` by some period."""
     rows, figures = [], frame.iloc[:, :-1].to_numpy(dtype=float)
     for period, complete, values in zip(frame.index, frame["complete"], figures, strict=True):
-        *shown, so_far = resolved(values, float(np.ptp(values[:-1])))
-        name = f"from {period.start_time:%Y-%m-%d}" if frame.index.name == "week" else str(period)
+        shown, so_far = resolved(values[:-1], float(np.ptp(values[:-1]))), cell(values[-1])
+        name = f"from {period.start_time:%Y-%m-%d}" if frame.index.name == "week" else period_name(period)
         rows.append([name if complete else f"{name}, in part", *shown, so_far if values[-1] else ""])
     header = ["", "forecast", *_limit_names(levels), "so far"]
     width = len(header) - (not figures[:, -1].any())
     marked = frozenset((row, 1) for row in range(len(rows)))
     return Table(header[:width], [row[:width] for row in rows], "l" + "r" * (width - 1), marked)
+
+
+def period_name(period: pd.Period) -> str:
+    """A fiscal year goes by the month that ends it."""
+    if period.freqstr[0] in "YA" and period.month != 12:
+        return f"the year to {MONTHS[period.month - 1]} {period.year}"
+    return str(period)
 
 
 def members(ensemble: Ensemble) -> Table:

@@ -251,7 +251,11 @@ class Design:
         matrix = replace(self, names=free).matrix(series)[times]
         if not len(times):
             matrix, times = np.zeros((1, len(free))), np.zeros(1, dtype=np.int64)
-        causes = redundant(matrix, times, spec)
+        lagged = [each for each in self.inputs if each.is_lagged]  # their lags may be alike, since only the sum is told
+        groups = {
+            name: each._group for each in self.regressors if each not in lagged for name in each._column_names(series)
+        }
+        causes = redundant(matrix, times, spec, [groups.get(name) for name in free])
         if not causes:
             return self, ()
         decisions = dropped_decisions(free, matrix, causes, spec)

@@ -76,6 +76,16 @@ class Input(Regressor):
         """Whether a blank is one of its categories, and so no gap."""
         return BLANK in (self.levels or ())
 
+    @property
+    def is_switch(self) -> bool:
+        """Whether it holds only zeros and ones."""
+        return bool(np.isin(self.unbroken, (0, 1)).all())
+
+    @property
+    def usual(self) -> float:
+        """The level from which its part is measured: the median, but 0 for a switch or for categories."""
+        return 0.0 if self.levels or self.is_switch else float(np.nanmedian(self.values))
+
     @cached_property
     def unbroken(self) -> Floats:
         """The values, with the one before in each gap. Only a lag can bring that into the likelihood."""

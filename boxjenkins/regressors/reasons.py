@@ -85,7 +85,8 @@ def _why_dropped(column: Floats, causes: list[str], spec: Spec) -> str:
         return "is zero wherever the series has a value"
     differences = f"differencing (d = {spec.d}, D = {spec.D})"
     if causes:
-        return f"is collinear with {first_few(causes, 5)}" + (f" after {differences}" if spec.n_lost else "")
+        after = f" after {differences}" if spec.n_lost else ""
+        return f"is collinear with {first_few(causes, 5)}{after}, or nearly so"
     if not spec.n_lost:
         return "is constant, like the mean"
     if np.ptp(column) == 0:

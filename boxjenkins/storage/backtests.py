@@ -19,6 +19,7 @@ _BACKTEST = {
     "period": int,
     "notes": [str],
     "_table": Named([PLAIN]),
+    "_known_inputs": [str],
 }
 
 
@@ -35,6 +36,7 @@ def restore_backtest(content: Any, series: TimeSeries) -> dict[str, Any]:
     return saved | {
         "levels": tuple(saved["levels"]),
         "notes": tuple(saved["notes"]),
+        "_known_inputs": tuple(saved["_known_inputs"]),
         "_series": series,
         "_table": table,
     }

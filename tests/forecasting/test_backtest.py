@@ -200,3 +200,19 @@ def test_a_random_walk_model_scores_as_the_naive_forecast_in_any_units(seed, h, 
     y = unit * bj.Process(d=1).simulate(25, seed)
     scores = bj.estimate(y, (0, 1, 0)).backtest(h, origins=2, step=step).scores[["mase", "smape", "rmse"]]
     assert_allclose(scores.loc["model"], scores.loc["naive"], rtol=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("freq", "count", "method", "lag"),
+    [
+        ("W", 130, "last year", 52),
+        ("D", 800, "last year", 364),
+        ("B", 600, "last year", 260),
+        ("h", 400, "last week", 168),
+    ],
+)
+def test_what_a_planner_would_copy_is_among_the_naive_forecasts(freq, count, method, lag):
+    y = pd.Series(np.random.default_rng(0).normal(size=count), pd.date_range("2020-01-06", periods=count, freq=freq))
+    rows = bj.estimate(y, (0, 0, 0)).backtest(5, origins=2).to_frame().query("method == @method")
+    assert len(rows) == 10 and rows["forecast"].tolist() == y.shift(lag)[rows["date"]].tolist()
+    assert method not in bj.estimate(y[:lag], (0, 0, 0)).backtest(5, origins=1).scores.index

@@ -32,6 +32,18 @@ def parse():
     return Page
 
 
+@pytest.fixture
+def page(monkeypatch):
+    """The words of a report, with a space between a table's cells. Its pictures are not drawn."""
+    monkeypatch.setattr("boxjenkins.presentation.report_content.png", lambda *_, **__: b"")
+
+    def words(model, **options):
+        html = model.report(**options).to_html().replace("</td>", " </td>")
+        return " ".join(Page(html).text.split())
+
+    return words
+
+
 @pytest.fixture(autouse=True)
 def _close_figures():
     yield

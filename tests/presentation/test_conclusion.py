@@ -10,12 +10,6 @@ from boxjenkins.cli import main
 AIRLINE = bj.datasets.load("airline")
 
 
-@pytest.fixture
-def page(parse, monkeypatch):
-    monkeypatch.setattr("boxjenkins.presentation.report_content.png", lambda *_, **__: b"")
-    return lambda model, **options: " ".join(parse(model.report(**options).to_html()).text.split())
-
-
 def line(index, name="sales"):
     """1, 2, 3, …, which is forecast exactly."""
     return bj.estimate(pd.Series(np.arange(1.0, len(index) + 1), index, name=name), (0, 1, 0), constant=True)
@@ -71,10 +65,8 @@ def test_it_says_what_is_special_and_how_the_backtest_went(page):
     tested = model.backtest(12, origins=1)
     text = page(model, backtest=tested).partition("1. Identify")[0]
     naive = (AIRLINE["1960"].to_numpy() - AIRLINE["1959"].to_numpy()).mean()
-    assert (
-        f"better than the seasonal naive forecast, which repeats the last 12 values and missed by {naive:.1f}" in text
-    )
-    for words in ("a yearly cycle", "November the lowest", "1 is missing", "March 1960, 10% below normal"):
+    assert f"better than the best naive forecast, which repeats the last 12 values and missed by {naive:.1f}" in text
+    for words in ("a yearly cycle", "November is the lowest", "1 is missing", "March 1960, 10% below normal"):
         assert words in text
 
 
@@ -110,7 +102,7 @@ def test_an_event_at_midnight_keeps_the_name_of_its_column():
 
 def test_an_ensemble_gives_the_verdict_on_its_chosen_model_in_one_sentence(page):
     text = page(bj.estimate(bj.datasets.load("nile"), (0, 1, 1)).ensemble()).partition("1. Identify")[0]
-    assert "The chosen model passes diagnosis" in text and "The model passes" not in text
+    assert "The chosen model passes the checks" in text and "The model passes" not in text
 
 
 def test_the_report_on_many_names_the_naive_forecast_that_won(parse):

@@ -97,3 +97,13 @@ def test_as_many_columns_stay_as_the_rank_allows(d, D, gaps, dates):
     rank = np.linalg.matrix_rank(np.hstack((start_up, steps))[rows], tol=1e-7)
     rank -= np.linalg.matrix_rank(start_up[rows], tol=1e-7) if d + D else 0
     assert len(kept(terms=[Step(t) for t in sorted(dates)], d=d, D=D, m=4, constant=False, gaps=gaps, n=24)) == rank
+
+
+def test_an_input_that_nearly_repeats_another_goes():
+    assert kept({"price": 20 + A, "with_tax": (1.2 * (20 + A)).round(2), "b": B}) == ("price", "b")
+    assert kept({"price": 20 + A, "rival": 20 + A + 0.1 * B}) == ("price", "rival")
+
+
+def test_inputs_that_share_only_a_trend_or_are_a_curve_stay():
+    assert kept({"income": 100 * YEARS + 20 * A, "spending": 100 * YEARS + 20 * B}) == ("income", "spending")
+    assert kept({"a": 100 + A, "squared": (100 + A) ** 2}) == ("a", "squared")

@@ -106,7 +106,7 @@ def errors_by_horizon(scores: pd.DataFrame, ax: Axes | None, name: str, subtitle
     styles = {"model": (BLUE, "-"), "naive": (GREY, ":"), "seasonal naive": (GREEN, "--")}
     with panel(ax) as ax:
         for method in scores.index.unique("method"):
-            errors, (color, dashes) = scores.loc[method, measure], styles[method]
+            errors, (color, dashes) = scores.loc[method, measure], styles.get(method, (VERMILION, "-."))
             marks.line(ax, errors.index.to_numpy(), errors, color=color, linestyle=dashes, linewidth=1.6, label=method)
         ax.set(xlabel="steps ahead", ylabel=f"{measure.upper()} (lower is better)")
         ax.lines[-1].sticky_edges.y[:] = [0]  # no margin below zero

@@ -17,6 +17,7 @@ from boxjenkins.presentation.plots import labels, marks, scales
 from boxjenkins.presentation.plots.figures import BLUE, GREY, VERMILION, new_figure, panel, panels
 
 if TYPE_CHECKING:
+    from boxjenkins.cycle.record import ModelRecord
     from boxjenkins.estimation.fit import Fit
     from boxjenkins.textbook.cross_correlation import CrossCorrelation
 
@@ -36,7 +37,7 @@ def components(fit: Fit) -> Figure:
             is_factor = are_factors and name != "rest"
             ax.set(title=PART_TITLES.get(name, name.capitalize() + (", as a factor" if is_factor else "")))
             ax.set(xlim=top.get_xlim())
-            if name not in ("rest", "inputs"):
+            if name != "rest":
                 marks.baseline(ax, float(is_factor))
         for ax in (top, *others[:-1]):
             ax.xaxis.set_major_formatter(ticker.NullFormatter())
@@ -46,7 +47,8 @@ def components(fit: Fit) -> Figure:
     return figure
 
 
-def response(fit: Fit) -> Figure:
+def response(record: ModelRecord) -> Figure:
+    fit = record.fit
     found = responses(fit)
     if not found:
         raise InputError("The model has no inputs, so there is no response to plot. Fit it with exog.")
@@ -54,18 +56,18 @@ def response(fit: Fit) -> Figure:
     with new_figure(1.0 + 2.2 * len(shown)) as figure:
         axes = panels(figure, *(chr(97 + 2 * k) + chr(98 + 2 * k) for k in range(len(shown))))
         for each, left, right in zip(shown, axes[::2], axes[1::2], strict=True):
-            once, lasting = (effects.response_table(fit, each, lasting=lasting) for lasting in (False, True))
+            once, lasting = (effects.response_table(record, each, lasting=lasting) for lasting in (False, True))
             steps = np.arange(len(once[0]))
             left.vlines(steps, 0, once[0], color=BLUE, linewidth=1.3)
             marks.line(left, steps, once[0], color=BLUE, dots=len(steps) <= marks.CROWDED, linewidth=0)
             marks.line(right, steps, lasting[0], color=BLUE, dots=False, drawstyle="steps-mid")
-            for ax, (_, lower, upper), what in ((left, once, "one more, once"), (right, lasting, "one more, for good")):
+            for ax, (_, lower, upper), what in ((left, once, "once"), (right, lasting, "for good")):
                 ax.fill_between(steps, lower, upper, step="mid", color=BLUE, alpha=0.15, linewidth=0)
                 marks.baseline(ax)
                 scales.whole_numbers(ax.xaxis, 8)
                 scales.numbers(ax.yaxis, 5)
                 ax.set_xlabel("steps later")
-                labels.subtitle(ax, each.name, what)
+                labels.subtitle(ax, each.quantity, f"{each.rise} more, {what}")
             labels.name_axis(left, "%" if unit == PERCENT else fit.problem.series.name)
         some = f"the first {len(shown)} of {len(found)} inputs" if len(shown) < len(found) else "each input"
         labels.heading(figure, fit.problem.series.name, f"response to {some}, with 95% limits")
