@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from boxjenkins.base.least_squares import regress
 from boxjenkins.base.numerics import Floats
 from boxjenkins.dates.days import pace_of
 from boxjenkins.dates.instants import DAY, WEEK
@@ -28,7 +29,7 @@ def from_waves(fit: Fit) -> Floats:
     )
     if weekends and waves:
         known = np.column_stack([*(columns[name][:week] for name in weekends), np.eye(day)[np.arange(week) % day]])
-        slopes = np.linalg.lstsq(known, np.column_stack([columns[name][:week] for name in waves]), rcond=None)[0]
+        slopes = regress(np.column_stack([columns[name][:week] for name in waves]), known).coefficients
         moved[np.ix_([*map(fit.names.index, weekends)], [*map(fit.names.index, waves)])] = slopes[: len(weekends)]
     return moved
 

@@ -39,6 +39,7 @@ def orders(search: Search, fit: Fit) -> Decision:
     evidence = {"candidates": len(rows), "fitted by SARIMAX": len(search.fits), name: value}
     rivals = [spec for spec in search.ranked() if spec != fit.spec]
     sound = [spec for spec in rivals if not search.doubtful_roots.get(spec)]
+    sound.sort(key=lambda spec: rows[spec].criterion(criterion))  # without the airline model's head start
     if fit.exact:
         reason = "It reproduces the series exactly, so there is nothing left for AR or MA terms to explain."
     elif (

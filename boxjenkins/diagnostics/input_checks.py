@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import special
+from statsmodels.tsa.stattools import ccovf
 
 from boxjenkins.base.least_squares import lagged, residuals, rms, standardised, usual_lags
 from boxjenkins.base.numerics import Floats
@@ -38,9 +39,14 @@ def cross_correlations(y: Floats, x: Floats, most: int) -> tuple[Floats, int]:
     """At the lags from −most to most, positive where x leads; and the number of dates that both have."""
     both = np.isfinite(y) & np.isfinite(x)
     y, x = (np.nan_to_num(standardised(np.where(both, each, np.nan))) for each in (y, x))
-    n, size = int(both.sum()), len(y)
-    sums = [y[max(k, 0) : size + min(k, 0)] @ x[max(-k, 0) : size - max(k, 0)] for k in range(-most, most + 1)]
-    return np.array(sums) / n, n
+    n = int(both.sum())
+    return _mean_products(y, x, most) * len(y) / n, n
+
+
+def _mean_products(y: Floats, x: Floats, most: int) -> Floats:
+    """Of y and x so many steps before, at the lags from −most to most."""
+    x_leads, y_leads = (ccovf(*pair, adjusted=False, demean=False)[: most + 1] for pair in ((y, x), (x, y)))
+    return np.r_[y_leads[:0:-1], x_leads]
 
 
 def largest_p_value(correlations: Floats, n: int) -> float:
@@ -90,9 +96,7 @@ def _check(fit: Fit, each: Input) -> InputCheck | None:
 def _variances(y: Floats, x: Floats, most: int) -> Floats:
     """Of each cross-correlation, times n."""
     y, x = (np.nan_to_num(standardised(each)) ** 2 for each in (y, x))
-    size = len(y)
-    sums = [y[max(k, 0) : size + min(k, 0)] @ x[max(-k, 0) : size - max(k, 0)] for k in range(-most, most + 1)]
-    return np.array(sums) / size
+    return _mean_products(y, x, most)
 
 
 def _prewhitened(values: Floats, m: int) -> Floats | None:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import special
 from statsmodels.stats.stattools import jarque_bera
-from statsmodels.tsa.stattools import breakvar_heteroskedasticity_test
+from statsmodels.tsa.stattools import breakvar_heteroskedasticity_test, q_stat
 
 from boxjenkins.base.hypothesis_test import LEVELS, HypothesisTest, chi_squared_test
 from boxjenkins.base.least_squares import rms, robust_scale, standardised
@@ -24,9 +24,12 @@ def usual_lag(n: int, m: int, fitted: int) -> int:
 
 
 def ljung_box_terms(residuals: Floats, lags: Sequence[int]) -> Floats:
-    """What each lag adds to the statistic. statsmodels' test takes neither gaps nor a choice of lags."""
-    n, at = int(np.isfinite(residuals).sum()), np.asarray(lags, dtype=int)
-    return n * (n + 2) * autocorrelations(residuals, int(at.max(initial=0)))[at] ** 2 / (n - at)
+    """What each of these lags adds to the statistic."""
+    n, at = int(np.isfinite(residuals).sum()), np.asarray(lags, dtype=np.int64)
+    if not len(at):
+        return np.zeros(0)
+    statistics = q_stat(autocorrelations(residuals, int(at.max()))[1:], n)[0]
+    return np.diff(statistics, prepend=0.0)[at - 1]
 
 
 def portmanteau(residuals: Floats, lags: Sequence[int], fitted: int, where: str = "") -> HypothesisTest:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from boxjenkins.base.least_squares import regress
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.dates.instants import Ints
 from boxjenkins.regressors.regressor import Group
@@ -75,7 +76,7 @@ def _twins(centred: Floats, inputs: list[int]) -> dict[int, list[int]]:
     for later, earlier in np.argwhere(np.tril(alike, -1)):
         j, i = inputs[later], inputs[earlier]
         powers = np.polynomial.legendre.legvander(centred[:, i] / np.abs(centred[:, i]).max(), 3)
-        by_line, by_cubic = (np.linalg.norm(_residuals(centred[:, j], each)) for each in (powers[:, :2], powers))
+        by_line, by_cubic = (np.linalg.norm(regress(centred[:, j], each).residuals) for each in (powers[:, :2], powers))
         if i not in found and j not in found and by_cubic > CURVE * by_line:
             found[j] = [i]
     return found

@@ -75,7 +75,7 @@ def test_each_figure_of_the_report_is_true(case, page):
         assert before == pytest.approx(last[3 * k : 3 * k + 3].sum(), rel=0.005)
 
     assert stated(r"March (?:to \w+ )?2015[^;.]*? #% below", text) == pytest.approx([40], abs=3)
-    assert stated(r"June 2018[^;.]*? #% below", text) == pytest.approx([25], abs=3)
+    assert stated(r"June 2018[^;.]*? #% below", text) == pytest.approx([25], abs=3) and "come back" not in text
     assert stated("price 1% higher #%", text) == pytest.approx([-1.5], abs=0.08)
     assert stated("promotion, on against off #%", text) == pytest.approx([20], abs=2)
     assert stated("one-off in March 2015 #%", text) == pytest.approx([-40], abs=3)
