@@ -24,6 +24,7 @@ with _warnings.catch_warnings():
     from boxjenkins.loading import load
     from boxjenkins.many.backtests import ManyBacktests
     from boxjenkins.many.fit import auto_fit_many
+    from boxjenkins.many.hierarchy import ALL
     from boxjenkins.many.result import ManyModels
     from boxjenkins.model import Model
     from boxjenkins.presentation.report import Report
@@ -52,6 +53,7 @@ with _warnings.catch_warnings():
     from boxjenkins.version import __version__ as __version__
 
 __all__ = [
+    "ALL",
     "Backtest",
     "BoxCoxProfile",
     "BoxJenkinsWarning",

@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 
 from boxjenkins.base import atomic, limits
 from boxjenkins.errors import InputError, whole_number
+from boxjenkins.many.reconciliation import METHODS
 from boxjenkins.reading.read import Query
 from boxjenkins.regressors.transfer import Transfer
 from boxjenkins.series.bounds import check_bounds
@@ -165,6 +166,15 @@ def _parser() -> argparse.ArgumentParser:
         action="extend",
         help="forecast each series that these columns tell apart; with none, every series in the file",
     )
+    add(
+        "--totals",
+        metavar="C[,C]",
+        nargs="*",
+        action="extend",
+        help="with --by, forecast totals too, and make all add up: the grand total and one for each value of these "
+        "columns, such as: state state,purpose; with none, every grouping",
+    )
+    add("--reconcile", choices=(*METHODS, "none"), help="how the forecasts are made to add up (default: auto)")
     add("--jobs", metavar="N", type=int, help="processes to use with --by (default: one on each core)")
     reading = parser.add_argument_group("where the file leaves a doubt")
     add = reading.add_argument
@@ -205,6 +215,10 @@ def _check(args: argparse.Namespace) -> None:
         whole_number("--jobs", args.jobs, 1)
         if args.by is None:
             raise InputError("--jobs shares out many series, and one is asked for. Leave it out, or add --by.")
+    if args.totals is not None and args.by is None:
+        raise InputError("--totals adds up many series, and one is asked for. Leave it out, or add --by.")
+    if args.reconcile and args.totals is None:
+        raise InputError("--reconcile is about totals. Ask for them with --totals.")
     taken = {"the input file": atomic.as_path(args.file)}
     for flag, path in (("--output", args.output), ("--report", args.report)):
         if path is None:

@@ -10,6 +10,7 @@ import pandas as pd
 
 from boxjenkins.base import display
 from boxjenkins.base.display import Displayable
+from boxjenkins.errors import InputError
 from boxjenkins.forecasting import accuracy
 from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.many.frames import Layout
@@ -25,6 +26,7 @@ class ManyBacktests(Displayable, Mapping[Hashable, Backtest]):
     _backtests: dict[Hashable, Backtest]
     _failures: dict[Hashable, Exception]
     _layout: Layout
+    _by_level: pd.DataFrame | None = None
 
     def __getitem__(self, key: Hashable) -> Backtest:
         if key in self._failures:
@@ -59,6 +61,16 @@ class ManyBacktests(Displayable, Mapping[Hashable, Backtest]):
         keys = self._layout.keys_index(list(self))[scores.index.get_level_values("number")]
         levels = [*map(keys.get_level_values, range(keys.nlevels)), scores.index.get_level_values("method")]
         return scores.set_axis(pd.MultiIndex.from_arrays(levels))
+
+    @property
+    def by_level(self) -> pd.DataFrame:
+        """For a table with totals: the scores of each level's mean forecasts, "reconciled" and "unreconciled".
+
+        Here all the series are forecast from the same origins. Everything else in this result is unreconciled.
+        """
+        if self._by_level is None:
+            raise InputError("These series have no totals, and so no levels. Fit them with totals=, or use by_series.")
+        return self._by_level.copy()
 
     def to_frame(self) -> pd.DataFrame:
         """Every forecast, one a row: the id, then the columns of `Backtest.to_frame`."""

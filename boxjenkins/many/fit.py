@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import inspect
+from collections.abc import Hashable
 from os import PathLike
 from typing import Any
 
@@ -12,10 +13,11 @@ from boxjenkins.base.progress import check_progress
 from boxjenkins.errors import InputError
 from boxjenkins.many import jobs, workers
 from boxjenkins.many.checkpoint import open_folder
-from boxjenkins.many.frames import Data, split
+from boxjenkins.many.frames import Data, Layout, split
 from boxjenkins.many.result import ManyModels
 from boxjenkins.many.review import Review, review_of
 from boxjenkins.many.runner import Runner, report_troubles
+from boxjenkins.many.totals import bounds_of_total, first_members
 from boxjenkins.model import Model
 from boxjenkins.options import Options, check_options
 
@@ -29,6 +31,7 @@ def auto_fit_many(
     time: Any = None,
     value: Any = None,
     exog: Any = None,
+    totals: Any = None,
     n_jobs: int = -1,
     checkpoint: str | PathLike[str] | None = None,
     progress: bool | str = "auto",
@@ -43,6 +46,10 @@ def auto_fit_many(
         value: The column of values, if there could be doubt. In a wide table, the columns to fit.
         exog: Regressors: names of the frame's columns, a table with the ids and dates, a dict by key, or one
             table for all series.
+        totals: Sums to fit as well, so that `forecast` can make the parts add up to them. Give lists of the ids to
+            keep, such as `[[], ["state"]]`, where `[]` is the grand total; or True for every grouping that differs
+            from a finer one. An id that is summed over reads `bj.ALL`. A total's regressors are the average of its
+            members'.
         n_jobs: The number of processes; -1 is one on each core, and 1 is this process alone. Inside
             `joblib.parallel_config(backend="dask")` the work goes to the cluster.
         checkpoint: A folder that keeps each model as it is finished. The same call resumes from it. The
@@ -55,13 +62,38 @@ def auto_fit_many(
     >>> list(models), models.failures, models.forecast(12).shape
     (['drivers', 'petrol_price'], {}, (24, 7))
     """
-    checked, n_jobs, progress = _check(options), workers.check_jobs(n_jobs), check_progress(progress)
-    layout, series = split(frame, id, time, value, exog)
+    _check(options)
+    n_jobs, progress = workers.check_jobs(n_jobs), check_progress(progress)
+    layout, series = split(frame, id, time, value, exog, None if totals is False else totals)
     runner = Runner(n_jobs, None if checkpoint is None else open_folder(checkpoint), progress)
-    arguments = {key: (data,) for key, data in series.items()}
-    outcomes = runner.run("Fitting", functools.partial(_fit, options=options), arguments, jobs.MODELS, checked)
+    models, outcomes = fit_table(series, layout, options, runner, is_every_grouping=totals is True)
     report_troubles(outcomes, "series could not be fitted; see .failures", "series raised a warning; see .summary()")
-    return ManyModels({}, {}, {}, layout, n_jobs, runner.folder)._after(outcomes)
+    return models
+
+
+def fit_table(
+    series: dict[Hashable, Data], layout: Layout, options: dict[str, Any], runner: Runner, *, is_every_grouping: bool
+) -> tuple[ManyModels, dict[Hashable, workers.Outcome]]:
+    """The series, and then any totals that the layout asks for."""
+    members = first_members(series, layout, is_every_grouping=is_every_grouping) if layout.totals else None
+    if members:
+        layout = members.layout
+        series = {key: data for key, data in series.items() if key not in members.held}
+    outcomes = _fit_each("Fitting", series, options, runner)
+    models = ManyModels({}, {}, {}, layout, runner.n_jobs, runner.folder)._after(outcomes)
+    if members:
+        options = options | {"bounds": bounds_of_total(_check(options).bounds)}
+        of_totals = _fit_each("Fitting the totals", members.sums(models._records, series), options, runner)
+        models = models._after(of_totals)._with_totals(members)
+        outcomes = of_totals | outcomes
+    return models, outcomes
+
+
+def _fit_each(
+    label: str, series: dict[Hashable, Data], options: dict[str, Any], runner: Runner
+) -> dict[Hashable, workers.Outcome]:
+    arguments = {key: (data,) for key, data in series.items()}
+    return runner.run(label, functools.partial(_fit, options=options), arguments, jobs.MODELS, _check(options))
 
 
 def _check(options: dict[str, Any]) -> Options:

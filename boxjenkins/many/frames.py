@@ -12,6 +12,7 @@ from boxjenkins.base.wording import first_few
 from boxjenkins.dates.clock_changes import repeated_by_clocks
 from boxjenkins.dates.patterns import grain, is_date_name
 from boxjenkins.errors import InputError, warn
+from boxjenkins.many.hierarchy import BLANK, Grouping, check_totals
 from boxjenkins.series import containers
 
 
@@ -21,6 +22,7 @@ class Layout(NamedTuple):
     Attributes:
         is_long: Whether the ids were columns.
         values, exog: The columns that were named as such, and in a long table its one column of values.
+        totals: The ids that each level of totals keeps.
     """
 
     ids: tuple[Hashable, ...]
@@ -28,6 +30,7 @@ class Layout(NamedTuple):
     is_long: bool = False
     values: tuple[Hashable, ...] = ()
     exog: tuple[Hashable, ...] = ()
+    totals: tuple[Grouping, ...] = ()
 
     def keys_index(self, keys: list[Hashable]) -> pd.Index:
         if len(self.ids) > 1:
@@ -37,7 +40,13 @@ class Layout(NamedTuple):
     def stacked(self, frames: Mapping[Hashable, pd.DataFrame], *, with_dates: bool = True) -> pd.DataFrame:
         """One long table of the series' own, led by the ids and by the dates in their indexes."""
         values = pd.concat([frame for frame in frames.values() if len(frame)])
-        labels = self.keys_index(list(frames)).repeat([len(frame) for frame in frames.values()]).to_frame(index=False)
+        return self.labelled(values, list(frames), [len(frame) for frame in frames.values()], with_dates=with_dates)
+
+    def labelled(
+        self, values: pd.DataFrame, keys: list[Hashable], counts: int | list[int], *, with_dates: bool = True
+    ) -> pd.DataFrame:
+        """As `stacked`, of one table with so many rows for each key in turn."""
+        labels = self.keys_index(keys).repeat(counts).to_frame(index=False)
         if with_dates:
             time = self.time if self.time is not None else values.index.name or "time"
             labels = pd.concat([labels, values.index.to_frame(index=False, name=time)], axis=1)
@@ -52,7 +61,9 @@ class Data(NamedTuple):
     exog: Any
 
 
-def split(frame: Any, id: Any, time: Any, value: Any, exog: Any) -> tuple[Layout, dict[Hashable, Data]]:
+def split(
+    frame: Any, id: Any, time: Any, value: Any, exog: Any, totals: Any = None
+) -> tuple[Layout, dict[Hashable, Data]]:
     """Each series by its key, in the order of first appearance."""
     named = [exog] if isinstance(exog, str) else list(exog) if _are_names(exog) else []
     own: dict[Hashable, Data]
@@ -60,11 +71,12 @@ def split(frame: Any, id: Any, time: Any, value: Any, exog: Any) -> tuple[Layout
         layout = Layout(("id",), None)
         own = {key: Data(y.rename(str(key)) if isinstance(y, pd.Series) else y, None) for key, y in frame.items()}
     elif id is None:
-        layout, own = _wide(_as_frame(frame), time, value, named)
+        layout, own = _wide(as_frame(frame), time, value, named)
     else:
-        layout, own = _long(_as_frame(frame), _listed(id), time, value, named)
+        layout, own = _long(as_frame(frame), _listed(id), time, value, named, allows_blanks=totals is not None)
     if not own:
         raise InputError("There are no series in the frame: it is empty. Check the filter or the file it came from.")
+    layout = layout._replace(totals=check_totals(totals, layout.ids))
     if _are_names(exog) or named:
         return layout, own
     exog_of = regressors(exog, layout, own)
@@ -76,7 +88,7 @@ def split_later(new: Any, exog: Any, layout: Layout, keys: Collection[Hashable])
     names = layout.ids if layout.is_long else [layout.time]
     if isinstance(new, Mapping) and not all(name in new and name not in keys for name in names):
         return split(new, None, None, None, exog)[1]
-    frame = _as_frame(new)
+    frame = as_frame(new)
     columns = [*layout.ids, *layout.values]
     if layout.is_long and not all(_has(frame, name) for name in columns):
         raise InputError(
@@ -93,20 +105,21 @@ def split_later(new: Any, exog: Any, layout: Layout, keys: Collection[Hashable])
     elif not _are_names(exog) and not isinstance(exog, str):
         frame = frame.drop(columns=[name for name in layout.exog if name in frame.columns])
     if layout.is_long:
-        return split(frame, list(layout.ids), time, layout.values[0], exog)[1]
+        return split(frame, list(layout.ids), time, layout.values[0], exog, layout.totals or None)[1]
     return split(frame, None, time, [name for name in layout.values if name in frame] or None, exog)[1]
 
 
 def regressors(exog: Any, layout: Layout, keys: Collection[Hashable]) -> Callable[[Hashable], Any]:
     """Each series' own rows of a table with ids, or its entry in a dict. Anything else is shared by all."""
     if type(exog).__module__.partition(".")[0] in ("polars", "pyarrow") and hasattr(exog, "columns"):
-        exog = _as_frame(exog)
+        exog = as_frame(exog)
     if isinstance(exog, pd.DataFrame | pd.Series):
         frame = pd.DataFrame(exog)
         if not any(_has(frame, name) for name in layout.ids):
             return lambda key: exog
         frame = _with_columns(frame, layout.ids, "id", "exog")
-        groups, frame = _groups(frame, list(layout.ids)), frame.drop(columns=list(layout.ids))
+        groups = _groups(frame, list(layout.ids), allows_blanks=bool(layout.totals))
+        frame = frame.drop(columns=list(layout.ids))
         time = layout.time if layout.time is not None and _has(frame, layout.time) else None
         frame, dated = _by_date(frame, time, [name for name in frame if not containers.holds_dates(frame[name].array)])
         own: Mapping[Hashable, Any] = {key: _rows(frame, rows, dated) for key, rows in groups.items()}
@@ -149,7 +162,7 @@ def _warn_if_dates_along_top(frame: pd.DataFrame, keys: list[Any]) -> None:
 
 
 def _long(
-    frame: pd.DataFrame, ids: list[Any], time: Any, value: Any, exog: list[Any]
+    frame: pd.DataFrame, ids: list[Any], time: Any, value: Any, exog: list[Any], *, allows_blanks: bool
 ) -> tuple[Layout, dict[Hashable, Data]]:
     if not ids or isinstance(value, list):
         raise InputError("A long frame needs the column(s) of its ids in id, and one column of values in value.")
@@ -172,11 +185,11 @@ def _long(
     )
     return layout, {
         key: Data(_rows(values, rows, dated).rename(str(key)), _rows(columns, rows, dated) if exog else None)
-        for key, rows in _groups(frame, ids).items()
+        for key, rows in _groups(frame, ids, allows_blanks=allows_blanks).items()
     }
 
 
-def _as_frame(data: Any) -> pd.DataFrame:
+def as_frame(data: Any) -> pd.DataFrame:
     if isinstance(data, pd.DataFrame | pd.Series):
         frame = pd.DataFrame(data)
     else:
@@ -216,10 +229,12 @@ def _with_columns(frame: pd.DataFrame, names: Collection[Any], role: str, what: 
     return frame.reset_index(levels) if levels else frame
 
 
-def _groups(frame: pd.DataFrame, ids: list[Any]) -> dict[Hashable, np.ndarray]:
+def _groups(frame: pd.DataFrame, ids: list[Any], *, allows_blanks: bool) -> dict[Hashable, np.ndarray]:
     """The rows of each key. With several id columns, a key is a tuple."""
     missing = frame[ids].isna().any(axis=1).to_numpy()
-    if missing.any():
+    if missing.any() and allows_blanks:
+        frame = frame[ids].astype(object).where(frame[ids].notna(), BLANK)
+    elif missing.any():
         raise InputError(
             f"{missing.sum():,} rows have no id, the first at position {missing.argmax()}. Fill {_names(ids)} in, or "
             f"drop them with frame.dropna(subset={ids!r})."

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,18 @@ from boxjenkins.storage.backtests import describe_backtest, restore_backtest
 from boxjenkins.storage.restore import restore, restore_members
 
 
+class OverTime(NamedTuple):
+    """The arguments of `Forecast.total`."""
+
+    by: str | None
+    year_ends: int
+
+    @property
+    def name(self) -> str:
+        """Of the column that labels the sums."""
+        return self.by or "dates"
+
+
 def given(argument: Any) -> Any:
     """An argument that stands for an error, such as a series' missing regressors, fails that series alone."""
     if isinstance(argument, Exception):
@@ -31,17 +43,19 @@ def given(argument: Any) -> Any:
     return argument
 
 
-def update(model: Model | None, data: Data, *, options: Options, refit: bool, revise: bool) -> tuple[Model, Review]:
-    """A series that has no model yet is fitted."""
+def update(
+    model: Model | None, data: Data, *, options: Options, refit: bool, revise: bool, has_earlier: bool
+) -> tuple[Model, Review]:
+    """A series that has no model yet is fitted. `has_earlier` says whether its data include any earlier values."""
     if model is None:
         series, repairs = prepare(given(data.y))
-        if (count := int(np.isfinite(series.values).sum())) < MIN_LENGTH:
+        if (count := int(np.isfinite(series.values).sum())) < MIN_LENGTH and not has_earlier:
             raise InputError(
                 f"It has no model, so its earlier rows were not kept, and the new data have {plural(count, 'value')} "
                 f"of the {MIN_LENGTH} that a model needs. Give update all its rows, the earlier ones too."
             )
         model = Model(run_cycle(series, repairs, given(data.exog), options))
-        warn("It had no model, so one was fitted to the new data alone.")
+        warn("It had no model, so one was fitted" + ("." if has_earlier else " to the new data alone."))
     else:
         design = model._fit.problem.design
         is_idle = not design.inputs or (not design.exog_names and isinstance(data.exog, InputError))
@@ -50,8 +64,13 @@ def update(model: Model | None, data: Data, *, options: Options, refit: bool, re
     return model, review_of(model)
 
 
-def forecast(forecaster: Forecaster | Exception, exog: Any, **arguments: Any) -> pd.DataFrame:
-    return given(forecaster).forecast(exog=given(exog), **arguments).to_frame()
+def forecast(
+    forecaster: Forecaster | Exception, exog: Any, *, total: OverTime | None, **arguments: Any
+) -> pd.DataFrame:
+    found = given(forecaster).forecast(exog=given(exog), **arguments)
+    if total is None:
+        return found.to_frame()
+    return found.total(total.by, year_ends=total.year_ends).rename_axis(total.name)
 
 
 def backtest(forecaster: Forecaster | Exception, **arguments: Any) -> Backtest:

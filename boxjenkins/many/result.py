@@ -23,15 +23,21 @@ from boxjenkins.errors import InputError, one_of
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecaster import Forecaster
 from boxjenkins.forecasting.backtest import check_arguments
+from boxjenkins.forecasting.periods import LENGTHS
 from boxjenkins.forecasting.request import Horizon, column_names, horizon, is_date, request
 from boxjenkins.many import jobs, saving, workers
 from boxjenkins.many.backtests import ManyBacktests
 from boxjenkins.many.checkpoint import open_folder
-from boxjenkins.many.frames import Layout, regressors, split_later
+from boxjenkins.many.frames import Data, Layout, regressors, split_later
+from boxjenkins.many.level_scores import level_scores
+from boxjenkins.many.reconciled import labels_ahead, reconciled_table
+from boxjenkins.many.reconciliation import METHODS
 from boxjenkins.many.review import Review, last_seen, odd_ones_out
 from boxjenkins.many.runner import Runner, reason, refuse_if_all_failed, report_troubles
+from boxjenkins.many.totals import Members, Totals, bounds_of_total, future_exog_of_totals, later_data, later_members
 from boxjenkins.many.workers import Outcome
 from boxjenkins.model import Model
+from boxjenkins.options import Options
 
 if TYPE_CHECKING:
     from boxjenkins.base.display import Report
@@ -56,7 +62,7 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
     """A read-only mapping from each series' key to its Model, in the frame's order. Failed series are not in it.
 
     Its methods take `n_jobs`, `checkpoint` and `progress` as `auto_fit_many` does, by default with the
-    fit's workers and folder.
+    fit's workers and folder. Any totals come first, from the top down.
     """
 
     _models: dict[Hashable, Model]
@@ -65,6 +71,7 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
     _layout: Layout
     _n_jobs: int
     _folder: Path | None = None
+    _totals: Totals | None = None
 
     def __getitem__(self, key: Hashable) -> Model:
         if key in self._failures:
@@ -91,11 +98,10 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         not apply is empty.
         """
         rows = []
+        lacking = self._totals.lacking if self._totals else {}
         for key, review in self._reviews.items():
-            model, advice = (
-                self._models.get(key),
-                " ".join(filter(None, [self._odd.get(key), *review.advice, *review.unusual])),
-            )
+            model = self._models.get(key)
+            advice = " ".join(filter(None, [lacking.get(key), self._odd.get(key), *review.advice, *review.unusual]))
             last = last_seen(self._records[key].fit.problem.series) if model else ""
             rows.append(
                 (
@@ -122,6 +128,9 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         point: str = "auto",
         interval: str = "adjusted",
         seed: int | None = 0,
+        reconcile: str | None = "auto",
+        total: bool | str | None = None,
+        year_ends: int = 12,
         n_jobs: int | None = None,
         checkpoint: str | PathLike[str] | None = None,
         progress: bool | str = "auto",
@@ -134,20 +143,48 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         Args:
             exog: Future regressors: a table with the ids and dates, a dict by key, or one table for all series.
             ensemble: Whether to forecast with each model's ensemble. The ensembles are fitted once.
+            reconcile: How a table with totals is made to add up. "auto" moves each series as little as it can, in
+                units of its own one-step errors, with every level counting the same. "mint" (shrunk), "ols" and
+                "bottom_up" are the textbook's methods, and None leaves each series its own forecast. Reconciled
+                forecasts are means, and the table also has `unreconciled` and how far each has `moved` from that.
+                A member with no forecast starts from its last value, and `attrs["stand_ins"]` gives the reason.
+            total: True for each series' sum over the horizon, or "year", "quarter", "month", "week" or "day" for
+                its sums by period, as from `Forecast.total`.
+            year_ends: The month that ends the fiscal year, for those.
         """
+        method = self._method(reconcile)
         asked = request(self._first("forecast").fit, None if is_date(h) else h, levels, point, interval)
-        runner, exog_of = self._runner(n_jobs, checkpoint, progress), self._future_exog(exog)
-        work = functools.partial(jobs.forecast, h=h, levels=asked.levels, point=point, interval=interval, seed=seed)
+        over_time = _over_time(total, year_ends)
+        if method and asked.point == "median":
+            raise InputError(
+                "Medians do not add up, so reconciled forecasts are means. Leave out point, or give reconcile=None."
+            )
+        runner = self._runner(n_jobs, checkpoint, progress)
+        exog_of = self._future_exog(exog)
         arguments = {key: (each, exog_of[key]) for key, each in self._forecasters(ensemble, runner).items()}
+        options: dict[str, Any] = {"interval": interval, "seed": seed}
+        if self._totals:
+            self._totals.warn_of_unread()
+        if self._totals and method:
+            return reconciled_table(
+                self._totals,
+                self._records,
+                self._layout,
+                arguments,
+                runner,
+                h=h,
+                levels=asked.levels,
+                total=over_time,
+                method=method,
+                **options,
+            )
+        work = functools.partial(jobs.forecast, h=h, levels=asked.levels, point=point, total=over_time, **options)
         outcomes = runner.run("Forecasting", work, arguments)
         refuse_if_all_failed(outcomes, "forecast")
         failures = report_troubles(outcomes, "series could not be forecast, and hold NaN", "forecasts raised a warning")
-        table = self._layout.stacked(
-            {
-                key: _blank(self._records[key].fit, h, asked.levels) if key in failures else outcomes[key].value
-                for key in outcomes
-            }
-        )
+        frames = {key: each.value for key, each in outcomes.items()}
+        frames |= {key: _blank(self._records[key].fit, h, asked.levels, over_time) for key in failures}
+        table = (self._layout._replace(time=None) if over_time else self._layout).stacked(frames)
         if failures:
             table.attrs["failures"] = {str(key): text for key, text in failures.items()}
         return table
@@ -163,25 +200,32 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         levels: float | Sequence[float] = (80, 95),
         exog: str = "actual",
         ensemble: bool = False,
+        reconcile: str | None = "auto",
         n_jobs: int | None = None,
         checkpoint: str | PathLike[str] | None = None,
         progress: bool | str = "auto",
     ) -> ManyBacktests:
-        """`Model.backtest` of every model, or of its ensemble. A series that is too short costs no other."""
+        """`Model.backtest` of every model, or of its ensemble. A series that is too short costs no other.
+
+        For a table with totals, the result's `by_level` scores each level before and after `reconcile`.
+        """
+        method = self._method(reconcile)
         self._first("backtest")
         asked = check_arguments(h=h, origins=origins, step=step, window=window, refit=refit, levels=levels, exog=exog)
         runner = self._runner(n_jobs, checkpoint, progress)
-        arguments = {key: (each,) for key, each in self._forecasters(ensemble, runner).items()}
+        forecasters = self._forecasters(ensemble, runner)
+        arguments = {key: (each,) for key, each in forecasters.items()}
         outcomes = runner.run(
             "Backtesting", functools.partial(jobs.backtest, **asked), arguments, jobs.BACKTESTS, asked
         )
         refuse_if_all_failed(outcomes, "backtested")
         report_troubles(outcomes, "series could not be backtested; see .failures", "backtests raised a warning")
-        return ManyBacktests(
-            {key: each.value for key, each in outcomes.items() if each.error is None},
-            {key: each.error for key, each in outcomes.items() if each.error is not None},
-            self._layout,
-        )
+        tested = {key: each.value for key, each in outcomes.items() if each.error is None}
+        failures = {key: each.error for key, each in outcomes.items() if each.error is not None}
+        by_level = None
+        if self._totals:
+            by_level = level_scores(self._totals, self._records, forecasters, tested, runner, method=method, exog=exog)
+        return ManyBacktests(tested, failures, self._layout, by_level)
 
     def update(
         self,
@@ -197,27 +241,39 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         """New ManyModels after `Model.update` on each series of a table like the fitted one, or of a dict by key.
 
         A series that is absent keeps its model, and so does one whose data are refused: `summary()` gives the error.
-        One that has no model yet is fitted, with the options of the others.
+        One that has no model yet is fitted, with the options of the others. Give only the members of any totals, which
+        are added up again.
         """
         settings = {
-            "options": self._first("update").options,
+            "options": self._options,
+            "has_earlier": self._totals is not None,
             "refit": one_of("refit", refit, (True, False)),
             "revise": one_of("revise", revise, (True, False)),
         }
         runner, series = self._runner(n_jobs, checkpoint, progress), split_later(new, exog, self._layout, self._reviews)
-        if self._reviews.keys().isdisjoint(series):
+        own = self._totals.hierarchy.members + list(self._totals.unread) if self._totals else list(self._reviews)
+        if series.keys().isdisjoint(own):
             raise InputError(
                 f"The new data have none of these series: they begin with {next(iter(series))!r:.60}, and the models "
-                f"with {next(iter(self))!r:.60}. Give the same ids, of the same type."
+                f"with {own[0]!r:.60}. Give the same ids, of the same type."
             )
+        if self._totals:
+            series, held = later_data(series, self._totals, self._layout)
         self._refuse_idle_exog(exog)
-        arguments = {key: (self._models.get(key), data) for key, data in series.items()}
-        outcomes = runner.run("Updating", functools.partial(jobs.update, **settings), arguments, jobs.MODELS, settings)
+        outcomes = self._update_each("Updating", series, settings, runner)
         refuse_if_all_failed(outcomes, "updated")
+        updated = self._after(outcomes)
+        if self._totals:
+            members = later_members(series, self._totals, updated._records, self._layout, held)
+            options = replace(self._options, bounds=bounds_of_total(self._options.bounds))
+            settings |= {"options": options, "revise": True}  # a late or a new member changes their past
+            of_totals = self._update_each("Updating the totals", members.sums(updated._records, {}), settings, runner)
+            updated = updated._after(of_totals)._with_totals(members)
+            outcomes = of_totals | outcomes
         report_troubles(
             outcomes, "series could not be updated; see .summary()", "series raised a warning; see .summary()"
         )
-        return self._after(outcomes)
+        return updated
 
     def report(
         self,
@@ -228,23 +284,25 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         backtest: Any = False,
         total: bool | str = "auto",
         ensemble: bool = False,
+        reconcile: str | None = "auto",
         n_jobs: int | None = None,
         checkpoint: str | PathLike[str] | None = None,
         progress: bool | str = "auto",
     ) -> Report:
         """One page on all the series, with those that need a look first. It is also written to `path` if given.
 
-        `h`, `exog` and `ensemble` are as in `forecast`. `backtest` is True, or the result of `backtest`. `total` is
-        as in `Model.report`.
+        A table with totals starts at the grand total and goes down.
+
+        `h`, `exog`, `ensemble` and `reconcile` are as in `forecast`. `backtest` is True, or the result of `backtest`.
+        `total` is as in `Model.report`.
         """
         runner = self._runner(n_jobs, checkpoint, progress)
-        return display.report(
-            self, path, h=h, exog=exog, backtest=backtest, total=total, ensemble=ensemble, runner=runner
-        )
+        asked = {"h": h, "exog": exog, "backtest": backtest, "total": total, "ensemble": ensemble}
+        return display.report(self, path, **asked, method=self._method(reconcile), runner=runner)
 
     def save(self, path: str | PathLike[str]) -> Path:
         """Write all the models, with their data, as one file for `bj.load`. An interruption leaves an old one whole."""
-        return write_text(path, saving.lines(self._models, self._reviews, self._layout, self._n_jobs))
+        return write_text(path, saving.lines(self._models, self._reviews, self._layout, self._n_jobs, self._totals))
 
     @cached_property
     def _records(self) -> dict[Hashable, ModelRecord]:
@@ -252,7 +310,21 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
 
     @cached_property
     def _odd(self) -> dict[Hashable, str]:
-        return odd_ones_out(self._records, has_times=self._layout.time is not None)
+        return odd_ones_out(
+            self._records, has_times=self._layout.time is not None, ended=self._totals.ended if self._totals else None
+        )
+
+    @property
+    def _options(self) -> Options:
+        """Those of the fit. The last model is a member's, and a total's bounds may differ."""
+        self._first("update")
+        return next(reversed(self._records.values())).options or Options()
+
+    def _method(self, reconcile: Any) -> str | None:
+        method = one_of("reconcile", reconcile, (*METHODS, None))
+        if self._totals is None and method not in ("auto", None):
+            raise InputError(f"reconcile is {method!r}, but the table has no totals. Fit it with totals=True.")
+        return method if self._totals else None
 
     def _first(self, verb: str) -> ModelRecord:
         if not self._models:
@@ -275,9 +347,10 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
     def _future_exog(self, exog: Any) -> dict[Hashable, Any]:
         self._refuse_idle_exog(exog)
         exog_of = regressors(exog, self._layout, self._reviews)
-        return {
-            key: exog_of(key) if record.fit.problem.design.exog_names else None for key, record in self._records.items()
-        }
+        given = {key: exog_of(key) for key, record in self._records.items() if record.design.inputs}
+        if self._totals:
+            given |= future_exog_of_totals(self._totals, self._records, given)
+        return {key: given[key] if record.design.exog_names else None for key, record in self._records.items()}
 
     def _forecasters(self, ensemble: bool, runner: Runner) -> Mapping[Hashable, Forecaster | Exception]:
         """The models, or their ensembles, which the models then keep. One that cannot be fitted is its error."""
@@ -289,6 +362,20 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         for key in outcomes.keys() - errors.keys():
             vars(self[key])["_ensemble"] = Ensemble(self._records[key], outcomes[key].value._members)
         return {key: errors[key] if key in errors else model.ensemble() for key, model in self.items()}
+
+    def _update_each(
+        self, label: str, series: Mapping[Hashable, Data], settings: dict[str, Any], runner: Runner
+    ) -> dict[Hashable, Outcome]:
+        arguments = {key: (self._models.get(key), data) for key, data in series.items()}
+        return runner.run(label, functools.partial(jobs.update, **settings), arguments, jobs.MODELS, settings)
+
+    def _with_totals(self, members: Members) -> ManyModels:
+        """Once the totals of these members have been fitted. It warns of what their sums assume."""
+        totals = members.totals(self._records, self._reviews)
+        members.warn_of_absences(self._totals)
+        totals.warn_of_unread()
+        reviews = {key: self._reviews[key] for key in totals.hierarchy.totals} | self._reviews
+        return replace(self, _reviews=reviews, _totals=totals)._after({})
 
     def _after(self, outcomes: Mapping[Hashable, Outcome]) -> ManyModels:
         """With the outcomes of fits or updates. A series whose update failed keeps its model."""
@@ -306,9 +393,18 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         return replace(self, _models=models, _failures=failures, _reviews=reviews)
 
 
-def _blank(fit: Fit, h: Horizon, levels: Sequence[float]) -> pd.DataFrame:
+def _over_time(total: Any, year_ends: int) -> jobs.OverTime | None:
+    total = one_of("total", total, (None, False, True, *LENGTHS))
+    if year_ends != 12 and total not in ("year", "quarter"):
+        raise InputError("year_ends places years and quarters. Give total='year' or total='quarter' with it.")
+    return jobs.OverTime(None if total is True else total, year_ends) if total else None
+
+
+def _blank(fit: Fit, h: Horizon, levels: Sequence[float], total: jobs.OverTime | None) -> pd.DataFrame:
     """The rows of a forecast that failed. There are none if its dates are what failed."""
+    series = fit.problem.series
     try:
-        return pd.DataFrame(np.nan, fit.problem.series.future(horizon(fit, h)), column_names(levels))
+        steps = horizon(fit, h)
+        return pd.DataFrame(np.nan, labels_ahead(series, steps, total), column_names(levels))
     except InputError:
         return pd.DataFrame()

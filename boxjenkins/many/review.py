@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -60,10 +60,13 @@ def review_of(model: Model) -> Review:
     )
 
 
-def odd_ones_out(records: Mapping[Hashable, ModelRecord], *, has_times: bool) -> dict[Hashable, str]:
+def odd_ones_out(
+    records: Mapping[Hashable, ModelRecord], *, has_times: bool, ended: Collection[Hashable] | None
+) -> dict[Hashable, str]:
     """A sentence for each series whose step, or else whose last date, is not the commonest.
 
     Rows that were merely taken in order have neither, unless the table `has_times` that number them.
+    `ended` is None if the table has no totals.
     """
     every = {key: record.fit.problem.series.elapsed for key, record in records.items()}
     every = {key: series for key, series in every.items() if has_times or series.calendar.form != "count"}
@@ -85,7 +88,11 @@ def odd_ones_out(records: Mapping[Hashable, ModelRecord], *, has_times: bool) ->
     for key in (key for key in ends if ends[key] != ends[commonest]):
         own, theirs = last_seen(every[key]), last_seen(every[commonest])
         notes[key] = f"Its last value is at {own}, and the table's usual one at {theirs}. "
-        if ends[key] < ends[commonest]:
+        if ended and key in ended:
+            notes[key] += "It counts as 0 from then on, in totals and reconciled forecasts."
+        elif ends[key] < ends[commonest] and ended is not None:
+            notes[key] += "Reconciled forecasts take it to go on. If it has stopped, fill in zeros."
+        elif ends[key] < ends[commonest]:
             notes[key] += (
                 f"Its forecast starts at {every[key].future_label(0)}. If it has stopped, leave it out; if no value "
                 "means zero, fill in zeros."

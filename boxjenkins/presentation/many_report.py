@@ -3,30 +3,38 @@
 from __future__ import annotations
 
 import functools
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from boxjenkins import version
+from boxjenkins.base.wording import joined
 from boxjenkins.errors import InputError, one_of
-from boxjenkins.forecaster import Forecaster
 from boxjenkins.forecasting.backtest_record import CLEAR_LOSS
-from boxjenkins.forecasting.notes import sign_notes
 from boxjenkins.forecasting.request import horizon, is_date
-from boxjenkins.many import jobs
 from boxjenkins.many.backtests import ManyBacktests
+from boxjenkins.many.hierarchy import ALL, Hierarchy, labels_of
+from boxjenkins.many.hierarchy import is_total as is_a_total
 from boxjenkins.many.result import ManyModels
 from boxjenkins.many.runner import Runner, reason
 from boxjenkins.presentation import outlook, sections
-from boxjenkins.presentation.blocks import Block, Card, Entry, Paragraph, Section, Sketch, Statistics, Table
+from boxjenkins.presentation.blocks import Block, Card, Entry, Paragraph, Section, Statistics, Table
+from boxjenkins.presentation.digests import Digest, digest_of, reconciled_digests
 from boxjenkins.presentation.formats import key_text
-from boxjenkins.presentation.outlook import Outlook
-from boxjenkins.presentation.sketch import sketch
 
 SKETCHED = 10  # series in each group that get a chart; the rest are rows of a table, which keeps the page light
+LEAST_MOVE = 0.0005  # less would read as 0.0%
 SOUND = "Nothing to report"
+_ADD_UP = "The forecasts add up at every level. Their intervals do not, since errors partly cancel."
+RECONCILING = {
+    "auto": f"{_ADD_UP} Each series' own forecast was moved as little as that takes, for its usual error.",
+    "mint": f"{_ADD_UP} Each series' own forecast was moved by minimum trace, with shrunk correlations.",
+    "ols": f"{_ADD_UP} Each series' own forecast was moved by ordinary least squares.",
+    "bottom_up": f"{_ADD_UP} Each total is the sum of its members' own forecasts.",
+    None: "Each series has its own forecast, so the parts need not add up to their totals.",
+}
 CAUSES = (
     "No model, or data refused",
     "No forecast",
@@ -35,14 +43,6 @@ CAUSES = (
     "Clearly worse than a naive forecast",
     "A pattern that the model misses",
 )
-
-
-class Digest(NamedTuple):
-    """What a worker makes of one forecast."""
-
-    outlook: Outlook
-    sketch: Sketch
-    notes: list[str]
 
 
 class Line(NamedTuple):
@@ -56,26 +56,38 @@ class Line(NamedTuple):
 
 
 def many_card(
-    many: ManyModels, *, h: Any, exog: Any, backtest: Any, total: Any, ensemble: bool, runner: Runner
+    many: ManyModels,
+    *,
+    h: Any,
+    exog: Any,
+    backtest: Any,
+    total: Any,
+    ensemble: bool,
+    method: str | None,
+    runner: Runner,
 ) -> Card:
     total, forecasters = one_of("total", total, (True, False, "auto")), many._forecasters(ensemble, runner)
     if many and not is_date(h):
         horizon(many._first("report").fit, h)
-    tested, exog_of, layout = _backtests(many, h, backtest, ensemble, runner), many._future_exog(exog), many._layout
+    tested = _backtests(many, h, backtest, ensemble, method, runner)
+    exog_of = many._future_exog(exog)
+    layout, totals = many._layout, many._totals
     name = str(layout.values[0]) if layout.is_long else None
-    work = functools.partial(
-        _digest, h=h, is_total=outlook.is_summed(total, [each._record for each in many.values()], name)
-    )
-    outcomes = runner.run("Forecasting", work, {key: (each, exog_of[key]) for key, each in forecasters.items()})
+    is_total = outlook.is_summed(total, list(many._records.values()), name)
+    arguments = {key: (each, exog_of[key]) for key, each in forecasters.items()}
+    if totals and method and many:
+        outcomes = reconciled_digests(totals, many._records, arguments, runner, h=h, method=method, is_total=is_total)
+    else:
+        outcomes = runner.run("Forecasting", functools.partial(digest_of, h=h, is_total=is_total), arguments)
     ratios, rivals = ({}, {}) if tested is None else _error_ratios(tested)
 
-    lines = []
+    lines = {}
     for key, row in zip(many._reviews, many.summary().itertuples(), strict=True):
         digest, error, warnings = outcomes.get(key, (None, None, ()))
         review = many._reviews[key]
         unusual = [*review.warnings, *review.unusual, *warnings, *(digest.notes if digest else [])]
         whys = (
-            [row.error],
+            [row.error, totals.lacking.get(key, "") if totals else ""],
             [] if error is None else [reason(error)],
             [many._odd.get(key, "")],
             list(dict.fromkeys(unusual)),
@@ -83,11 +95,17 @@ def many_card(
             review.faults,
         )
         group = next((cause for cause, why in zip(CAUSES, whys, strict=True) if any(why)), SOUND)
-        lines.append(Line(key_text(key), group, [text for why in whys for text in why if text], row.model, digest))
+        lines[key] = Line(key_text(key), group, [text for why in whys for text in why if text], row.model, digest)
 
-    groups = {group: found for group in (*CAUSES, SOUND) if (found := [line for line in lines if line.group == group])}
-    blocks: list[Block] = [Section("Conclusion", _conclusion(groups, tested, ratios))]
-    blocks += [Section(f"{group} ({len(found):,})", _listed(found)) for group, found in groups.items()]
+    conclusion = _conclusion(_by_cause(lines.values()), tested, ratios, has_totals=totals is not None)
+    levels = _levels(totals.hierarchy, lines) if totals else {}
+    if totals:
+        conclusion = [*_on_totals(lines[totals.hierarchy.totals[0]], totals.hierarchy, method), *conclusion]
+    members = _by_cause(line for key, line in lines.items() if not (totals and is_a_total(key, layout.ids)))
+    blocks: list[Block] = [Section("Conclusion", conclusion)]
+    blocks += [Section(title, _listed(found)) for title, found in levels.items()]
+    listed: list[Block] = [Section(f"{group} ({len(found):,})", _listed(found)) for group, found in members.items()]
+    blocks += [Section(f"By {joined(list(map(str, layout.ids)))}", listed)] if totals else listed
     if tested is not None:
         blocks.append(Section("Backtest", sections.pooled_scores(tested)))
     blocks.append(Paragraph(f"Made by boxjenkins {version.__version__}.", "aside"))
@@ -95,19 +113,42 @@ def many_card(
     return Card(f"Forecasts of {len(lines):,} series", f"{name}, each {maker}" if name else f"Each {maker}", blocks)
 
 
-def _digest(forecaster: Forecaster | Exception, exog: Any, *, h: Any, is_total: bool) -> Digest:
-    own = jobs.given(forecaster)
-    forecast = own.forecast(h, exog=jobs.given(exog), levels=outlook.LEVEL)
-    notes = sign_notes(forecast._series, forecast._rows[:1])
-    return Digest(outlook.outlook(forecast, is_total=is_total), sketch(forecast), notes)
+def _by_cause(lines: Iterable[Line]) -> dict[str, list[Line]]:
+    groups: dict[str, list[Line]] = {group: [] for group in (*CAUSES, SOUND)}
+    for line in lines:
+        groups[line.group].append(line)
+    return {group: found for group, found in groups.items() if found}
 
 
-def _backtests(many: ManyModels, h: Any, backtest: Any, ensemble: bool, runner: Runner) -> ManyBacktests | None:
+def _levels(hierarchy: Hierarchy, lines: Mapping[Hashable, Line]) -> dict[str, list[Line]]:
+    """The totals of each grouping under its title, named by the ids that it keeps."""
+    levels = {}
+    for number, kept in enumerate(hierarchy.groupings):
+        keys = [hierarchy.keys[row] for row in np.flatnonzero(hierarchy.level == number)]
+        title = f"By {joined(list(map(str, kept)))} ({len(keys):,})" if kept else "Grand total"
+        names = [tuple(label for label in labels_of(key, hierarchy.ids) if label != ALL) for key in keys]
+        levels[title] = [
+            lines[key]._replace(name=key_text(name) or "All") for key, name in zip(keys, names, strict=True)
+        ]
+    return levels
+
+
+def _on_totals(first: Line, hierarchy: Hierarchy, method: str | None) -> list[Block]:
+    """The grand total's outlook, if that is the first of the totals; and whether the figures add up."""
+    blocks: list[Block] = []
+    if first.digest and not hierarchy.groupings[0]:
+        blocks.append(Paragraph(outlook.sentence(first.digest.outlook), "lead", label="Grand total"))
+    return [*blocks, Paragraph(RECONCILING[method])]
+
+
+def _backtests(
+    many: ManyModels, h: Any, backtest: Any, ensemble: bool, method: str | None, runner: Runner
+) -> ManyBacktests | None:
     if isinstance(backtest, bool | np.bool_):
         if not backtest:
             return None
         where = {"n_jobs": runner.n_jobs, "checkpoint": runner.folder, "progress": runner.progress}
-        return many.backtest(None if is_date(h) else h, ensemble=ensemble, **where)  # type: ignore[arg-type]
+        return many.backtest(None if is_date(h) else h, ensemble=ensemble, reconcile=method, **where)  # type: ignore[arg-type]
     if not isinstance(backtest, ManyBacktests):
         raise InputError(f"backtest is {backtest!r:.60}. Give True, False or the result of models.backtest().")
     if not all(key in many and each.series.equals(many[key].series) for key, each in backtest.items()):
@@ -130,13 +171,16 @@ def _loss(ratio: float, rival: str) -> str:
 
 
 def _conclusion(
-    groups: dict[str, list[Line]], tested: ManyBacktests | None, ratios: dict[Hashable, float]
+    groups: dict[str, list[Line]], tested: ManyBacktests | None, ratios: dict[Hashable, float], *, has_totals: bool
 ) -> list[Block]:
     count, sound = sum(map(len, groups.values())), len(groups.get(SOUND, []))
     lead = f"{count - sound:,} of the {count:,} series {'needs' if count - sound == 1 else 'need'} a look."
     order = "They come first, grouped by cause: the most serious causes first, and in each the largest series."
+    if has_totals:
+        order = "The page goes from the top down, and the series of the last level are grouped by cause."
+    verdict = f"{lead} {order}" if count > sound else f"None of the {count:,} series needs a look."
     blocks: list[Block] = [
-        Paragraph(f"{lead} {order}" if count > sound else f"None of the {count:,} series needs a look.", "lead"),
+        Paragraph(verdict, "plain" if has_totals else "lead"),
         Statistics([(group.lower(), f"{len(found):,}") for group, found in groups.items()]),
     ]
     if tested is not None:
@@ -154,7 +198,7 @@ def _listed(lines: list[Line]) -> list[Block]:
         Entry(
             name=line.name,
             subtitle=line.model,
-            text=outlook.sentence(line.digest.outlook) if line.digest else "",
+            text=_in_words(line.digest) if line.digest else "",
             note=" ".join(line.whys),
             sketch=line.digest.sketch if line.digest else None,
         )
@@ -164,6 +208,13 @@ def _listed(lines: list[Line]) -> list[Block]:
         title = f"The other {len(rest):,}" if len(rest) > 1 else "One more"
         blocks.append(Section(title, _table(rest), folded=True))
     return blocks
+
+
+def _in_words(digest: Digest) -> str:
+    text = outlook.sentence(digest.outlook)
+    if not abs(digest.moved) >= LEAST_MOVE:
+        return text
+    return f"{text} Reconciling {'raised' if digest.moved > 0 else 'lowered'} it by {abs(digest.moved):.1%}."
 
 
 def _table(lines: list[Line]) -> list[Block]:
@@ -180,7 +231,7 @@ def _table(lines: list[Line]) -> list[Block]:
 
 def _cells(line: Line) -> dict[str, str]:
     """Of the reasons, the gravest."""
-    cells = dict.fromkeys(("series", "of", "forecast", "95% interval", "before", "change", "why"), "")
+    cells = dict.fromkeys(("series", "of", "forecast", "95% interval", "before", "change", "moved", "why"), "")
     if line.digest:
         found = line.digest.outlook
         point, lower, upper, earlier = found.texts
@@ -189,5 +240,6 @@ def _cells(line: Line) -> dict[str, str]:
         cells |= {
             "before": earlier if found.then else "",
             "change": "" if np.isnan(found.change) else f"{found.change:+z.0%}",
+            "moved": "" if np.isnan(line.digest.moved) else f"{line.digest.moved:+z.1%}",
         }
     return cells | {"series": line.name, "why": next(iter(line.whys), "")}

@@ -11,7 +11,7 @@ import numpy as np
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.base.wording import plural
 from boxjenkins.cycle.record import ModelRecord
-from boxjenkins.dates.instants import DAY, WEEK, YEAR
+from boxjenkins.dates.instants import DAY, WEEK, YEAR, Ints
 from boxjenkins.errors import one_of
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting.forecast import Forecast
@@ -91,10 +91,22 @@ def is_summed(total: Any, records: Sequence[ModelRecord], name: str | None = Non
 @numerical
 def outlook(forecast: Forecast, *, is_total: bool) -> Outlook:
     series = forecast._series.elapsed
-    span, lag = _span_and_lag(series, len(forecast), forecast._fit.spec.m)
-    n, positions = len(series), series.future_positions(len(forecast))
-    dates = np.flatnonzero(positions < positions[0] + span)
+    dates = first_steps(series, len(forecast), forecast._fit.spec.m)
     figures = forecast._distribution.totals([dates], forecast.point, probabilities_of([LEVEL]))[:, 0]
+    return outlook_of(figures, series, len(forecast), forecast._fit.spec.m, is_total=is_total)
+
+
+def first_steps(series: TimeSeries, h: int, m: int) -> Ints:
+    """The numbers of the dates that an outlook sums."""
+    positions = series.future_positions(h)
+    return np.flatnonzero(positions < positions[0] + _span_and_lag(series, h, m)[0])
+
+
+def outlook_of(figures: Floats, series: TimeSeries, h: int, m: int, *, is_total: bool) -> Outlook:
+    """From the sum of the `first_steps`, and its limits."""
+    span, lag = _span_and_lag(series, h, m)
+    n, positions = len(series), series.future_positions(h)
+    dates = first_steps(series, h, m)
     first, last = int(positions[0]), int(positions[dates[-1]])
     start = first - lag if lag > span else n - span
     values = _values_from(series, start, span)

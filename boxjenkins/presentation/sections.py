@@ -160,4 +160,15 @@ def pooled_scores(tested: ManyBacktests) -> list[Block]:
         tables.scores(tested.scores, "method"),
         Paragraph(legend, "aside"),
         *(Paragraph(note, "note") for note in notes),
+        *_scores_by_level(tested),
     ]
+
+
+def _scores_by_level(tested: ManyBacktests) -> list[Block]:
+    if tested._by_level is None:
+        return []
+    scores = tested.by_level.set_axis([f"{level}, {method}" for level, method in tested.by_level.index])
+    legend = Paragraph(
+        "These are mean forecasts, all from the same origins. The scores above are unreconciled.", "aside"
+    )
+    return [Section("Each level", [tables.scores(scores, "level"), legend])]

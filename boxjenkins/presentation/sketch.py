@@ -5,17 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from boxjenkins.base.numerics import Floats
-from boxjenkins.forecasting.forecast import Forecast
 from boxjenkins.presentation.blocks import Sketch
 
 WIDTH, HEIGHT, MARGIN = 240, 64, 2
 HORIZONS, STEPS = 3, 36  # the history shown: the longer of these
 
 
-def sketch(forecast: Forecast) -> Sketch:
-    """The latest data, the point forecast and the widest interval."""
-    past = forecast._series.elapsed.data[-max(HORIZONS * len(forecast), STEPS) :]
-    point, lower, upper = forecast._rows[[0, -2, -1]]
+def sketch(data: Floats, rows: Floats) -> Sketch:
+    """The latest data, and of a forecast's rows the point and the widest interval."""
+    past = data[-max(HORIZONS * rows.shape[1], STEPS) :]
+    point, lower, upper = rows[[0, -2, -1]]
     x = np.linspace(MARGIN, WIDTH - MARGIN, len(past) + len(point))
     low, high = np.nanmin(np.r_[past, point, lower]), np.nanmax(np.r_[past, point, upper])
 
