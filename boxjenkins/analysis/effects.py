@@ -11,7 +11,7 @@ from scipy import signal
 
 from boxjenkins.analysis.effect_labels import calendar_label, event_label, input_label
 from boxjenkins.analysis.effect_limits import Uncertainty, uncertainty
-from boxjenkins.analysis.weekends import from_waves
+from boxjenkins.analysis.weekends import from_waves, weekly_columns
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.dates.days import pace_of
@@ -66,10 +66,11 @@ def effects(record: ModelRecord, *, usual_rises: bool = False) -> list[Effect]:
     if not any(record.design.names_in(group, record.series) for group in ("inputs", "events", "calendar")):
         return []
     doubt = uncertainty(fit, record.rules)
+    sizes = _Sizes(fit, doubt)
     return [
         *_of_inputs(fit, doubt, usual_rises=usual_rises),
-        *_of_events(fit, doubt, record.episodes),
-        *_of_calendar(fit, doubt),
+        *_of_events(sizes, record.episodes),
+        *_of_calendar(sizes),
     ]
 
 
@@ -88,45 +89,54 @@ def _usual_rise(each: Input) -> float:
     return float(10 ** np.floor(np.log10(2 * np.nanstd(each.values) or 1.0)))
 
 
-def _of_events(fit: Fit, doubt: Uncertainty, episodes: Sequence[Episode]) -> Iterator[Effect]:
+def _of_events(sizes: _Sizes, episodes: Sequence[Episode]) -> Iterator[Effect]:
     """The net is that of the event's episode, on the date when the event is at its full size."""
-    design, series = fit.problem.design, fit.problem.series
-    in_use = design.names_in("events", series)
-    for term in design.terms:
+    design, series = sizes.fit.problem.design, sizes.fit.problem.series
+    for name in design.names_in("events", series):
+        term = sizes.terms[name]
         beside = next((each.terms for each in episodes if term in each.terms), ())
-        for name, column in (
-            term._columns(series, design.origin, series.steps).items() if term._group == "events" else ()
-        ):
-            if name in in_use:
-                step = series.steps[[int(np.abs(column).argmax())]]
-                in_force = {key: at[0] for each in beside for key, at in each._columns(series, 0, step).items()}
-                yield _effect(fit, doubt, name, event_label(term, series), in_force)
+        in_episode = [key for key in design.names if sizes.terms.get(key) in beside]
+        in_force = sizes.columns.loc[sizes.columns[name].abs().idxmax(), in_episode]
+        yield sizes.effect(name, event_label(term, series), in_force.to_dict())
 
 
-def _of_calendar(fit: Fit, doubt: Uncertainty) -> Iterator[Effect]:
-    """On daily or finer data, the net of a day holds each effect that comes whenever that day does."""
-    design, series = fit.problem.design, fit.problem.series
-    in_use = design.names_in("calendar", series)
-    columns = pd.DataFrame(fit.problem.regressors, columns=list(design.names))[in_use]
-    terms = {name: term for term in reversed(design.terms) for name in term._column_names(series)}
-    is_day, moved = pace_of(series.calendar) in ("hours", "days"), from_waves(fit)
-    for name in in_use:
-        in_force = columns[columns[name] == 1].min().dropna().to_dict() if is_day else {}
-        yield _effect(fit, doubt, name, calendar_label(terms[name], name, series), in_force, moved)
+def _of_calendar(sizes: _Sizes) -> Iterator[Effect]:
+    """On daily or finer data, the net of a day holds each effect that comes whenever that day does.
+
+    A holiday's leaves out the weekend, on which it may have fallen by chance.
+    """
+    design, series, columns = sizes.fit.problem.design, sizes.fit.problem.series, sizes.columns
+    names, weekends = design.names_in("calendar", series), weekly_columns(sizes.fit, "calendar")
+    is_day = pace_of(series.calendar) in ("hours", "days")
+    for name in names:
+        alike = [key for key in names if is_day and (key in weekends) == (name in weekends)]
+        in_force = columns.loc[columns[name] == 1, alike].min().dropna()
+        yield sizes.effect(name, calendar_label(sizes.terms[name], name, series), in_force.to_dict())
 
 
-def _effect(
-    fit: Fit, doubt: Uncertainty, name: str, label: str, in_force: dict[str, float], moved: Floats | None = None
-) -> Effect:
-    def size(values: dict[str, float]) -> Size:
-        weights = np.array([values.get(each, 0.0) for each in fit.names])
-        if moved is not None:
-            weights = weights + weights @ moved
-        return Size(*in_units(fit, _limits(weights @ fit.params, doubt.half_width(weights))))
+class _Sizes:
+    """The effects of a fit's terms, alone and together."""
 
-    together = {key: value for key, value in in_force.items() if value and key in fit.names}
-    net = size(together) if together and together != {name: 1.0} else None
-    return Effect(name, label, unit_of(fit), size({name: 1.0}), net)
+    def __init__(self, fit: Fit, doubt: Uncertainty) -> None:
+        design, series = fit.problem.design, fit.problem.series
+        self.fit, self.doubt = fit, doubt
+        self.columns = pd.DataFrame(fit.problem.regressors, columns=list(design.names))
+        self.terms = {name: term for term in reversed(design.terms) for name in term._column_names(series)}
+        self.slopes = pd.DataFrame(np.eye(len(fit.params)) + from_waves(fit), fit.names)
+
+    def effect(self, name: str, label: str, in_force: dict[str, float]) -> Effect:
+        together = {key: value for key, value in in_force.items() if value}
+        net = self._size(name, together) if together and together != {name: 1.0} else None
+        return Effect(name, label, unit_of(self.fit, "on its own dates"), self._size(name, {name: 1.0}), net)
+
+    def _size(self, name: str, values: dict[str, float]) -> Size:
+        """Under a power, from the level that the dates of this column would have had without these effects."""
+        fit, slopes = self.fit, self.slopes.loc[list(values)].to_numpy()
+        weights, column = list(values.values()) @ slopes, self.columns[name].abs().to_numpy()
+        without = fit.problem.values - self.columns[list(values)].to_numpy() @ (slopes @ fit.params)
+        on_its_dates = without[(column >= column.max() / 2) & np.isfinite(without)]
+        level = float(np.median(on_its_dates)) if len(on_its_dates) else None
+        return Size(*in_units(fit, _limits(weights @ fit.params, self.doubt.half_width(weights)), level))
 
 
 @numerical

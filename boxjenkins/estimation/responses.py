@@ -167,20 +167,20 @@ def _change(fit: Fit, response: FittedResponse, effect: float, what: str = "") -
     return f"{'raises' if change > 0 else 'lowers'} {what or fit.problem.series.name} by {size}"
 
 
-def in_units(fit: Fit, changes: Floats) -> Floats:
-    """Changes on the model's scale as users think of them; see `unit_of`."""
+def in_units(fit: Fit, changes: Floats, level: float | None = None) -> Floats:
+    """Changes on the model's scale as users think of them; see `unit_of`. They start from `level`, or the median."""
     transform = fit.problem.transform
     if transform.lam is None:
         return changes
     if transform.lam == 0:
         return 100 * np.expm1(changes)
-    level = np.nanmedian(fit.problem.values, keepdims=True)
-    return transform.inverse(level + changes) - transform.inverse(level)
+    start = np.array([np.nanmedian(fit.problem.values) if level is None else level])
+    return transform.inverse(start + changes) - transform.inverse(start)
 
 
-def unit_of(fit: Fit) -> str:
+def unit_of(fit: Fit, where: str = "at its median") -> str:
     """Under a power other than the log, an effect depends on the level in any unit."""
     lam, name = fit.problem.transform.lam, fit.problem.series.name
     if lam == 0:
         return PERCENT
-    return f"units of {name}" if lam is None else f"units of {name}, at its median"
+    return f"units of {name}" if lam is None else f"units of {name}, {where}"

@@ -61,6 +61,7 @@ class Backtest(Displayable):
     _series: TimeSeries
     _table: pd.DataFrame
     _known_inputs: tuple[str, ...] = ()  # those whose actual future values the forecasts were given
+    _of_counts: bool = False
 
     @property
     def name(self) -> str:
@@ -185,6 +186,7 @@ def backtest(
         notes=notes,
         _series=whole.series,
         _table=table,
+        _of_counts=record.rules.counts is not None,
         _known_inputs=() if is_forecast(exog) else _inputs_used(whole.design, asked.h, columns),
     )
 

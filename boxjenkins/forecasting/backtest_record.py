@@ -23,7 +23,8 @@ class TrackRecord(NamedTuple):
 
     Attributes:
         dates: How many different ones were scored.
-        error: The model's mean absolute error.
+        error: The model's mean absolute error. For counts it is the root mean squared one: where most values are 0, a
+            forecast of nothing at all has the least absolute error.
         rival: The naive method with the least, which is `rival_error`.
         level: That of the widest interval, in percent, and `coverage` the share that it held. NaN without intervals.
     """
@@ -59,13 +60,14 @@ def track_record(tested: Backtest) -> TrackRecord | None:
     if table.empty:
         return None
     scores = accuracy.all_scores(table, ["method"])
-    rival = scores["mae"].drop("model").idxmin()
+    measure = "rmse" if tested._of_counts else "mae"
+    rival = scores[measure].drop("model").idxmin()
     level = max(tested.levels, default=np.nan)
     return TrackRecord(
         dates=table["date"].nunique(),
-        error=scores.loc["model", "mae"],
+        error=scores.loc["model", measure],
         rival=rival,
-        rival_error=scores.loc[rival, "mae"],
+        rival_error=scores.loc[rival, measure],
         level=level,
         coverage=scores.loc["model"].get(f"coverage_{level:.10g}", np.nan),
     )

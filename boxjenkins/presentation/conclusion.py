@@ -35,7 +35,7 @@ def answer_by_year(forecast: Forecast, year_ends: int) -> list[Block]:
     """The last year that the horizon completes, beside the year before, with its quarters below."""
     years = year.totals(forecast, "year", year_ends)
     asked = year.year_asked(forecast, years, year_ends)
-    rest = [year.uneven_weeks(forecast, years, asked), year.under_way(years), _recent_move(forecast, is_total=True)]
+    rest = [year.caveat(forecast, years, asked), year.under_way(years), _recent_move(forecast, is_total=True)]
     lead = Paragraph(outlook.sentence(year.year_outlook(years, asked)), "lead")
     return [lead, *year.quarters(forecast, asked, year_ends), *_paragraph(rest)]
 

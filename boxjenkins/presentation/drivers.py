@@ -48,12 +48,13 @@ def _net(effect: Effect, sign: str) -> str:
 
 def _legend(record: ModelRecord, found: list[Effect]) -> str:
     design, series = record.design, record.series
+    unit = unit_of(record.fit, "on its own dates (for an input, at the median)")
     sentences = [
-        f"Each is the effect on one value of the series, in {unit_of(record.fit)}, with all else the same.",
+        f"Each is the effect on one value of the series, in {unit}, with all else the same.",
         "One in bold has an interval that leaves out zero.",
     ]
     if any(each.net for each in found):
-        sentences.append("Where effects overlap, each is what it adds to the others, and the net is what was seen.")
+        sentences.append("Where effects overlap, each is what it adds to the others, and the net is what they come to.")
     if design.names_in("calendar", series) and pace_of(series.calendar) == "months":
         sentences.append(
             "A holiday that falls in the same month each year is part of the season, and not of this table."

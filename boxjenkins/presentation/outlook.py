@@ -209,7 +209,7 @@ def calendar_unit(forecast: Forecast) -> str | None:
 
 
 def _span_and_lag(series: TimeSeries, h: int, m: int) -> tuple[int, int]:
-    """The steps to add up, and how far back those to compare with lie: a year, where a season could mislead."""
+    """The steps to add up, and how far back those to compare with lie: a year or a week, if a season could mislead."""
     calendar, reach = series.calendar, int(series.future_positions(h)[-1] - series.future_positions(1)[0]) + 1
     if not calendar.dated:
         span = m if 1 < m <= h else h
@@ -217,7 +217,9 @@ def _span_and_lag(series: TimeSeries, h: int, m: int) -> tuple[int, int]:
     counts = [round(length / calendar.step_length) for length in SPANS]
     span = next((count for count in counts if 1 <= count <= reach), reach)
     a_year = counts[0] if calendar.step_length >= WEEK else round(52 * WEEK / calendar.step_length)
-    return span, a_year if span * calendar.step_length > 5 * WEEK or calendar.step_length >= WEEK else span
+    if span * calendar.step_length > 5 * WEEK or calendar.step_length >= WEEK:
+        return span, a_year
+    return span, max(span, round(WEEK / calendar.step_length))
 
 
 def _in_words(series: TimeSeries, first: int, last: int) -> str:

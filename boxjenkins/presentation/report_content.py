@@ -16,6 +16,7 @@ from boxjenkins.forecaster import Forecaster
 from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.forecasting.forecast import Forecast
 from boxjenkins.forecasting.inputs_ahead import is_forecast
+from boxjenkins.forecasting.periods import holds_steps
 from boxjenkins.forecasting.request import horizon
 from boxjenkins.identification.unit_roots import SEASONAL_TEST
 from boxjenkins.model import Model
@@ -36,7 +37,7 @@ def report_card(subject: Forecaster, *, h: Any, exog: Any, backtest: Any, total:
     record = subject._record
     model = subject if isinstance(subject, Model) else Model(record)
     by_year = one_of("total", total, (True, False, "auto", "year")) == "year"
-    year_ends = _checked_year_ends(year_ends, by_year=by_year)
+    year_ends = _checked_year_ends(year_ends, record, by_year=by_year)
     steps = year.steps_through_next_year(record.series, year_ends) if by_year and h is None else horizon(record.fit, h)
     is_total = by_year or outlook.is_summed(total, [record])
 
@@ -79,7 +80,12 @@ def report_card(subject: Forecaster, *, h: Any, exog: Any, backtest: Any, total:
     return Card(f"Forecast of {model.name}", f"{label}, from {extent(record.series)}", blocks)
 
 
-def _checked_year_ends(year_ends: Any, *, by_year: bool) -> int:
+def _checked_year_ends(year_ends: Any, record: ModelRecord, *, by_year: bool) -> int:
+    calendar = record.series.elapsed.calendar
+    if by_year and not holds_steps(calendar, "year"):
+        raise InputError(
+            f"total='year' needs dates at most a year apart, and the series is {calendar.description}. Give total=True."
+        )
     month = whole_number("year_ends", year_ends, 1, 12)
     if month != 12 and not by_year:
         raise InputError(f"year_ends is {month}, and the report is not by year. Give total='year' too.")

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
+from boxjenkins.base.numerics import Floats
 from boxjenkins.base.wording import plural
 from boxjenkins.cycle.record import ModelRecord, candidate_table
 from boxjenkins.dates.names import MONTHS
@@ -116,7 +117,16 @@ def forecast_cells(forecast: Forecast, step: int) -> list[str]:
     size = float(np.nanmax(np.abs(series.values)))
     spreads = (float(np.ptp(rows[:, 0])), float(np.ptp(rows[0])), size)
     spread = next((spread for spread in spreads if spread > ROUNDING * size > 0), 1.0)
-    return [series.future_label(step), *resolved(rows[:, step], spread)]
+    return [
+        series.future_label(step),
+        *_with_limits(rows[:, step], spread, are_counts=not (rows[1:, :LONGEST] % 1).any()),
+    ]
+
+
+def _with_limits(figures: Floats, spread: float, *, are_counts: bool) -> list[str]:
+    """A point and its limits. Those of counts are whole numbers, though their mean is not."""
+    point, *limits = resolved(figures, spread)
+    return [point, *(fixed(limit, 0) for limit in figures[1:])] if are_counts else [point, *limits]
 
 
 def forecasts(forecast: Forecast) -> Table:
@@ -130,9 +140,9 @@ def totals(frame: pd.DataFrame, levels: Sequence[float]) -> Table:
     """The result of `Forecast.total` by some period."""
     rows, figures = [], frame.iloc[:, :-1].to_numpy(dtype=float)
     for period, complete, values in zip(frame.index, frame["complete"], figures, strict=True):
-        shown, so_far = resolved(values[:-1], float(np.ptp(values[:-1]))), cell(values[-1])
+        shown = _with_limits(values[:-1], float(np.ptp(values[:-1])), are_counts=not (figures[:, 1:] % 1).any())
         name = f"from {period.start_time:%Y-%m-%d}" if frame.index.name == "week" else period_name(period)
-        rows.append([name if complete else f"{name}, in part", *shown, so_far if values[-1] else ""])
+        rows.append([name if complete else f"{name}, in part", *shown, cell(values[-1]) if values[-1] else ""])
     header = ["", "forecast", *_limit_names(levels), "so far"]
     width = len(header) - (not figures[:, -1].any())
     marked = frozenset((row, 1) for row in range(len(rows)))

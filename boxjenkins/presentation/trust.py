@@ -82,10 +82,11 @@ def _backtest(tested: Backtest | None, label: str, *, forecasts_inputs: bool) ->
 def _accuracy(tested: Backtest, track: TrackRecord) -> Check:
     how = "no better than" if track.is_tie else "better than" if track.error < track.rival_error else "worse than"
     repeated = REPEATS.get(track.rival, f"the last {tested.period:,} values")
+    average = "in root mean square" if tested._of_counts else "on average"
     return Check(
         track.accuracy,
         f"Tested from {plural(len(tested.origins), 'earlier date')}, up to {plural(tested.h, 'step')} ahead, its "
-        f"forecasts missed a value by {rounded(track.error)} on average. That is {how} the best naive forecast, which "
+        f"forecasts missed a value by {rounded(track.error)} {average}. That is {how} the best naive forecast, which "
         f"repeats {repeated} and missed by {rounded(track.rival_error)}.",
     )
 

@@ -7,7 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from boxjenkins.base.limits import MAX_HORIZON
 from boxjenkins.base.numerics import Floats, numerical
+from boxjenkins.dates.days import pace_of
 from boxjenkins.dates.instants import WEEK, YEAR
 from boxjenkins.dates.names import MONTHS
 from boxjenkins.errors import InputError
@@ -38,10 +40,16 @@ class Total(NamedTuple):
 
 def steps_through_next_year(series: TimeSeries, year_ends: int) -> int:
     """The horizon that takes in the first year that has not begun."""
-    two_years = int(2.1 * YEAR / series.elapsed.calendar.step_length) + 1 if series.calendar.dated else 1
+    two_years = min(int(2.1 * YEAR / series.elapsed.calendar.step_length) + 1, MAX_HORIZON)
     years = periods_ahead(series, two_years, "year", year_ends)
     last_year = period_of(series.elapsed.index[-1:], series.elapsed.calendar, "year", year_ends)[0]
-    return int(years.dates[int(years.index[0] == last_year)][-1]) + 1
+    coming = np.flatnonzero((years.index > last_year) & years.complete)
+    if not len(coming):
+        raise InputError(
+            f"The end of next year is more than {MAX_HORIZON:,} steps ahead. For total='year', sum the series by day "
+            "or by week first, as with y.resample('D').sum()."
+        )
+    return int(years.dates[coming[0]][-1]) + 1
 
 
 @numerical
@@ -102,12 +110,23 @@ def under_way(years: dict[pd.Period, Total]) -> str:
     return ""
 
 
-def uneven_weeks(forecast: Forecast, years: dict[pd.Period, Total], year: pd.Period) -> str:
-    """A 53rd week is 2% of a year, which would pass for growth."""
+def caveat(forecast: Forecast, years: dict[pd.Period, Total], year: pd.Period) -> str:
+    """What spoils the comparison with the year before, or ""."""
     before = years.get(year - 1)
-    if forecast._series.calendar.step_length != WEEK or not before or before.steps == years[year].steps:
+    if before is None:
+        return (
+            f"There is no total for {period_name(year - 1)} to set beside it, since the data lack some of its values."
+        )
+    uneven = _uneven(forecast, years[year], before)
+    return uneven and f"The two years differ in length: {uneven}."
+
+
+def _uneven(forecast: Forecast, total: Total, before: Total) -> str:
+    """One more week is 2% of a year and 8% of a quarter, which would pass for growth."""
+    calendar = forecast._series.calendar
+    if pace_of(calendar) != "weeks" or total.steps == before.steps:
         return ""
-    return f"There are {years[year].steps} weeks in {period_name(year)}, and {before.steps} in {period_name(year - 1)}."
+    return f"{total.steps} {'weeks' if calendar.step_length == WEEK else 'steps'} against {before.steps}"
 
 
 def quarters(forecast: Forecast, year: pd.Period, year_ends: int) -> list[Block]:
@@ -115,7 +134,7 @@ def quarters(forecast: Forecast, year: pd.Period, year_ends: int) -> list[Block]
         return []
     found = totals(forecast, "quarter", year_ends)
     own = [quarter for quarter in found if quarter.qyear == year.year]
-    rows = [_quarter_row(quarter, found[quarter], found.get(quarter - 4)) for quarter in own]
+    rows = [_quarter_row(forecast, quarter, found[quarter], found.get(quarter - 4)) for quarter in own]
     header = ["", "total", f"{LEVEL:g}% interval", "a year before", "change"]
     width = len(header) if any(quarter - 4 in found for quarter in own) else 3
     marked = frozenset((row, 1) for row in range(len(rows)))
@@ -124,7 +143,7 @@ def quarters(forecast: Forecast, year: pd.Period, year_ends: int) -> list[Block]
     return [table, Paragraph(legend, "aside")]
 
 
-def _quarter_row(quarter: pd.Period, total: Total, before: Total | None) -> list[str]:
+def _quarter_row(forecast: Forecast, quarter: pd.Period, total: Total, before: Total | None) -> list[str]:
     months = " to ".join(MONTHS[quarter.asfreq("M", how).month - 1][:3] for how in ("start", "end"))
     point, lower, upper = supported(total.figures)
     row = [f"Q{quarter.quarter}, {months}", point, f"{lower} to {upper}"]
@@ -133,4 +152,5 @@ def _quarter_row(quarter: pd.Period, total: Total, before: Total | None) -> list
     if before is None:
         return [*row, MISSING, MISSING]
     earlier = f"{supported(before.figures)[0]} (forecast)" if before.ahead else rounded(before.observed)
-    return [*row, earlier, change_text(total.figures[0], before.figures[0])]
+    change, uneven = change_text(total.figures[0], before.figures[0]), _uneven(forecast, total, before)
+    return [*row, earlier, f"{change} ({uneven})" if uneven else change]

@@ -20,6 +20,7 @@ _BACKTEST = {
     "notes": [str],
     "_table": Named([PLAIN]),
     "_known_inputs": [str],
+    "_of_counts": bool,
 }
 
 

@@ -134,3 +134,11 @@ def test_a_weekend_hour_is_measured_from_the_weekdays_though_waves_could_repeat_
     assert model.coefficients["std_error"].max() < 5
     parts = model.components()
     assert parts["calendar"].between(-23, 0).all() and parts.sum(axis=1).to_numpy() == pytest.approx(y)
+
+
+def test_under_a_power_an_effect_is_that_on_its_own_dates():
+    hours = pd.date_range("2023-05-01", periods=2 * 168, freq="h")
+    root = np.where(hours.hour < 12, 3, 20) + (hours.day_of_week > 4) + noise(0, len(hours), sigma=0.01)
+    terms = [bj.SeasonalDummies(24), bj.SpecialDays("weekends", hours=12)]
+    effects = bj.estimate(pd.Series(root**2, hours), (0, 0, 0), terms=terms, transform=0.5).effects()
+    assert effects["effect"].tolist() == pytest.approx([4**2 - 3**2, 21**2 - 20**2], rel=0.01)

@@ -105,7 +105,7 @@ def test_the_users_events_stand_beside_a_countrys_holidays():
 def test_the_plot_marks_the_holidays_ahead_and_the_report_lists_the_effects_as_text():
     name, dates = "<b>$sale_$", DAYS[-3::-50]
     model = bj.auto_fit((noise(DAYS) + 25 * DAYS.isin(dates))[-400:-10], calendar={name: dates})
-    [mark] = model.forecast(10).plot().texts
+    [mark] = [text for text in model.forecast(10).plot().texts if text.get_rotation()]
     assert (mark.get_text(), mark.get_parse_math()) == (name, False)
     assert mark.get_position()[0] == date2num(dates[0])
     page = model.report(h=10).to_html()

@@ -109,7 +109,15 @@ def test_it_leads_with_the_year_asked_for(page, options, lead, before, quarter):
 
 
 def test_a_year_with_a_53rd_week_is_pointed_out(page):
-    assert "53 weeks in 2023, and 52 in 2022" in page(line("2021-01-04", 103, "W"), total="year")
+    text = page(line("2021-01-04", 103, "W"), total="year")
+    assert "differ in length: 53 weeks against 52" in text and "% (14 weeks against 13)" in text
+
+
+def test_a_year_before_that_is_not_whole_is_not_compared(page):
+    text = page(line("2022-03", 10), total="year")
+    assert "There is no total for 2022" in text and "more than" not in text.partition("1. Identify")[0]
+    with pytest.raises(bj.InputError, match="the series is undated"):
+        bj.estimate(np.arange(9.0), (0, 1, 0), constant=True).report(total="year")
 
 
 @pytest.mark.usefixtures("page")
@@ -154,3 +162,24 @@ def test_a_report_of_many_sums_all_of_them_or_none(parse):
     shops = {"north": AIRLINE, "south": AIRLINE // 10}
     text = parse(bj.auto_fit_many(shops, n_jobs=1, max_order=0, outliers=False).report(h=12).to_html()).text
     assert text.count("forecast total") == 2 and "average" not in text
+
+
+def test_sparse_counts_are_not_judged_by_a_score_that_zero_wins(page):
+    y = pd.Series(np.resize([0, 0, 0, 0, 3], 60), name="units")
+    model = bj.estimate(y, (0, 0, 0), distribution="count")
+    tested = model.backtest(10, origins=2, step=5)
+    table = tested.to_frame()
+    table.loc[table["method"] == "naive", "forecast"] = 0.0
+    text = page(model, backtest=dataclasses.replace(tested, _table=table))
+    assert "missed a value by 1.20 in root mean square. That is better than" in text
+
+
+def test_a_day_is_set_against_the_same_day_a_week_before(page):
+    assert "the 22 of 2024-01-22" in page(line("2024-01-01", 28, "D"), h=1)
+
+
+def test_the_seasonal_test_is_not_shown_where_it_rejects_too_readily(page):
+    model = bj.estimate(bj.datasets.load("seatbelts")["drivers"], (0, 1, 1), (0, 1, 1, 12), transform="log")
+    found = bj.identify(model.series, outliers=False)
+    assert found.D == 1 and found.tests[0].rejected
+    assert "easonal ADF" not in page(bj.Model(dataclasses.replace(model._record, identification=found)))
