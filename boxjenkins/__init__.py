@@ -8,7 +8,8 @@ import warnings as _warnings
 # Importing statsmodels adds to the global warning filters, which belong to the user.
 with _warnings.catch_warnings():
     from boxjenkins import datasets
-    from boxjenkins.auto import auto_fit, estimate
+    from boxjenkins.analysis.seasonal import SeasonalAdjustment
+    from boxjenkins.auto import auto_fit, estimate, seasonally_adjust
     from boxjenkins.base.decisions import Decision
     from boxjenkins.base.hypothesis_test import HypothesisTest
     from boxjenkins.diagnostics.diagnose import Diagnostics
@@ -82,6 +83,7 @@ __all__ = [
     "Ramp",
     "Report",
     "Scenarios",
+    "SeasonalAdjustment",
     "SeasonalDummies",
     "SpecialDays",
     "Step",
@@ -113,6 +115,7 @@ __all__ = [
     "read_series",
     "seasonal_adf_test",
     "seasonal_plot",
+    "seasonally_adjust",
     "trend_test",
     "undifference",
     "yule_walker",

@@ -6,12 +6,13 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from boxjenkins.analysis.seasonal import SeasonalAdjustment
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.numerics import numerical
 from boxjenkins.base.progress import check_progress
 from boxjenkins.cycle.method import run_cycle
 from boxjenkins.cycle.record import ModelRecord, candidate_of
-from boxjenkins.errors import InputError, is_number, warn
+from boxjenkins.errors import InputError, collected_warnings, is_number, warn
 from boxjenkins.estimation.fit import coefficient_names
 from boxjenkins.estimation.fitting import check_sample_size
 from boxjenkins.estimation.profile import fit_profiled
@@ -218,6 +219,22 @@ def estimate(
     rules = ForecastRules(options.bounds, counts=counts, variance=changing)
     record = ModelRecord(fit, decisions, (candidate_of(fit, "given"),), rules=rules, episodes=episodes_of(fit))
     return Model(dataclasses.replace(record, chose_transform=options.transform == "auto"))
+
+
+def seasonally_adjust(y: Any, **options: Any) -> SeasonalAdjustment:
+    """Fit a model, and by it take the season and the calendar's effects out of the series.
+
+    Args:
+        y: A Series, array or list, or a DataFrame with one value column and its dates.
+        options: Those of `auto_fit`. Where there are dates, `calendar` is True unless given; a country adds holidays.
+
+    >>> adjustment = bj.seasonally_adjust(bj.datasets.load("airline"))
+    >>> adjustment.seasonal["1960-06":"1960-08"].round(1).tolist()
+    [1.1, 1.3, 1.3]
+    """
+    with collected_warnings():  # the fit reads the series again
+        options.setdefault("calendar", prepare_on_clock(y)[0].calendar.dated)
+    return auto_fit(y, **options).seasonally_adjust()
 
 
 def _checked(fixed: Any, names: list[str]) -> dict[str, float]:

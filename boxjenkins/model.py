@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from boxjenkins.analysis import effects
+from boxjenkins.analysis.seasonal import SeasonalAdjustment, adjust
 from boxjenkins.base import display
 from boxjenkins.base.caching import cached_property
 from boxjenkins.base.numerics import numerical
@@ -179,6 +180,15 @@ class Model(Forecaster):
         levels: the median of each, or 0 for a column of zeros and ones.
         """
         return effects.components(self._fit)
+
+    def seasonally_adjust(self) -> SeasonalAdjustment:
+        """The series without its season and calendar effects, by the canonical split of this model, as in SEATS.
+
+        >>> model = bj.estimate(bj.datasets.load("airline"), (0, 1, 1), (0, 1, 1, 12), transform="log")
+        >>> model.seasonally_adjust().adjusted.iloc[-1].round(1).item()
+        490.6
+        """
+        return adjust(self._record, self)
 
     def diagnose(self) -> Diagnostics:
         """Test the residuals and the roots, and say what to do about any fault."""

@@ -149,6 +149,7 @@ def _parser() -> argparse.ArgumentParser:
     )
     add("--report", metavar="OUT.html", help="write the full report, as one page")
     add("--output", metavar="OUT.csv", help="write the forecast and its intervals")
+    add("--adjusted", metavar="OUT.csv", help="write the seasonally adjusted series, its parts and its changes")
     add("--version", action="version", version=f"boxjenkins {_version()}")
     add = parser.add_argument_group("where the file holds several series").add_argument
     add(
@@ -219,8 +220,10 @@ def _check(args: argparse.Namespace) -> None:
         raise InputError("--totals adds up many series, and one is asked for. Leave it out, or add --by.")
     if args.reconcile and args.totals is None:
         raise InputError("--reconcile is about totals. Ask for them with --totals.")
+    if args.adjusted is not None and args.by is not None:
+        raise InputError("--adjusted writes the table of one series. Choose it with --where, in place of --by.")
     taken = {"the input file": atomic.as_path(args.file)}
-    for flag, path in (("--output", args.output), ("--report", args.report)):
+    for flag, path in (("--output", args.output), ("--report", args.report), ("--adjusted", args.adjusted)):
         if path is None:
             continue
         target = atomic.check_target(path)

@@ -7,7 +7,9 @@ import textwrap
 from pathlib import Path
 from typing import Any
 
-from boxjenkins.auto import auto_fit
+import pandas as pd
+
+from boxjenkins.auto import auto_fit, seasonally_adjust
 from boxjenkins.base import atomic, display
 from boxjenkins.cli import arguments, console, output
 from boxjenkins.errors import InputError
@@ -34,10 +36,21 @@ def run(args: argparse.Namespace) -> None:
     notes = [textwrap.fill(console.in_flags(note), WIDTH) for note in result.notes]
     console.show("\n\n".join([about, *members, *notes, forecast.to_string()]))
     if args.output is not None:
-        table = forecast.reset_index(names=output.time_label(forecast.index), allow_duplicates=True)
-        atomic.write_text(args.output, output.to_csv(table))
+        _write(args.output, forecast)
     if args.report is not None:
         forecaster.report(args.report, h=h, exog=future)
+    if args.adjusted is not None:
+        options = {name: value for name, value in arguments.fit_options(args).items() if name != "calendar"}
+        # Unlike the forecast, the adjustment tries the calendar without being asked.
+        adjustment = model.seasonally_adjust() if args.calendar else seasonally_adjust(y, exog=series.exog, **options)
+        console.show(f"\n{adjustment!r}")
+        changes = adjustment.changes().rename(columns={"lower": "change_lower", "upper": "change_upper"})
+        _write(args.adjusted, adjustment.to_frame().join(changes))
+
+
+def _write(path: str, table: pd.DataFrame) -> None:
+    dated = table.reset_index(names=output.time_label(table.index), allow_duplicates=True)
+    atomic.write_text(path, output.to_csv(dated))
 
 
 def future_exog(series: FileSeries, args: argparse.Namespace) -> Any:

@@ -8,6 +8,7 @@ from functools import singledispatch
 
 import pandas as pd
 
+from boxjenkins.analysis.seasonal import SeasonalAdjustment
 from boxjenkins.base.hypothesis_test import HypothesisTest
 from boxjenkins.base.wording import plural
 from boxjenkins.diagnostics.diagnose import Diagnostics
@@ -19,7 +20,7 @@ from boxjenkins.identification.result import Identification
 from boxjenkins.many.backtests import ManyBacktests
 from boxjenkins.many.result import ManyModels
 from boxjenkins.model import Model
-from boxjenkins.presentation import sections, tables, what_if
+from boxjenkins.presentation import adjustment, sections, tables, what_if
 from boxjenkins.presentation.blocks import Block, Card, Code, Equation, Paragraph, Reasons, Section, Statistics, Table
 from boxjenkins.presentation.formats import cell, extent, fixed, key_text, number
 from boxjenkins.presentation.report import Report
@@ -87,6 +88,7 @@ def _forecast(forecast: Forecast) -> Card:
 
 
 card.register(Scenarios, what_if.scenarios_card)
+card.register(SeasonalAdjustment, adjustment.adjustment_card)
 
 
 @card.register

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from boxjenkins.analysis.seasonal import SeasonalAdjustment
 from boxjenkins.base import atomic
 from boxjenkins.base.display import Displayable
 from boxjenkins.errors import warn
@@ -56,12 +57,20 @@ class Report(Displayable):
         return html.fragment(self._card, page=True)
 
 
-def report(subject: Forecaster | ManyModels, path: str | PathLike[str] | None, **options: Any) -> Report:
+def report(
+    subject: Forecaster | ManyModels | SeasonalAdjustment, path: str | PathLike[str] | None, **options: Any
+) -> Report:
+    from boxjenkins.presentation.adjustment import adjustment_page
     from boxjenkins.presentation.many_report import many_card
     from boxjenkins.presentation.report_content import report_card
 
     target = None if path is None else atomic.check_target(path)
-    card = report_card(subject, **options) if isinstance(subject, Forecaster) else many_card(subject, **options)
+    if isinstance(subject, Forecaster):
+        card = report_card(subject, **options)
+    elif isinstance(subject, SeasonalAdjustment):
+        card = adjustment_page(subject)
+    else:
+        card = many_card(subject, **options)
     result = Report(target, card)
     if target is not None:
         result.save(target)

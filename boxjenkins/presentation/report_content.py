@@ -44,7 +44,7 @@ def report_card(subject: Forecaster, *, h: Any, exog: Any, backtest: Any, total:
     forecast = None
     if exog is None and record.design.inputs_ahead(steps):
         answer: list[Block] = [_missing_exog_note(record, steps)]
-        ahead, picture = answer, _picture(model.plot, "The data and the model's one-step predictions")
+        ahead, picture = answer, picture_of(model.plot, "The data and the model's one-step predictions")
     else:
         forecast = subject.forecast(steps, exog=exog)
         answer = (
@@ -53,7 +53,7 @@ def report_card(subject: Forecaster, *, h: Any, exog: Any, backtest: Any, total:
             else conclusion.answer(forecast, is_total=is_total)
         )
         ahead = _forecast(forecast, is_total=is_total, year_ends=year_ends)
-        picture = _picture(forecast.plot, "The latest data, continued by the forecast and its intervals")
+        picture = picture_of(forecast.plot, "The latest data, continued by the forecast and its intervals")
 
     diagnosis = model.diagnose()
     tested = _backtest(subject, None if h is None else steps, backtest, forecasts_inputs=is_forecast(exog))
@@ -93,7 +93,7 @@ def _checked_year_ends(year_ends: Any, record: ModelRecord, *, by_year: bool) ->
 
 
 def _scores(tested: Backtest) -> list[Block]:
-    picture = _picture(tested.plot, "The backtest's error at each horizon, beside that of the naive forecasts")
+    picture = picture_of(tested.plot, "The backtest's error at each horizon, beside that of the naive forecasts")
     return [*sections.backtest_scores(tested), picture]
 
 
@@ -107,7 +107,7 @@ def _backtest(subject: Forecaster, h: int | None, backtest: Any, *, forecasts_in
     return backtest
 
 
-def _picture(draw: Callable[[], Any], description: str) -> Picture:
+def picture_of(draw: Callable[[], Any], description: str) -> Picture:
     with collected_warnings():  # the forecast that is drawn has raised its own already
         return Picture(png(draw), png(draw, narrow=True), description)
 
@@ -144,7 +144,7 @@ def _members(ensemble: Ensemble, steps: int, exog: Any, *, is_drawn: bool) -> li
         text = "The model has no rival, so the ensemble's forecast is its own."
     blocks: list[Block] = [Paragraph(text), tables.members(ensemble)]
     if is_drawn:
-        blocks.append(_picture(lambda: ensemble.plot(steps, exog=exog), "The forecast, with that of each member"))
+        blocks.append(picture_of(lambda: ensemble.plot(steps, exog=exog), "The forecast, with that of each member"))
     return blocks
 
 
@@ -169,7 +169,7 @@ def _reasons(model: Model, wanted: Callable[[str], bool]) -> list[Block]:
 def _identify(model: Model) -> list[Block]:
     found = model.identification
     blocks = _reasons(model, lambda step: step not in ESTIMATING + DIAGNOSING)
-    blocks.append(_picture(found.plot, "The series, transformed and differenced, with its ACF and PACF"))
+    blocks.append(picture_of(found.plot, "The series, transformed and differenced, with its ACF and PACF"))
     # It rejects a true unit root too where the season changes slowly, so there its rejection is evidence of nothing.
     tests = [test for test in found.tests if not (test.name == SEASONAL_TEST and test.rejected and found.D)]
     cautions = tables.test_notes([test for test in tests if test.p_value_is == "exact"])
@@ -183,7 +183,7 @@ def _estimate(model: Model, record: ModelRecord) -> list[Block]:
         *_reasons(model, ESTIMATING.__contains__),
     ]
     if len(record.candidates) > 1:
-        blocks.append(_picture(model.plot_search, "The leading candidates by their distance from the chosen model"))
+        blocks.append(picture_of(model.plot_search, "The leading candidates by their distance from the chosen model"))
         blocks.append(sections.candidates(record))
     return blocks
 
@@ -192,14 +192,14 @@ def _drivers(model: Model, record: ModelRecord, diagnosis: Diagnostics) -> list[
     blocks = drivers.effects_table(record, diagnosis, PRINTED_ROWS)
     if not blocks:
         return []
-    blocks.append(_picture(model.plot_components, "The data, taken apart"))
+    blocks.append(picture_of(model.plot_components, "The data, taken apart"))
     if any(each.is_lagged for each in record.design.needed_inputs):
-        blocks.append(_picture(model.plot_response, "The response to each input, step by step"))
+        blocks.append(picture_of(model.plot_response, "The response to each input, step by step"))
     return blocks
 
 
 def _diagnose(model: Model, diagnosis: Diagnostics) -> list[Block]:
-    picture = _picture(diagnosis.plot, "The residuals, their ACF, Ljung-Box p-values, distribution and the roots")
+    picture = picture_of(diagnosis.plot, "The residuals, their ACF, Ljung-Box p-values, distribution and the roots")
     went_back = _reasons(model, lambda step: step == "revision")
     return [
         Paragraph(diagnosis.verdict),  # without a colour: the page has one verdict on trust

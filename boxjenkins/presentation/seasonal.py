@@ -38,10 +38,10 @@ def seasonal_plot(y: Any, period: int | None = None, ax: Axes | None = None) -> 
     series, _ = prepare(y)
     period = season_length(series, period, "A seasonal plot")
     require_length(series, period, f"A seasonal plot with period {period}", "Give a whole cycle, or a shorter period.")
-    return plots.seasonal(_cycles(series, period), ax=ax)
+    return plots.seasonal(cycles_of(series, period), ax=ax)
 
 
-def _cycles(series: TimeSeries, period: int) -> Cycles:
+def cycles_of(series: TimeSeries, period: int) -> Cycles:
     seasons, places = _places(series, period)
     values = np.full((places.max() // period + 1) * period, np.nan)
     values[places] = series.values

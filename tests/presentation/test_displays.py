@@ -23,6 +23,7 @@ def named(odd_model, odd_name, odd_report):
         many = bj.auto_fit_many(pd.DataFrame({odd_name: y, "empty": np.nan}), n_jobs=1)
     by_hand = [bj.boxcox_profile(y), bj.decompose(y), bj.extended_acf(y), bj.trend_test(y, bootstrap=0)]
     from_model = [odd_model.identification, odd_model.diagnose(), plain.forecast(), plain.ensemble()]
+    from_model.append(odd_model.seasonally_adjust())
     return [odd_model, odd_report, plain.backtest(2, origins=2), many, many.report(), *by_hand, *from_model]
 
 

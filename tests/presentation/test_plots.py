@@ -28,6 +28,7 @@ PANELS = {
 SHEETS = {
     "identification": lambda model: model.identification.plot(),
     "diagnostics": lambda model: model.diagnose().plot(),
+    "adjustment": lambda model: model.seasonally_adjust().plot(),
     "decomposition": lambda model: bj.decompose(model.series).plot(),
 }
 INDEXES = {

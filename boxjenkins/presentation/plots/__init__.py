@@ -1,5 +1,6 @@
 """The plots, in one style. Importing this package imports matplotlib."""
 
+from boxjenkins.presentation.plots.adjustment import adjustment_parts, seasonal_factors
 from boxjenkins.presentation.plots.diagnosis import diagnostics
 from boxjenkins.presentation.plots.estimation import fitted, search
 from boxjenkins.presentation.plots.exploration import boxcox_profile, decomposition, identification, process, seasonal
@@ -8,6 +9,7 @@ from boxjenkins.presentation.plots.inputs import components, cross_correlation, 
 from boxjenkins.presentation.plots.what_if import scenarios
 
 __all__ = [
+    "adjustment_parts",
     "backtest",
     "boxcox_profile",
     "components",
@@ -24,4 +26,5 @@ __all__ = [
     "scenarios",
     "search",
     "seasonal",
+    "seasonal_factors",
 ]

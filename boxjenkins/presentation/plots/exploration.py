@@ -147,12 +147,7 @@ def seasonal(cycles: Cycles, ax: Axes | None = None) -> Axes:
             ax.scatter(np.tile(places, count), cycles.values.ravel(), s=7, c=shade, zorder=3)
         ax.autoscale_view()
         scales.value_axis(ax)
-        if cycles.seasons:
-            step = -(-period // int(np.clip(labels.size_of(ax)[0] // 32, 2, 12)))
-            ax.set_xticks(places[::step], cycles.seasons[::step])
-        else:
-            scales.whole_numbers(ax.xaxis)
-            ax.set_xlabel("step of the cycle")
+        scales.season_axis(ax, cycles.seasons)
         bar = ax.figure.colorbar(cm.ScalarMappable(scale, shades), ax=ax, aspect=35, pad=0.02)
         named = range(count - 1, -1, -max(-(-count // 12), 1))
         bar.set_ticks(list(named), labels=[cycles.label(row) for row in named], size=SMALL)

@@ -80,6 +80,16 @@ def whole_numbers(axis: Axis, most: int = 8) -> None:
     axis.set_major_locator(ticker.MaxNLocator(most, integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
 
 
+def season_axis(ax: Axes, seasons: tuple[str, ...]) -> None:
+    """The steps of a cycle, from 1, by their names if they have any."""
+    if seasons:
+        step = -(-len(seasons) // int(np.clip(size_of(ax)[0] // 32, 2, 12)))
+        ax.set_xticks(range(1, len(seasons) + 1, step), seasons[::step])
+    else:
+        whole_numbers(ax.xaxis)
+        ax.set_xlabel("step of the cycle")
+
+
 def time_axis(ax: Axes, index: pd.Index) -> Any:
     """Set the axis for these dates, and return their places along it."""
     most = int(np.clip(size_of(ax)[0] // 50, 3, 10))
