@@ -68,3 +68,17 @@ def test_the_size_limit_holds_for_what_is_unpacked(read, monkeypatch, pack):
     assert len(read(pack(b"1\n" * 500))) == 500
     with pytest.raises(InputError, match="unpacks to a size past the limit of 1,000 bytes"):
         read(pack(b"1\n" * 501))
+
+
+@pytest.mark.parametrize("name", ["parking_citations.csv", "licenses.txt", "spread_mean.csv"])
+def test_a_table_is_not_taken_for_notes_by_its_name(read, name):
+    with pytest.raises(InputError, match=f"several files: '{name}', 'b.csv'"):
+        read(zipped({name: TABLE, "b.csv": TABLE}))
+
+
+def test_a_licence_in_prose_is_passed_over(read):
+    assert list(read(zipped({"LICENSE-CC.txt": "Free to use,\nunder version 4.0\nof the terms.", "b.csv": TABLE}))) == [
+        5,
+        6,
+        7,
+    ]
