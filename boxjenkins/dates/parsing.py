@@ -100,6 +100,12 @@ def _from_integers(numbers: list[int]) -> pd.Index:
         counts_up = len(parts) > 1 and max(numbers) - min(numbers) < len(parts)
         if width == 5 and parts <= {1, 2, 3, 4} and not counts_up:
             return parse_dates([f"{text[:4]}q{text[4:]}" for text in texts])
+        if width == 6 and _are_bare_quarters([f"{text[:4]}-{int(text[4:])}" for text in texts]):
+            warn(
+                f"Dates such as {texts[0]} end only in 01 to 04, so they were read as quarters. If they are months, "
+                f"write them like {texts[0][:4]}-{texts[0][4:]}."
+            )
+            return parse_dates([f"{text[:4]}q{text[4:]}" for text in texts])
         if width == 6 and min(parts) >= 1 and (max(parts) <= 12 or (max(parts) in (52, 53) and not counts_up)):
             return parse_dates([f"{text[:4]}{'-' if max(parts) <= 12 else 'w'}{text[4:]}" for text in texts])
         if width == 7 and min(parts) >= 1 and max(parts) in (365, 366) and not counts_up:
@@ -111,7 +117,7 @@ def _from_integers(numbers: list[int]) -> pd.Index:
             except BadDate as error:
                 if width == 8 and error.position > 0 and not counts_up:
                     raise
-    return pd.Index(numbers, dtype="int64")
+    return pd.Index(numbers, dtype=np.int64)
 
 
 def _from_decimal_years(plain: list[str]) -> pd.DatetimeIndex | None:
@@ -121,7 +127,7 @@ def _from_decimal_years(plain: list[str]) -> pd.DatetimeIndex | None:
     months = np.array([float(text.replace(",", ".")) for text in plain]) * 12
     if np.abs(months - months.round()).max() > 12 * DECIMAL_YEAR_SLACK:
         return None
-    return _index([dt.datetime(month // 12, month % 12 + 1, 1) for month in months.round().astype(int).tolist()])
+    return _index([dt.datetime(month // 12, month % 12 + 1, 1) for month in months.round().astype(np.int64).tolist()])
 
 
 def _are_bare_quarters(plain: list[str]) -> bool:
@@ -144,7 +150,7 @@ def _full_years(years: list[int]) -> list[int]:
     """Two-digit years in the latest century that suits; those in order may run over a hundred years."""
     latest = dt.date.today().year + YEARS_AHEAD
     if max(years) < 100:
-        run = np.unwrap(years, period=100).astype(int)
+        run = np.unwrap(years, period=100).astype(np.int64)
         if (np.diff(run) >= 0).all() or (np.diff(run) <= 0).all():
             return (run + (latest - run.max()) // 100 * 100).tolist()
     return [year if year >= 100 else latest - (latest - year) % 100 for year in years]

@@ -39,6 +39,7 @@ _HALF = re.compile(r"(?P<a>\d{4})[-/ ]*[hs](?P<b>[12])|[hs](?P<c>[12])[-/ ]*(?P<
 _YEAR_DAY = re.compile(r"(\d{4})[-/ ](\d{3})")
 _WEEK = re.compile(r"(\d{4})[-/ ]*(?:w|wk|week|kw) ?(\d\d?)(?:-?([1-7]))?")
 _COMPACT = re.compile(rf"({YEAR})(\d\d)(\d\d)(?:[t ]?(\d\d)(\d\d)?(\d\d)?(z|[+-]\d{{4}})?)?")
+_VALID_COMPACT = re.compile(rf"{YEAR}(?:0[1-9]|1[0-2])(?:(?:0[1-9]|[12]\d|3[01])(?:[0-2]\d(?:[0-5]\d){{0,2}})?)?")
 _CLOCK = re.compile(
     r"(?:t|,? (?:at )?)(?P<hour>\d\d?)(?=:| ?[ap]\.?m)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?)?"
     r" ?(?:(?P<half>[ap])\.?m\.?)? ?(?P<zone>z|utc|gmt)? ?(?:(?P<sign>[+-])(?P<hours>\d\d?):?(?P<minutes>\d\d)?)?$"
@@ -63,6 +64,11 @@ def looks_like_date(text: str) -> bool:
     """Whether this is spelled as a date or a quarter. Plain numbers, such as years, do not count."""
     plain = simplify(text)
     return not re.fullmatch(r"[-+\d]\d*[.,]?\d*", plain) and bool(match_quarter(plain) or split_date(plain))
+
+
+def is_compact_date(text: str) -> bool:
+    """Whether these digits spell a month such as 202403, or a day such as 20240301 with or without its time."""
+    return _VALID_COMPACT.fullmatch(text) is not None
 
 
 def month_number(text: str) -> int | None:
