@@ -9,12 +9,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from boxjenkins.base.column_names import likely_values
-from boxjenkins.dates.patterns import WEEKDAY
+from boxjenkins.dates.patterns import WEEKDAY, is_compact_date
 from boxjenkins.errors import InputError
-from boxjenkins.reading.names import role
+from boxjenkins.reading.marks import is_marked
+from boxjenkins.reading.names import is_key_name, role, role_in
 from boxjenkins.reading.periods import CLOCK, DAYLIKE, month_in_words, quarter_in_words
-from boxjenkins.reading.rows import Row
-from boxjenkins.reading.table import FileTable
+from boxjenkins.reading.rows import Row, sample_rows
+from boxjenkins.reading.table import MIN_DATES, FileTable
 
 Parts = dict[str, int]  # the column of each part of the date: "date", "clock", "year", "month" and so on
 
@@ -50,6 +51,12 @@ def _is_axis(table: FileTable, column: int) -> bool:
     return bool(by_one or (even and table.mostly(column, is_yearlike)))
 
 
+def _has_compact_dates(table: FileTable, column: int) -> bool:
+    """Whether whole numbers are dates such as 2024030114, in any order. Other numbers do not all fit the calendar."""
+    cells = {row.at(column) for row in sample_rows(table.rows) if row.at(column).isdecimal()}
+    return len(cells) >= MIN_DATES and all(map(is_compact_date, cells)) and table.mostly(column, str.isdecimal)
+
+
 def part_of(table: FileTable, column: int) -> str | None:
     """The part of a date in this column, going by its cells and then by its name."""
     if table.kinds[column] == "date":
@@ -59,7 +66,7 @@ def part_of(table: FileTable, column: int) -> str | None:
         tests = {"clock": CLOCK.fullmatch, "quarter": quarter_in_words, "month": month_in_words}
         found = next((part for part, test in tests.items() if table.mostly(column, test)), None)
         return found or ("date" if role(table.header[column]) == "date" else None)
-    named = role(table.header[column]) if table.kinds[column] else None
+    named = role_in(table.header, column) if table.kinds[column] else None
     if named == "date" and table.header[column].casefold() in _ALSO_VALUES and any(table.kinds[:column]):
         return named if _is_axis(table, column) else None  # a price index, or the time that something took
     if named == "day" and max(_integers(table, column), default=0) > _HIGHEST["day"]:
@@ -117,6 +124,10 @@ def date_columns(table: FileTable, wanted: str | Sequence[str] | None, value: in
             parts[_BY_HIGHEST[top]] = columns[1]
         if parts.keys() & {"month", "quarter", "yearday"} and columns[0] not in parts.values():
             parts["year"] = columns[0]
+    if not parts.keys() & {"date", "year"} and len(columns) + (value is not None) > 1:
+        compact = [column for column in columns if _has_compact_dates(table, column)]
+        if compact:
+            parts["date"] = compact[0]
     if combined := combine(parts):
         return combined
     axes = [c for c in columns if c in (columns[0], *parts.values()) and _is_axis(table, c)]
@@ -181,12 +192,18 @@ def value_columns(table: FileTable, dates: Parts) -> list[int]:
     found = [column for column in rest if table.kinds[column] == "number"]
     found = [column for column in found if not part_of(table, column)] or found
     found = [column for column in found if table.header[column]] or found
+    plain = [column for column in found if not table.mostly(column, is_marked)]
+    if not all(is_key_name(table.header[column]) for column in plain):  # a price comes before a volume such as 168K
+        found = plain
     if not found:
         column = next((column for column in rest if table.kinds[column]), None)
         example = next(
             (f": line {r.line} has {r.at(column)[:60]!r}" for r in table.rows if column and r.at(column)), ""
         )
-        raise InputError(f"No column beside the dates holds numbers{example}. Write the values as plain numbers.")
+        remedy = "Write the values as plain numbers."
+        if column is not None and table.mostly(column, is_marked):
+            remedy = f"If those are the values, give column={table.name(column)!r}."
+        raise InputError(f"No column beside the dates holds numbers{example}. {remedy}")
     return found
 
 

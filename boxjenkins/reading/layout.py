@@ -6,27 +6,23 @@ import itertools
 import re
 
 from boxjenkins.errors import InputError
+from boxjenkins.reading.marks import is_value
 from boxjenkins.reading.names import role
 from boxjenkins.reading.numbers import is_numeral
-from boxjenkins.reading.rows import SAMPLE, Row, is_comment, sample_rows
-from boxjenkins.reading.table import FileTable, kind, usual_kind
+from boxjenkins.reading.rows import Row, sample_rows
+from boxjenkins.reading.table import FileTable, has_figure, kind, usual_kind
 
 MAX_TITLE_CELLS = 2  # such as "Source" and its name
 
 
 def find_table(everything: list[Row], delimiter: str) -> FileTable:
-    filled = [row for row in everything if any(row.cells)]
-    rows = [row for row in filled if not is_comment(row.at(0))]
-    data = [row for row in sample_rows(rows) if any(kind(cell) in ("number", "date") for cell in row.cells)]
+    rows = [row for row in everything if any(row.cells)]
+    data = [row for row in sample_rows(rows) if has_figure(row)]
     if not data:
         raise InputError("The file has no numbers. It needs a column of values, one to a row, best with their dates.")
     width = max(len(row.cells) for row in data)
     kinds = [usual_kind(row.at(column) for row in data) for column in range(width)]
     start, header = _find_header(rows, kinds)
-    if header is None:  # numpy and some loggers write the header as a comment
-        comments = [row for row in filled[:SAMPLE] if row.line < rows[start].line and is_comment(row.at(0))]
-        named = [row for row in comments[-1:] if len(row.cells) == width and any(map(role, row.cells))]
-        header = Row(named[0].line, [cell.lstrip("#/ ") for cell in named[0].cells]) if named else None
     names = header.cells if header else []
     headings = _adjoining(rows[:start])
     repeated = [names, *(row.cells for row in headings)]  # joined files repeat the header
@@ -60,8 +56,11 @@ def _find_header(rows: list[Row], kinds: list[str | None]) -> tuple[int, Row | N
         raise InputError("No column holds numbers throughout. Save the table alone, with one value to a row.")
     anchor, *others = keys
 
-    def is_data(row: Row) -> bool:
-        return kind(row.at(anchor)) == kinds[anchor] and (not others or any(is_numeral(row.at(c)) for c in others))
+    def is_data(i: int) -> bool:
+        """Under a heading such as "date", a date is enough: the value may be missing or mistyped."""
+        is_named = i > 0 and role(rows[i - 1].at(anchor)) is not None and kinds[anchor] == "date"
+        has_value = not others or any(is_value(rows[i].at(column)) for column in others)
+        return kind(rows[i].at(anchor)) == kinds[anchor] and (has_value or is_named)
 
     def is_heading(row: Row) -> bool:
         found = [kind(row.at(column)) for column in keys]
@@ -71,14 +70,17 @@ def _find_header(rows: list[Row], kinds: list[str | None]) -> tuple[int, Row | N
             return False
         return "number" not in found and any(kind(cell) == "text" for cell in row.cells)
 
-    above = itertools.takewhile(lambda row: not is_data(row), rows)
-    headings = [i for i, row in enumerate(above) if is_heading(row)]
+    above = itertools.takewhile(lambda i: not is_data(i), range(len(rows)))
+    headings = [i for i in above if is_heading(rows[i])]
     if not headings or headings[-1] + 1 == len(rows):
         return 0, None
     # A row of units may lie between the names and the data; a title names no more than the first column.
     named = [rows[i] for i in headings[-2:] if any(rows[i].at(column) for column in keys if column or not others)]
-    best = max(reversed(named), key=lambda row: (any(map(role, row.cells)), bool(row.at(anchor))), default=None)
-    return headings[-1] + 1, best
+
+    def merit(row: Row) -> tuple[bool, ...]:
+        return any(map(role, row.cells)), bool(row.at(anchor)), len(row.cells) > max(keys)
+
+    return headings[-1] + 1, max(reversed(named), key=merit, default=None)
 
 
 def check_width(header: Row, body: list[Row], delimiter: str) -> None:

@@ -19,14 +19,16 @@ def stack_levels(table: FileTable, column: str | None, keys: Sequence[str]) -> F
     if len(levels) < 2:
         return table
     values = list(levels[0].labels)
+    numbers = [c for c in values if table.kinds[c] == "number"]
     asked = [level for level in levels if any(same_name(level.name, key) for key in keys)]
     free = [level for level in levels if level not in asked]
     holding = [lv for lv in free if column is not None and any(same_name(x, column) for x in lv.labels.values())]
     if column is None:
-        own = [table.header[c] for c in values if table.kinds[c] == "number"]
+        own = [_name(table, levels, c) for c in numbers]
         as_it_is = len(set(own)) == len(own) and not _has_index_row(table)
     else:
-        as_it_is = len(table.matches(column)) == 1 and not (holding and _has_index_row(table))
+        spanned = [c for c in numbers if same_name(_name(table, levels, c), column)]
+        as_it_is = len(table.matches(column)) == 1 and len(spanned) < 2 and not (holding and _has_index_row(table))
     if as_it_is and not asked:
         return table
 
@@ -42,6 +44,13 @@ def stack_levels(table: FileTable, column: str | None, keys: Sequence[str]) -> F
     if stacked and _count_distinct(names, stacked) == len(values):
         return stack(table, range(len(ids)), stacked, names)
     return table
+
+
+def _name(table: FileTable, levels: list[Level], column: int) -> str:
+    """A column's name, or that of the group which it stands under."""
+    if table.header[column] or not any(row.at(column) for row in table.headings):
+        return table.header[column]
+    return next((table.header[c] for c in reversed(levels[0].labels) if c < column and table.header[c]), "")
 
 
 def _read_headings(table: FileTable) -> tuple[list[str], list[Level]]:

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import itertools
+import re
 from dataclasses import replace
 
+from boxjenkins.dates.patterns import YEAR
 from boxjenkins.errors import InputError, warn
 from boxjenkins.reading import columns
 from boxjenkins.reading.layout import check_width
-from boxjenkins.reading.notes import is_remark
+from boxjenkins.reading.notes import is_remark, is_summary
 from boxjenkins.reading.numbers import is_missing
 from boxjenkins.reading.periods import find_periods
 from boxjenkins.reading.rows import Row
@@ -71,6 +74,15 @@ def _is_period(cell: str) -> bool:
     return kind(cell) in ("number", "date") or bool(columns.season_in_words(cell))
 
 
+def _is_another_top(wide: WideTable, row: Row, *, set_off: bool) -> bool:
+    """Whether a row heads a table too. Values may look like years, so more than that must speak for it."""
+    top, labels = wide.top, wide.periods.labels
+    names = [column for column in range(len(top.cells)) if column not in labels]
+    named_alike = bool(names) and all(row.at(column) == top.at(column) for column in names)
+    again = find_periods(row.cells) if named_alike or (set_off and not names) else None
+    return again is not None and again.part == wide.periods.part
+
+
 def _check(wide: WideTable, delimiter: str) -> None:
     table, top, periods = wide.table, wide.top, wide.periods
     first, width = min(periods.labels), max(len(top.cells), max(periods.labels) + 1)
@@ -78,10 +90,18 @@ def _check(wide: WideTable, delimiter: str) -> None:
         check_width(Row(top.line, [periods.labels.get(c, top.at(c)) for c in range(width)]), table.rows, delimiter)
     if "year" in wide.down and periods.part == "month" and periods.labels[first] != "1":
         raise InputError("The years of this table do not start in January. Save it with one dated value to a row.")
-    for row in table.rows:
-        again = find_periods(row.cells) if row.cells[:first] == top.cells[:first] else None
-        if again and again.part == periods.part:
+    for above, row in itertools.pairwise([top, *table.rows]):
+        if _is_another_top(wide, row, set_off=row.line > above.line + 1):
             raise InputError(f"Line {row.line} begins a second table, with other dates. Save each table by itself.")
+    for column, name in enumerate(table.header):
+        may_be_period = re.search(YEAR, name) or first < column < max(periods.labels)
+        if (
+            table.kinds[column] == "number"
+            and may_be_period
+            and not is_summary(name)
+            and column not in wide.down.values()
+        ):
+            warn(f"The column {table.name(column)!r} is not read. If it holds a period, head it like the others.")
     if periods.numbered and wide.down:
         warn(
             f"The columns {top.at(first)} to {top.at(max(periods.labels))} were read as the {periods.part}s of each "

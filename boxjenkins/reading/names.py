@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 _ROLES = {
     "year": "year yr yyyy jahr année annee an año ano anno jaar år rok",
@@ -17,6 +18,7 @@ _ROLES = {
     "yyyymmdd time_period observation_date",
 }
 _ROLE_OF = {name: role for role, names in _ROLES.items() for name in names.split()}
+_ROLE_AFTER = {("day", "hh"): "hour", ("hour", "mm"): "minute", ("hour", "mn"): "minute"}
 _SPELLED_OUT = re.compile(r"(?:iso|epi|mmwr)(year|week)|(week)(?:no|nr|num|number|ofyear)")
 _KEY = re.compile(
     r"(?:store|shop|branch|outlet|site|location|warehouse|product|item|sku|article|brand|category|department|dept"
@@ -33,6 +35,14 @@ def role(name: str) -> str | None:
     if match := _SPELLED_OUT.fullmatch(joined):
         return match[1] or match[2]
     return "yearday" if _ROLE_OF.get(joined) == "yearday" else _ROLE_OF.get(name)
+
+
+def role_in(header: Sequence[str], column: int) -> str | None:
+    """A column's role. Some names have one only beside another: mm is the minute after hh, but else the month."""
+    found = None
+    for name in header[max(column - 2, 0) : column + 1]:
+        found = _ROLE_AFTER.get((found or "", name.casefold())) or role(name)
+    return found
 
 
 def is_key_name(name: str) -> bool:

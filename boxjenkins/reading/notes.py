@@ -11,7 +11,8 @@ import numpy as np
 from boxjenkins.base.wording import joined, plural
 from boxjenkins.dates.patterns import GRAINS, grain, month_number
 from boxjenkins.errors import warn
-from boxjenkins.reading.numbers import is_missing, is_numeral
+from boxjenkins.reading.marks import is_value
+from boxjenkins.reading.numbers import is_missing
 from boxjenkins.reading.rows import Row
 from boxjenkins.reading.table import MIN_DATES, FileTable, kind
 
@@ -22,9 +23,13 @@ _SUMMARY = re.compile(
 )
 
 
+def is_summary(text: str) -> bool:
+    return _SUMMARY.search(text) is not None
+
+
 def is_remark(text: str) -> bool:
     """Whether a cell that stands alone in its row is a note, and not the name of something."""
-    return bool(_SUMMARY.search(text) or re.search(r"^\W|: ", text)) or len(text.split()) > MAX_LABEL_WORDS
+    return bool(is_summary(text) or re.search(r"^\W|^\d\d?[.)]? \w|: ", text)) or len(text.split()) > MAX_LABEL_WORDS
 
 
 def observations(table: FileTable, dates: list[int], value: int) -> list[Row]:
@@ -39,9 +44,11 @@ def observations(table: FileTable, dates: list[int], value: int) -> list[Row]:
     for row in table.rows:
         label, cell, below = " ".join(map(row.at, labels)).strip(), row.at(value), row.line > end
         words = find_words(label)
-        if label and not words:
+        if below and dates and kind(cell) == "text" and not re.search(r"\d\d\d", label) and not is_value(cell):
+            is_note = True  # a line of a legend
+        elif label and not words:
             is_note = False
-        elif _SUMMARY.search(label):
+        elif is_summary(label):
             is_note = bool(dates) or below or row is table.rows[-1]
         elif dates:
             undated = not re.search(r"\d", label) and not any(map(month_number, words))
@@ -51,7 +58,7 @@ def observations(table: FileTable, dates: list[int], value: int) -> list[Row]:
             is_note = below and not is_missing(cell) and not cell[0].isdecimal()
         if not is_note:
             kept.append(row)
-        elif is_numeral(cell) or not dates:
+        elif is_value(cell) or not dates:
             dropped.setdefault(row.line, row)
     if dropped:
         first, *others = dropped.values()

@@ -21,7 +21,6 @@ _MISSING = re.compile(
 _UNIT = re.compile(r"(?:US|R|A|C|NZ|HK)?\$|[€£¥₹₩₽₺%]|\b(?:USD|EUR|GBP|CHF|JPY|kr\b\.?|zł|Kč)")
 _PLAIN = {decimal: re.compile(rf"-?\d+(?:[{decimal}]\d+)?") for decimal in ".,"}
 _UNMISTAKABLE = re.compile(r"-?[0-9]{1,18}(?:\.(?:[0-9]{1,2}|[0-9]{4,18}))?")
-_FLAGGED = re.compile(r"(:|-?\d[\d.,]*) [bcdefnprsuz]{1,3}")  # Eurostat's letters
 _SPELLINGS = {
     decimal: re.compile(
         rf"[+-]?(?=[{decimal}]?\d)(?:\d*|[1-9]\d{{0,2}}([{other} '’])(?:\d{{2,3}}\1)*\d{{3}})"
@@ -48,16 +47,6 @@ def is_numeral(text: str) -> bool:
 def possible_values(text: str) -> list[float]:
     """What a cell may stand for, while the decimal mark is unknown."""
     return [value for mark in ".," if (value := _read(text, mark)) is not None]
-
-
-def without_flags(texts: list[str]) -> list[str]:
-    """The cells without the letters that a statistical office puts after a value, such as p for provisional."""
-    flagged = [match for text in texts if " " in text and (match := _FLAGGED.fullmatch(text))]
-    if not flagged:
-        return texts
-    warn(f"Letters after the values, as in {flagged[0][0]!r}, were taken for footnotes and left out.")
-    plain = {match[0]: match[1] for match in flagged}
-    return [plain.get(text, text) for text in texts]
 
 
 def _read(text: str, decimal: str) -> float | None:

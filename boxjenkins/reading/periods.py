@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from boxjenkins.dates.patterns import YEAR, looks_like_date, month_number
+from boxjenkins.reading.marks import FOOTNOTE
 
 MIN_PERIODS = 3  # no series is shorter, and two dates in a row may be "from" and "to"
 MAX_YEARS_APART = 10  # a census; numbers farther apart only look like years
@@ -19,6 +20,9 @@ _DAYS_APART = ({1}, {7}, {28, 29, 30, 31}, {89, 90, 91, 92}, {365, 366})
 CLOCK = re.compile(r"\d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?", re.IGNORECASE)
 DAYLIKE = re.compile(r"\d{4}(?:0[1-9]|1[0-2])(?:[0-3]\d)?")
 _YEAR = re.compile(rf"(?:[xyf]|[cf]y ?|yr|year )?({YEAR})(?:\.0| ?\[yr\d{{4}}\])?", re.IGNORECASE)
+_FOOTNOTE = re.compile(rf"(?:{FOOTNOTE})$|(?<=\d) \d\)$")
+_AFTER_MEASURE = re.compile(r"(?P<measure>\D*[^\W\d_]\D*?)[ _](?P<period>\S*\d.*)")
+_BEFORE_MEASURE = re.compile(r"(?P<period>.*\d)[ _](?P<measure>\D+)")
 _QUARTER = re.compile(
     r"(?:q|qtr|quarter) ?0?([1-4])|([1-4])(?:st|nd|rd|th|\.)? ?(?:q|qtr|quarter|quartal)", re.IGNORECASE
 )
@@ -49,13 +53,24 @@ def find_periods(cells: Sequence[str]) -> Periods | None:
     """The periods among a row's cells, if it has several. Years beside finer dates are kept with them."""
     found: dict[str, dict[int, str]] = {part: {} for part in ("date", "month", "quarter", "clock", "year")}
     for column, cell in enumerate(cells):
-        if period := _read(cell):
+        if period := _read(cell) or _read(_FOOTNOTE.sub("", cell)):
             found[period[0]][column] = period[1]
     for part, labels in found.items():
         fewest = MIN_PERIODS if part in ("date", "clock") else 2  # two years may head a column of months
         if len(set(labels.values())) >= fewest and (part != "year" or _are_years(labels)):
             return Periods(part, dict(sorted((labels | found["year"]).items())) if part == "date" else labels)
     return _excel_days(cells) or _counted(cells)
+
+
+def split_measures(cells: Sequence[str]) -> tuple[list[str], list[str], Periods] | None:
+    """Headings such as "Sales 2020" as two rows, the measures and the rest, with the periods among those."""
+    for pattern in (_AFTER_MEASURE, _BEFORE_MEASURE):
+        matches = [match if (match := pattern.fullmatch(cell)) and _read(match["period"]) else None for cell in cells]
+        periods = [match["period"] if match else cell for match, cell in zip(matches, cells, strict=True)]
+        found = find_periods(periods) if any(matches) else None
+        if found and found.part in ("date", "year"):
+            return [match["measure"] if match else "" for match in matches], periods, found
+    return None
 
 
 def _read(cell: str) -> tuple[str, str] | None:

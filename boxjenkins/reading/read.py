@@ -13,16 +13,19 @@ import pandas as pd
 
 from boxjenkins.base.atomic import as_path
 from boxjenkins.dates.parsing import day_comes_first
-from boxjenkins.errors import InputError, collected_warnings, one_of, warn
+from boxjenkins.errors import InputError, collected_warnings, one_of, warn, whole_number
 from boxjenkins.reading import columns, keys, wide
+from boxjenkins.reading.alongside import own_table
 from boxjenkins.reading.layout import find_table
 from boxjenkins.reading.levels import stack_levels
+from boxjenkins.reading.marks import find_dash_legend, is_value
 from boxjenkins.reading.melting import melt
 from boxjenkins.reading.notes import observations
 from boxjenkins.reading.numbers import is_numeral
-from boxjenkins.reading.rows import FALLBACK_ENCODING, sample_rows
+from boxjenkins.reading.rows import FALLBACK_ENCODING, Row, sample_rows
+from boxjenkins.reading.sections import find_tables
 from boxjenkins.reading.series import FileSeries, SeriesReader
-from boxjenkins.reading.source import Source, read_source
+from boxjenkins.reading.source import RECALCULATE, Source, read_source
 from boxjenkins.reading.stacking import fill_down
 from boxjenkins.reading.table import FileTable
 
@@ -37,6 +40,8 @@ def read_series(
     encoding: str | None = None,
     sheet: str | None = None,
     where: Mapping[str, Any] | None = None,
+    table: int | None = None,
+    dash: str | None = None,
 ) -> pd.Series:
     """Read one series from a CSV, TSV or Excel file: floats on their dates, oldest first, NaN where missing.
 
@@ -51,6 +56,8 @@ def read_series(
     sheet: the name of a workbook's sheet.
     where: which series, of a file that holds several, such as {"store": 7}. A list takes the rows of several labels
         together, and "*" those of all.
+    table: which of several tables, one below another, counting from 1.
+    dash: "zero" or "missing", for a dash in the place of a value.
 
     >>> path = getfixture("tmp_path") / "sales.csv"
     >>> _ = path.write_text("Shop 12\\n\\nMonth;Sales\\nJan 2024;1.204,5\\nFeb 2024;n/a\\nMar 2024;998,0\\n")
@@ -70,6 +77,8 @@ def read_series(
         encoding=encoding,
         sheet=sheet,
         where=keys.check_where(where),
+        table=None if table is None else whole_number("table", table, 1),
+        dash=one_of("dash", dash, (None, "zero", "missing")),
     )
     return read_one(query).y
 
@@ -85,6 +94,8 @@ class Query(NamedTuple):
     encoding: str | None = None
     sheet: str | None = None
     where: Mapping[Any, Any] = {}
+    table: int | None = None
+    dash: str | None = None
     exog: Sequence[str] = ()
 
 
@@ -154,7 +165,8 @@ def read_all(query: Query, by: Sequence[str]) -> AllSeries:
 def _open(query: Query, by: Sequence[str]) -> tuple[Source, SeriesReader, int | None, list[int]]:
     """The file, a reader of the rows that `where` picks, the column of values if it is named, and those of `by`."""
     source = read_source(as_path(query.path), encoding=query.encoding, sheet=query.sheet, decimal=query.decimal)
-    whole = _long_table(source, query, by)
+    tables = find_tables(source.rows)
+    whole = _long_table(tables.choose(query.table, query.column), source.delimiter, query, by)
     value = None if query.column is None else whole.find(query.column)
     given, exog, picked = ([*dict.fromkeys(map(whole.find, names))] for names in (by, query.exog, query.where))
     for column in given + exog:
@@ -164,24 +176,44 @@ def _open(query: Query, by: Sequence[str]) -> tuple[Source, SeriesReader, int | 
     # A condition may be on a part of the date, such as the year, which is still needed.
     spoken_for = [column for column in picked + exog if whole.across or not columns.part_of(whole, column)]
     table = keys.pick(whole, query.where).without(spoken_for)
-    reader = SeriesReader(table, {}, exog, query.dayfirst, query.decimal, source.delimiter, sample_rows(whole.rows))
+    reader = SeriesReader(
+        table,
+        dates={},
+        exog=exog,
+        dayfirst=query.dayfirst,
+        decimal=query.decimal,
+        delimiter=source.delimiter,
+        sample=sample_rows(whole.rows),
+        tables=tables,
+        dash=query.dash,
+        dash_legend=find_dash_legend([*source.comments, *tables.notes]),
+    )
     reader = _with_keys(reader, given, query, value)
     if reader.dates and query.dayfirst is None and (picked or given):  # the other series may settle it
         reader = replace(reader, dayfirst=day_comes_first(columns.date_texts(whole.rows, reader.dates)))
+    if source.uncalculated:
+        _require_results(source.uncalculated, reader, value)
     return source._replace(rows=[]), reader, value, given
 
 
-def _long_table(source: Source, query: Query, by: Sequence[str]) -> FileTable:
+def _long_table(rows: list[Row], delimiter: str, query: Query, by: Sequence[str]) -> FileTable:
     """The file's table with its dates down a column, and each label of a series in a column."""
-    found = wide.find_wide(source)
+    found = wide.find_wide(rows, query.column)
     if found is None or not wide.is_meant(found, query.column, query.date_column):
-        return stack_levels(find_table(source.rows, source.delimiter), query.column, [*query.where, *by])
+        table = find_table(rows, delimiter)
+        if query.dash == "zero":
+            table = table.with_zeros()
+        if query.date_column is None:
+            table = own_table(table, query.column)
+        return stack_levels(table, query.column, [*query.where, *by])
     if query.column is not None and not found.measures_one(query.column):
         raise InputError(
             f"The dates run along line {found.top.line}, so each row is a series, and no column is. "
             f"Leave out column={query.column!r}."
         )
-    return melt(found, source.delimiter)
+    if query.dash == "zero":
+        found = found._replace(table=found.table.with_zeros())
+    return melt(found, delimiter)
 
 
 def _with_keys(reader: SeriesReader, given: list[int], query: Query, value: int | None) -> SeriesReader:
@@ -194,6 +226,13 @@ def _with_keys(reader: SeriesReader, given: list[int], query: Query, value: int 
         longest = max(keys.group(table.rows, given).values(), key=len)
         dates = columns.date_columns(replace(table, rows=longest), None, value)
     return replace(reader, table=table, dates=dates)
+
+
+def _require_results(cell: str, reader: SeriesReader, value: int | None) -> None:
+    table = reader.table
+    wanted = set(range(len(table.kinds))) - set(reader.dates.values()) if value is None else {value}
+    if not any(is_value(row.at(column)) for row in table.rows for column in wanted):
+        raise InputError(f"Formulas with no saved result, as in cell {cell}, leave no values to read. {RECALCULATE}")
 
 
 def _warn_if_garbled(source: Source, names: Sequence[str]) -> None:

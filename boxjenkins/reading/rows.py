@@ -11,10 +11,12 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
 from boxjenkins.base import limits
+from boxjenkins.dates.patterns import looks_like_date
 from boxjenkins.errors import InputError
 from boxjenkins.reading.numbers import is_missing, is_numeral
 
 SAMPLE = 200  # rows that are enough to tell a delimiter or the kind of a column
+MIN_WIDE = 3  # delimiters in a row of a label and the shortest series
 FALLBACK_ENCODING = "cp1252"  # digits and delimiters are the same in every legacy code page; only names can suffer
 
 _MARKS = {
@@ -26,6 +28,8 @@ _MARKS = {
 }
 _LIKELY = ("utf-8", "cp1252", "cp1250", "latin-1")  # the last decodes any bytes
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
+_PADDING = re.compile('(?<=[^\0-\x1f]{2})\0+(?=[,;\t|"\r\n])')  # as fixed-width exports leave after a text
+_QUOTED = re.compile(r'(?<![^,;\t| ])"(?:[^"]|"")*"')
 _Item = TypeVar("_Item")
 
 
@@ -82,6 +86,8 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
             ) from None
         text, guessed = data.decode(FALLBACK_ENCODING, "replace"), True
     text = text.rstrip("\0\x1a").replace("\ufeff", "")
+    if "\0" in text:
+        text = _PADDING.sub("", text)
     if re.search("[\0-\x08]", text) or text.startswith("%PDF"):
         raise InputError(
             "The file is neither text nor an Excel workbook. If it is packed, unpack it; or save the data as CSV."
@@ -103,12 +109,13 @@ def split(text: str, decimal: str | None) -> tuple[list[Row], str]:
     """The rows, blank ones too, and the delimiter: a space for aligned columns, and none for a single column."""
     text = re.sub("\r*\n|[\r\x85\u2028]", "\n", text)
     check_rows(text.count("\n") - text.count("\n\n"))
-    # A quote in a comment opens nothing.
-    lines = [line.replace('"', "") if is_comment(line.partition(",")[0]) else line for line in text.split("\n")]
+    lines = [_closed(line) if is_comment(line.partition(",")[0]) else line for line in text.split("\n")]
     if declared := re.fullmatch(r'"?sep=([^"])"?\W*', lines[0], re.IGNORECASE):
         delimiter, lines[0] = declared[1], ""
     else:
-        delimiter = _delimiter([line for line in lines if line.strip() and not is_comment(line)], decimal)
+        plain = [line for line in lines if line.strip() and (not is_comment(line) or line[1:2].isdecimal())]  # #1001
+        has_data = any(re.search(r"\d", line) for line in plain)  # or else each record begins with a mark
+        delimiter = _delimiter(plain if has_data else list(filter(str.strip, lines)), decimal)
     if delimiter == " ":
         lines = _close_up(lines)
     reader = csv.reader((line + "\n" for line in lines), delimiter=delimiter or "\x1f", skipinitialspace=True)
@@ -125,6 +132,11 @@ def split(text: str, decimal: str | None) -> tuple[list[Row], str]:
             f"Line {start + 1} opens a quotation mark that it does not close, or has a huge cell. Correct that line."
         ) from None
     return rows, delimiter
+
+
+def _closed(comment: str) -> str:
+    """A stray quote in a comment opens nothing."""
+    return comment.replace('"', "") if '"' in _QUOTED.sub("", comment) else comment
 
 
 def _close_up(lines: list[str]) -> list[str]:
@@ -146,8 +158,8 @@ def _close_up(lines: list[str]) -> list[str]:
 
 
 def _words(line: str) -> dict[int, str]:
-    """By the position at which each ends."""
-    return {word.end(): word[0] for word in re.finditer(r"\S+", line)}
+    """By the position at which each ends. A footnote's mark hangs out of its column."""
+    return {word.start() + len(word[0].rstrip("*#") or word[0]): word[0] for word in re.finditer(r"\S+", line)}
 
 
 def _swallows_rows(lines: list[str], delimiter: str) -> bool:
@@ -161,13 +173,15 @@ def _unquoted(line: str) -> str:
 
 
 def _delimiter(lines: list[str], decimal: str | None) -> str:
-    """The first that splits most rows. A comma comes late, as it may be part of a number or a date."""
+    """One that splits most rows. A comma comes late, as it may be part of a number or a date."""
     data = [_unquoted(line) for line in sample_rows(lines) if re.search(r"\d", line)]
     if not data:
         return ","
-    for delimiter in "\t;|":
-        if sum(delimiter in line for line in data) > len(data) / 2:
-            return delimiter
+    usual = [delimiter for delimiter in "\t;|," if _splits_most(data, delimiter)]
+    if usual and usual != [","]:
+        if any(usual[0] in line and not re.search(r"\d", line) for line in lines[:SAMPLE]):  # the header has it too
+            return usual[0]
+        return max(usual, key=lambda delimiter: _length_of_figures(data, delimiter))
     numerals = [line for line in map(tidy, data) if is_numeral(line)]
     if len(numerals) > len(data) / 2:  # is 1,5 or 1 500 one number or two?
         gap = "," if any("," in line for line in numerals) else " "
@@ -182,4 +196,21 @@ def _delimiter(lines: list[str], decimal: str | None) -> str:
         if heading is None or gap not in heading or gap == " ":
             return gap if counts_up or (heading is None and gap == "," and decimal is None) else ""
         return gap
-    return next((gap for gap in ", " if sum(gap in line for line in data) > len(data) / 2), ",")
+    return next((gap for gap in ", " if _splits_most(data, gap)), ",")
+
+
+def _splits_most(lines: list[str], delimiter: str) -> bool:
+    """Of the lines, or of their digits: a wide table may have fewer lines than its footnotes."""
+    holding = [line for line in lines if delimiter in line]
+    wide = [line for line in holding if line.count(delimiter) >= MIN_WIDE]
+    return len(holding) > len(lines) / 2 or (len(wide) > 1 and _count_digits(wide) > _count_digits(lines) / 2)
+
+
+def _count_digits(lines: list[str]) -> int:
+    return sum(letter.isdecimal() for line in lines for letter in line)
+
+
+def _length_of_figures(lines: list[str], delimiter: str) -> int:
+    """The wrong delimiter leaves dates and numbers joined to other text, or cuts them short."""
+    cells = (tidy(cell) for line in lines for cell in line.split(delimiter))
+    return sum(len(cell) for cell in cells if is_numeral(cell) or looks_like_date(cell))

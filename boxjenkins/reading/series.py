@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -15,13 +16,16 @@ from boxjenkins.base.numerics import Floats
 from boxjenkins.base.wording import plural
 from boxjenkins.dates.clock_changes import warn_if_offsets_change
 from boxjenkins.dates.parsing import BadDate, parse_dates
+from boxjenkins.dates.patterns import YEAR
 from boxjenkins.dates.repeats import find_copies
 from boxjenkins.errors import InputError, collected_warnings, warn
 from boxjenkins.reading import columns
+from boxjenkins.reading.marks import check_dashes, without_marks
 from boxjenkins.reading.names import role
 from boxjenkins.reading.notes import finest
-from boxjenkins.reading.numbers import is_missing, parse_numbers, without_flags
+from boxjenkins.reading.numbers import is_missing, parse_numbers
 from boxjenkins.reading.rows import Row, sample_rows
+from boxjenkins.reading.sections import Tables
 from boxjenkins.reading.table import FileTable, usual_kind
 from boxjenkins.reading.unfinished import blank_marks
 
@@ -29,6 +33,9 @@ EXCEL_DAYS = (10_000, 80_000)  # 1927 to 2119 in Excel's count of days: too larg
 UNIX_SECONDS = (10**8, 4 * 10**9)  # 1973 to 2096
 MAX_BESIDE = 50  # columns to search for a number that shows the decimal mark
 MIN_SUMMED = 5  # of fewer values, the last may well be the sum of the others by chance
+
+_MONTH_DIGITS = re.compile(rf"{YEAR}0[1-4]")
+_EXCEL_TIME = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?")  # a count of days, with the time as its fraction
 
 
 class FileSeries(NamedTuple):
@@ -55,6 +62,9 @@ class SeriesReader:
     decimal: str | None
     delimiter: str
     sample: Sequence[Row]  # of all the series, which may show the decimal mark
+    tables: Tables
+    dash: str | None
+    dash_legend: Row | None
 
     def read(self, rows: list[Row], value: int, name: str) -> FileSeries:
         if len(rows) > limits.MAX_LENGTH:
@@ -68,7 +78,7 @@ class SeriesReader:
         cells = [row.at(value) for row in rows]
         if self.table.across and rows:
             index = self._index(rows, texts)
-            cells = blank_marks(without_flags(cells), index, by_year=self.table.across == "season")
+            cells = blank_marks(cells, index, by_year=self.table.across == "season")
             values = self._values(cells, rows, value)
         else:
             values = self._values(cells, rows, value)
@@ -77,11 +87,15 @@ class SeriesReader:
             self._warn_if_undated(rows, value, values)
 
         kept = np.flatnonzero(~self._copies(rows, index, values))
+        self.tables.check_one_series([rows[i] for i in kept], index[kept])
         kept = kept[np.argsort(index[kept], kind="stable")]
         if self.dates:
             index = pd.DatetimeIndex(index[kept], freq="infer") if index.dtype.kind == "M" else index[kept]
         y = pd.Series(values[kept], index=index, name=name)
         end = int(np.flatnonzero(~np.isnan(values[kept]))[-1]) + 1
+        ends_early = bool(self.table.across or self.exog)
+        to_come = ends_early and self.dash_legend is None  # as dashes after the last value are, unless a legend differs
+        self._check_dashes([rows[i] for i in (kept[:end] if to_come else kept)], value)
         if not self.exog:
             return FileSeries(y.iloc[:end] if self.table.across else y)
         rows = [rows[i] for i in kept]
@@ -96,13 +110,19 @@ class SeriesReader:
         return values
 
     def _numbers(self, cells: list[str], rows: list[Row], column: int) -> Floats:
-        return parse_numbers(
-            cells,
-            [row.line for row in rows],
+        lines = [row.line for row in rows]
+        plain, shares = without_marks(cells, lines)
+        return shares * parse_numbers(
+            plain,
+            lines,
             decimal=self.decimal,
             delimiter=self.delimiter,
             others=(row.at(c) for row in (*sample_rows(rows), *self.sample) for c in {column, *self._beside}),
         )
+
+    def _check_dashes(self, rows: list[Row], column: int) -> None:
+        if self.dash is None:
+            check_dashes([row.at(column) for row in rows], [row.line for row in rows], self.dash_legend)
 
     @functools.cached_property
     def _beside(self) -> list[int]:
@@ -113,6 +133,7 @@ class SeriesReader:
         """Numbers, or else categories."""
         cells = [row.at(column) for row in rows]
         if usual_kind(row.at(column) for row in (*rows, *self.sample)) in ("number", None):
+            self._check_dashes(rows, column)
             return self._numbers(cells, rows, column)
         return np.array([None if is_missing(cell) and cell.casefold() != "none" else cell for cell in cells], object)
 
@@ -120,13 +141,19 @@ class SeriesReader:
         if "" in texts:
             raise InputError(f"Line {rows[texts.index('')].line} has no date. Give it one, or delete the line.")
         name = self.table.header[next(iter(self.dates.values()))] if len(self.dates) == 1 else "date"
+        names_months = role(name) == "month" or re.search("(?i)month|yyyymm", name)
+        if names_months and all(map(_MONTH_DIGITS.fullmatch, texts)):
+            texts = [f"{text[:4]}-{text[4:]}" for text in texts]  # lest they be taken for quarters
+        may_count = role(name) == "date" and name.casefold() not in ("t", "index")
+        if may_count and all(map(_EXCEL_TIME.fullmatch, texts)) and not all(map(str.isdecimal, texts)):
+            return _from_counts(pd.Index([float(text.replace(",", ".")) for text in texts])).rename(name)
         try:
             index, warnings = self._parse(tuple(texts))
         except BadDate as error:
             raise InputError(f"Line {rows[error.position].line}: {error}") from None
         for message in warnings:
             warn(message)
-        if pd.api.types.is_integer_dtype(index) and role(name) == "date" and name.casefold() not in ("t", "index"):
+        if pd.api.types.is_integer_dtype(index) and may_count:
             index = _from_counts(index)
         return index.rename(name or None)
 
@@ -185,6 +212,8 @@ def _from_counts(index: pd.Index) -> pd.Index:
     ):
         if low <= index.min() and index.max() <= high:
             dates = pd.to_datetime(index, unit=unit, origin=origin)
+            if index.dtype.kind == "f":
+                dates = dates.round("s")
             warn(f"The dates are plain numbers, and were read as {meaning}: {index[0]} is {dates[0]}.")
             return dates
     return index

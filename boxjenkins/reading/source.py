@@ -7,17 +7,22 @@ from pathlib import Path
 from typing import NamedTuple
 
 from boxjenkins.base import limits
-from boxjenkins.errors import InputError
+from boxjenkins.errors import InputError, warn
 from boxjenkins.reading import excel
 from boxjenkins.reading.archives import unpack
+from boxjenkins.reading.comments import split_comments
 from boxjenkins.reading.rows import Row, decode, split
+
+RECALCULATE = "Open the workbook in a spreadsheet, recalculate it and save it."
 
 
 class Source(NamedTuple):
     rows: list[Row]  # blank ones too
+    comments: list[Row]
     stem: str  # the file's name without its endings
     delimiter: str = ""
     guessed_encoding: bool = False
+    uncalculated: str = ""  # the first cell of a sheet with a formula but no result
 
 
 def read_source(file: Path, *, encoding: str | None, sheet: str | None, decimal: str | None) -> Source:
@@ -27,12 +32,15 @@ def read_source(file: Path, *, encoding: str | None, sheet: str | None, decimal:
     if excel.is_workbook(data):
         if encoding is not None:
             raise InputError(f"{file} is an Excel workbook, which knows its encoding. Leave out encoding={encoding!r}.")
-        return Source(excel.read_sheet(data, sheet), Path(name).stem)
+        rows, uncalculated = excel.read_sheet(data, sheet)
+        if uncalculated:
+            warn(f"Formulas with no saved result, as in cell {uncalculated}, are read as missing. {RECALCULATE}")
+        return Source(*split_comments(rows), Path(name).stem, uncalculated=uncalculated)
     if sheet is not None:
         raise InputError(f"{file} is a text file, which has no sheets. Leave out sheet={sheet!r}.")
     text, guessed = decode(data, encoding)
     rows, delimiter = split(text, decimal)
-    return Source(rows, Path(name).stem, delimiter, guessed)
+    return Source(*split_comments(rows), Path(name).stem, delimiter, guessed)
 
 
 def _read_bytes(file: Path) -> bytes:

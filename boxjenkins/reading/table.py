@@ -13,11 +13,15 @@ from typing import Any
 from boxjenkins.base.wording import first_few
 from boxjenkins.dates.patterns import YEAR, looks_like_date
 from boxjenkins.errors import InputError
+from boxjenkins.reading.marks import DASHES, is_value
 from boxjenkins.reading.numbers import is_missing, is_numeral
 from boxjenkins.reading.rows import Row, sample_rows
 
 MAX_LISTED = 12  # names in one message
 MIN_DATES = 3  # fewer dates among years are slips of the pen
+FIGURES = ("number", "date")
+
+_CODE = re.compile(r"\d+[A-Za-z]")  # 3M, 101B or 720p is more often a label than a number
 
 
 def kind(text: str) -> str | None:
@@ -27,10 +31,19 @@ def kind(text: str) -> str | None:
     return "number" if is_numeral(text) else "date" if looks_like_date(text) else "text"
 
 
+def has_figure(row: Row) -> bool:
+    """Whether any cell is a value or a date."""
+    return any(map(is_value, row.cells)) or any(map(looks_like_date, row.cells))
+
+
+def figure_columns(row: Row) -> list[int]:
+    return [column for column, cell in enumerate(row.cells) if is_value(cell) or looks_like_date(cell)]
+
+
 def usual_kind(cells: Iterable[str]) -> str | None:
     """The kind of most of the cells; data win a tie with text. Years count as dates among quarters or months."""
     sample = sample_rows([cell for cell in cells if cell])
-    counts = Counter(map(kind, sample))
+    counts = Counter("number" if is_value(cell) and not _CODE.fullmatch(cell) else kind(cell) for cell in sample)
     if counts["date"] >= MIN_DATES:
         years = sum(re.fullmatch(YEAR, cell) is not None for cell in sample)
         counts.update(date=years, number=-years)
@@ -72,6 +85,15 @@ class FileTable:
         """The table with these columns spoken for, so that none is taken for the dates, the values or a key."""
         kinds = [None if column in columns else found for column, found in enumerate(self.kinds)]
         return replace(self, kinds=kinds, blank_lines=[]) if columns else self
+
+    def with_zeros(self) -> FileTable:
+        """The table with 0 for each dash that stands in the place of a value."""
+        labels = {c for c, found in enumerate(self.kinds) if found in ("date", "text") and not self.mostly(c, is_value)}
+        rows = [
+            Row(row.line, ["0" if cell in DASHES and c not in labels else cell for c, cell in enumerate(row.cells)])
+            for row in self.rows
+        ]
+        return replace(self, rows=rows)
 
     def name(self, column: int) -> str:
         """A column with no name of its own goes by its letter, as in a spreadsheet."""

@@ -8,7 +8,8 @@ import re
 import pandas as pd
 
 from boxjenkins.errors import warn
-from boxjenkins.reading.numbers import is_missing, is_numeral, possible_values
+from boxjenkins.reading.marks import is_value
+from boxjenkins.reading.numbers import is_missing, possible_values
 
 _NINES = re.compile(r"[-−]?9{2,}(?:[.,]9*0*)?|[-−]9[.,]9+0*")  # -99.99 or 9999, as climate records have them
 _ZERO = re.compile(r"0(?:[.,]0*)?")
@@ -21,7 +22,7 @@ def blank_marks(cells: list[str], dates: pd.Index, *, by_year: bool) -> list[str
     them, it is also zeros in a series that has had none.
     """
     newest_first = [cells[i] for i in dates.argsort()[::-1]]
-    last = next(filter(is_numeral, newest_first), None)
+    last = next(filter(is_value, newest_first), None)
     if last is None:
         return cells
     trailing = itertools.takewhile(lambda cell: not re.search(r"\d", cell), newest_first)

@@ -9,9 +9,8 @@ from boxjenkins.errors import InputError
 from boxjenkins.reading import columns
 from boxjenkins.reading.names import is_key_name, role
 from boxjenkins.reading.numbers import is_numeral
-from boxjenkins.reading.periods import MIN_PERIODS, SEASONS, Periods, find_periods, year_in_words
-from boxjenkins.reading.rows import SAMPLE, Row, is_comment, sample_rows
-from boxjenkins.reading.source import Source
+from boxjenkins.reading.periods import MIN_PERIODS, SEASONS, Periods, find_periods, split_measures, year_in_words
+from boxjenkins.reading.rows import SAMPLE, Row, sample_rows
 from boxjenkins.reading.stacking import Level, read_level
 from boxjenkins.reading.table import FileTable, kind, same_name, usual_kind
 
@@ -36,24 +35,35 @@ class WideTable(NamedTuple):
         return self.measures is not None and any(same_name(each, name) for each in self.measures.labels.values())
 
 
-def find_wide(source: Source) -> WideTable | None:
+def find_wide(everything: list[Row], column: str | None) -> WideTable | None:
     """The table, if the first rows show periods along its top."""
-    rows = [row for row in source.rows if any(row.cells)]
+    rows = [row for row in everything if any(row.cells)]
     for i, row in enumerate(rows[:SAMPLE]):
-        commented = is_comment(row.at(0))
-        periods = find_periods(row.cells)
-        if periods and (wide := _read_header(rows, i, periods)):
-            return wide
-        if not periods and not commented and sum(map(is_numeral, row.cells)) > 1:  # the data have begun
+        if periods := find_periods(row.cells):
+            if wide := _read_header(rows, i, periods):
+                return wide
+        elif sum(map(is_numeral, row.cells)) > 1:  # the data have begun
             break
+        elif not any(same_name(cell, column) for cell in row.cells) and (wide := _read_joint_header(rows, i)):
+            return wide
     return None
+
+
+def _read_joint_header(rows: list[Row], i: int) -> WideTable | None:
+    """The table whose row i has a measure and a period in each cell, read as if those were two rows."""
+    header = rows[i]
+    if any(map(is_numeral, header.cells)) or (split := split_measures(header.cells)) is None:
+        return None
+    measures, cells, periods = split
+    body = [row for row in rows[i:] if row.cells != header.cells]
+    return _read_header([Row(header.line - 1, measures), Row(header.line, cells), *body], 1, periods)
 
 
 def _read_header(rows: list[Row], i: int, periods: Periods) -> WideTable | None:
     """The table whose periods stand in row i, unless they only look like a table's."""
     top = Row(rows[i].line, [rows[i].at(0).lstrip("#/ "), *rows[i].cells[1:]])
     above = rows[i - 1] if i and rows[i - 1].line == top.line - 1 else Row(0, [])
-    body = [row for row in rows[i + 1 :] if not is_comment(row.at(0)) and row.cells != top.cells]
+    body = [row for row in rows[i + 1 :] if not _repeats_top(row, top, periods)]
     if not body or _is_data(top, above, periods) or _is_above_the_header(body, periods):
         return None
     first, names = min(periods.labels), list(top.cells)
@@ -80,6 +90,11 @@ def _read_header(rows: list[Row], i: int, periods: Periods) -> WideTable | None:
     table = FileTable(names + [""] * (width - len(names)), kinds, body)
     down = _parts_down(table, periods, dated_above=years is not None)
     return None if down is None else WideTable(table, top, periods, years, measures, down)
+
+
+def _repeats_top(row: Row, top: Row, periods: Periods) -> bool:
+    """Whether a row has the same periods again, under any name. Values may well run from 1 to 4."""
+    return row.cells == top.cells if periods.numbered else all(row.at(c) == top.at(c) for c in periods.labels)
 
 
 def _repeat(periods: Periods) -> bool:

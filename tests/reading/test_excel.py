@@ -1,4 +1,5 @@
 import datetime as dt
+import re
 import sys
 import zipfile
 from pathlib import Path
@@ -94,3 +95,57 @@ def test_the_size_limit_holds_for_the_unpacked_workbook(workbook, monkeypatch):
     monkeypatch.setattr(limits, "MAX_FILE_BYTES", path.stat().st_size + 1)
     with pytest.raises(InputError, match="unpacks to"):
         read_series(path)
+
+
+def rewrite(path, change):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, change(part))
+
+
+def with_results(path, results, recalculate=True):
+    """The workbook with these results stored for its formulas, as a script other than openpyxl would write it."""
+    stored = iter(results)
+    rewrite(path, lambda part: re.sub(rb"</f><v ?(?:/>|></v>)", lambda _: b"</f><v>%d</v>" % next(stored), part))
+    if not recalculate:
+        rewrite(path, lambda part: part.replace(b'fullCalcOnLoad="1"', b""))
+    return path
+
+
+FORMULAS = [["Date", "Units", "Revenue"], *([date, 5, "=B2*2"] for date in DATES)]
+
+
+def test_the_zeros_that_a_script_stores_for_formulas_are_no_values(workbook):
+    path = with_results(workbook(Data=FORMULAS), [0] * 4)
+    with (
+        pytest.warns(BoxJenkinsWarning),
+        pytest.raises(InputError, match=r"as in cell C2, leave no values.*recalculate"),
+    ):
+        read_series(path, column="Revenue")
+    with pytest.warns(BoxJenkinsWarning, match="no saved result"):
+        assert list(read_series(path, column="Units")) == [5] * 4
+
+
+def test_a_formula_whose_result_is_empty_text_is_a_plain_gap(workbook):
+    path = with_results(workbook(Data=FORMULAS), [10, 10, 10, 7])
+    rewrite(path, lambda part: part.replace(b'r="C5">', b'r="C5" t="str">').replace(b"<v>7</v>", b"<v></v>"))
+    np.testing.assert_array_equal(read_series(path, column="Revenue"), [10, 10, 10, np.nan])
+
+
+@pytest.mark.parametrize(("results", "recalculate"), [([0, 10, 0, 10], True), ([0] * 4, False)])
+def test_a_formula_may_truly_give_zero(workbook, results, recalculate):
+    assert list(read_series(with_results(workbook(Data=FORMULAS), results, recalculate), column="Revenue")) == results
+
+
+@pytest.mark.parametrize("midnight", [dt.timedelta(days=1), dt.time(23, 59, 59, 997_000), 1])
+def test_a_column_of_times_may_drift_and_end_at_24_00(tmp_path, midnight):
+    book = openpyxl.Workbook()
+    book.active.append(["date", "time", "load"])
+    for time in (dt.time(21, 59, 59, 997_000), dt.time(23), midnight):
+        book.active.append([DATES[0], time, 5])
+    book.active["B4"].number_format = "[h]:mm" if isinstance(midnight, dt.timedelta) else "h:mm"
+    book.save(tmp_path / "book.xlsx")
+    hours = [DATES[0] + dt.timedelta(hours=hour) for hour in (22, 23, 24)]
+    assert list(read_series(tmp_path / "book.xlsx").index) == hours

@@ -331,3 +331,49 @@ def test_a_revised_value_stays_beside_the_old(read):
 @pytest.mark.parametrize("amounts", [[4.5, 4.5, 3, 2, 4.5, 7, 1, 2], [1] * 8])
 def test_equal_transactions_of_one_day_are_all_kept(read, amounts):
     assert list(read(lines((f"2020-01-0{1 + i // 2}", amount) for i, amount in enumerate(amounts)))) == amounts
+
+
+@pytest.mark.parametrize("spelling", ["Antal {}K{}", "{} Q{} sales", "sales_{}Q{}"])
+def test_a_measure_may_share_its_heading_with_the_period(read, spelling):
+    quarters = pd.period_range("2010Q3", periods=4, freq="Q")
+    header = [spelling.format(quarter.year, quarter.quarter) for quarter in quarters]
+    assert_same(read(lines([["region", *header], ["Nord", 5, 6, 7, 8]], ";")), pd.Series([5, 6, 7, 8], quarters))
+
+
+def test_of_several_measures_in_the_headings_one_is_picked(read):
+    content = "land,Pop 2001,Pop 2002,Pop 2003,Area 2001,Area 2002,Area 2003\na,1,2,3,4,5,6\n"
+    assert read(content, column="area").to_dict() == {2001: 4, 2002: 5, 2003: 6}
+
+
+@pytest.mark.parametrize("last", ["2004*", "2004 (p)", "2004 1)", "2004e"])
+def test_a_period_with_a_footnote_is_read(read, last):
+    assert read(f"land,2001,2002,2003,{last}\na,1,2,3,4\n").to_dict() == {2001: 1, 2002: 2, 2003: 3, 2004: 4}
+
+
+def test_a_heading_that_may_be_a_period_is_not_dropped_silently(read):
+    with pytest.warns(BoxJenkinsWarning, match="'2004 so far' is not read"):
+        assert list(read("land,2001,2002,2003,2004 so far,Total 2001-03\na,1,2,3,4,6\n")) == [1, 2, 3]
+
+
+def test_values_that_look_like_years_begin_no_second_table(read):
+    assert list(read("2003,2002,2001,land\n2015,2008,2001,a\n", where={"land": "a"})) == [2001, 2008, 2015]
+
+
+@pytest.mark.parametrize(("spelling", "step"), [("%Y%m%d%H", "h"), ("%Y%m%d", "D"), ("%Y%m", "MS")])
+def test_dates_as_digits_are_found_in_any_order_under_any_name(read, spelling, step):
+    y = pd.Series([7, 9, 5, 8, 6], pd.date_range("2024-03-01", periods=5, freq=step))
+    rows = [(date.strftime(spelling), value) for date, value in y.sort_values().items()]
+    assert_same(read(lines([("When (as digits)", "visits"), *rows])), y)
+
+
+def test_periods_numbered_01_to_04_are_quarters_unless_named_months(read):
+    rows = [(f"{year}0{number}", 5) for year in (2010, 2011) for number in range(1, 5)]
+    with pytest.warns(BoxJenkinsWarning, match="read as quarters"):
+        assert read(lines([("date", "y"), *rows])).index.equals(pd.period_range("2010Q1", "2011Q4", freq="Q"))
+    assert list(read(lines([("month", "y"), *rows])).index.month) == [1, 2, 3, 4] * 2
+
+
+def test_times_that_excel_saved_as_fractions_of_a_day(read):
+    with pytest.warns(BoxJenkinsWarning, match="Excel's count of days"):
+        y = read("time,y\n45364,5\n45364.0416666667,6\n45364.0833333333,7\n")
+    assert_same(y, pd.Series([5, 6, 7], pd.date_range("2024-03-13", periods=3, freq="h")))

@@ -77,7 +77,9 @@ LAYOUTS = {
     "year written once": "year,month,sales\n2020,Nov,1204.5\n,Dec,\n2021,Jan,-998\n,Feb,1300.25\n",
     "year, month and day": "day,month,year,sales\n1,11,2020,1204.5\n1,12,2020,\n1,1,2021,-998\n1,2,2021,1300.25\n",
     "month first": CLEAN.replace("2020-11-01", "11/01/2020").replace("2020-12-01", "12/01/2020"),
-    **{f"missing as {mark!r}": CLEAN.replace("NA", mark) for mark in ("", "n/a", "#N/A", "NULL", "..", "–", "#DIV/0!")},
+    **{
+        f"missing as {mark!r}": CLEAN.replace("NA", mark) for mark in ("", "n/a", "#N/A", "NULL", "..", "--", "#DIV/0!")
+    },
 }
 
 
@@ -216,11 +218,11 @@ def test_columns_are_chosen_by_name_or_by_letter(read):
         (CLEAN.replace("2021-01-01", ""), {}, "Line 4 has no date"),
         (CLEAN.replace("1300.25", "1,300.25"), {}, "Line 5 has 3 cells"),
         (CLEAN.replace("NA", 'NA,"late'), {}, "Line 3 opens a quotation mark"),
-        (f"{CLEAN}\ndate,costs\n2021-03-01,4\n", {}, "Line 7: 'costs'"),
+        (f"{CLEAN}\ndate,costs\n2021-03-01,4\n", {}, "holds 2 tables"),
         (dated(["1.5", "2,5"], ";"), {}, "another decimal mark than '1.5' on line 2"),
         (dated(["$1", "€2"]), {}, "different units"),
         (dated(["987", "1.020"]), {}, "could be 1.02 or 1020"),
-        ("y\n<5\n7\n8\n", {}, "Line 2: '<5'"),
+        ("y\n>5\n7\n8\n", {}, "Line 2: '>5'"),
         ("y\n3\n1\n4x\n", {}, "Line 4: '4x'"),
         ("date,y\n2020-01-01,low\n2020-01-02,high\n", {}, "line 2 has 'low'"),
         ("year,y\n2001,\n2002,\n2003,\n", {}, "No column beside the dates"),
@@ -234,6 +236,9 @@ def test_columns_are_chosen_by_name_or_by_letter(read):
         (CLEAN, {"date_column": ["date", "sales"]}, "do not make a date"),
         (CLEAN, {"decimal": ","}, "another decimal mark than decimal=','"),
         (CLEAN, {"decimal": ";"}, "decimal is ';'"),
+        (CLEAN, {"dash": 0}, "dash is 0. Give one of None, 'zero', 'missing'"),
+        (CLEAN, {"table": 0}, "table is 0"),
+        (CLEAN, {"table": 2}, "no table 2: the file holds 1 table"),
         (CLEAN, {"dayfirst": "yes"}, "dayfirst is 'yes'"),
         (CLEAN, {"encoding": "klingon"}, "no encoding 'klingon'"),
         (b"caf\xe9\n1\n", {"encoding": "utf-8"}, "not valid utf-8"),
