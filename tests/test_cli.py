@@ -55,6 +55,17 @@ def test_it_writes_the_report(tmp_path):
     assert "ARIMA" in (tmp_path / "out.html").read_text(encoding="utf-8")
 
 
+def test_the_flags_that_the_reader_asks_for_settle_its_doubts(nile, tmp_path, capsys):
+    dashed = nile.astype(object).mask(nile.index == 1900, "-")
+    (tmp_path / "two.csv").write_text(f"{(2 * nile).to_csv()}\n{dashed.to_csv()}\n- = zero\n")
+    flags = ["two.csv", "--horizon", "1"]
+    for asked, given in [("--table 1", ["--table", "2"]), ("--dash 'zero'", ["--dash", "missing"])]:
+        assert main(flags) == 2
+        assert asked in capsys.readouterr().err
+        flags += given
+    assert main(flags) == 0
+
+
 def test_the_flags_reach_the_reader_and_the_fit(tmp_path, capsys):
     rows = "".join(f"2000-01-01;01/{month:02}/2020;{month % 3 + 1},{month:03};0\n" for month in range(1, 13))
     (tmp_path / "a.csv").write_bytes(f"made;day;сбыт;other\n{rows}".encode("cp1251"))

@@ -40,6 +40,8 @@ def query(args: argparse.Namespace) -> Query:
         encoding=args.encoding,
         sheet=args.sheet,
         where={name: several if several[1:] else several[0] for name, several in labels.items()},
+        table=args.table,
+        dash=args.dash,
         exog=args.exog,
     )
 
@@ -186,6 +188,8 @@ def _parser() -> argparse.ArgumentParser:
     add("--decimal", metavar="MARK", choices=(".", ","), help="the decimal mark: . or ,")
     add("--encoding", metavar="NAME", help="the encoding of a text file, such as cp1250")
     add("--sheet", metavar="NAME", help="the sheet of a workbook")
+    add("--table", metavar="N", type=int, help="which of several tables, one below another, counting from 1")
+    add("--dash", choices=("zero", "missing"), help="what a dash in the place of a value means")
     return parser
 
 
@@ -209,6 +213,8 @@ def _check(args: argparse.Namespace) -> None:
         whole_number("--horizon", args.horizon, 1, limits.MAX_HORIZON)
     if args.period is not None and not 1 <= args.period <= limits.MAX_PERIOD:
         raise InputError(f"--period is {args.period:g}. Give a number from 1 to {limits.MAX_PERIOD:,}.")
+    if args.table is not None:
+        whole_number("--table", args.table, 1)
     check_bounds(args.bounds and tuple(args.bounds))
     if (args.lags or args.forecast_exog) and not args.exog:
         raise InputError("--lags and --forecast-exog are about regressors. Name their columns with --exog.")

@@ -13,7 +13,7 @@ from boxjenkins.reading.read import Query
 
 _TEXT = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ARGUMENT = re.compile(
-    rf"\b(?P<name>column|date_column|decimal|encoding|sheet|period|calendar|where|h)="
+    rf"\b(?P<name>column|date_column|decimal|encoding|sheet|table|dash|period|calendar|where|h)="
     rf"(?P<value>{_TEXT}|\d+(?:\.\d+)?|\{{(?:{_TEXT}|[^'\"}}])*\}})"
 )
 _BOUNDS = re.compile(r"(?<=fit with )bounds=\((\w+), (\w+)\)")
