@@ -44,18 +44,15 @@ def split_comments(rows: list[Row]) -> tuple[list[Row], list[Row]]:
 
 def _usual_kinds(rows: list[Row], marked: set[int]) -> list[str | None]:
     """Of the table's columns. A title seldom has two figures, and prose has no usual width."""
-    plain = _likely_records([row for row in rows if row.line not in marked])
+    counted = [(row, len(figure_columns(row))) for row in sample_rows(rows)]
+    several = [row for row, count in counted if count > 1]
+    likely = several if several[1:] else [row for row, count in counted if count]
+    plain = [row for row in likely if row.line not in marked]
     is_enough = len(plain) >= MIN_PERIODS and usual_kind(row.at(0) for row in plain) in FIGURES
-    sample = plain if is_enough else _likely_records(rows)
+    sample = plain if is_enough else likely
     widths = [len(row.cells) for row in sample]
     width = max(widths, key=widths.count, default=0)
     return [usual_kind(row.at(column) for row in sample if len(row.cells) == width) for column in range(width)]
-
-
-def _likely_records(rows: list[Row]) -> list[Row]:
-    counted = [(row, len(figure_columns(row))) for row in sample_rows(rows)]
-    several = [row for row, count in counted if count > 1]
-    return several if several[1:] else [row for row, count in counted if count]
 
 
 def _unmarked(row: Row) -> Row:

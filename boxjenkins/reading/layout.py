@@ -9,7 +9,7 @@ from boxjenkins.errors import InputError
 from boxjenkins.reading.marks import is_value
 from boxjenkins.reading.names import role
 from boxjenkins.reading.numbers import is_numeral
-from boxjenkins.reading.rows import Row, sample_rows
+from boxjenkins.reading.rows import SAMPLE, Row, sample_rows
 from boxjenkins.reading.table import FileTable, has_figure, kind, usual_kind
 
 MAX_TITLE_CELLS = 2  # such as "Source" and its name
@@ -55,10 +55,11 @@ def _find_header(rows: list[Row], kinds: list[str | None]) -> tuple[int, Row | N
     if not keys:
         raise InputError("No column holds numbers throughout. Save the table alone, with one value to a row.")
     anchor, *others = keys
+    first_named = next((i for i, row in enumerate(rows[:SAMPLE]) if role(row.at(anchor))), len(rows))
 
     def is_data(i: int) -> bool:
         """Under a heading such as "date", a date is enough: the value may be missing or mistyped."""
-        is_named = i > 0 and role(rows[i - 1].at(anchor)) is not None and kinds[anchor] == "date"
+        is_named = i > first_named and kinds[anchor] == "date" and len(rows[i].cells) > 1
         has_value = not others or any(is_value(rows[i].at(column)) for column in others)
         return kind(rows[i].at(anchor)) == kinds[anchor] and (has_value or is_named)
 

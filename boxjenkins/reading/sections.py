@@ -177,13 +177,13 @@ def _without_fragments(sections: list[Section]) -> list[Section]:
     """Titles and totals have figures too. They belong to the table below them, or else to the one above."""
     tables: list[Section] = []
     above: list[Row] = []
-    for section in sections:
+    for section, following in zip(sections, [*sections[1:], None], strict=True):
         if tables and not _is_table(section, tables[-1]):
             tables[-1].rows += section.rows
             tables[-1].records += section.records
         elif tables:
             tables.append(section)
-        elif section is sections[-1] or _is_series(section):
+        elif following is None or _is_series(section) or _is_continued(section, following):
             section.rows[:0] = above
             tables.append(section)
         else:
@@ -195,6 +195,10 @@ def _is_series(section: Section) -> bool:
     """Whether the records are more than a few, and no list of facts such as the latitude and the height."""
     led_by_figures = sum(_leading_kind(row) in FIGURES for row in section.records[:SAMPLE])
     return len(section.records) >= MIN_PERIODS and (section.is_dated or led_by_figures >= MIN_PERIODS)
+
+
+def _is_continued(section: Section, following: Section) -> bool:
+    return bool(section.header) and section.is_dated and following.continues(section)
 
 
 def _is_table(section: Section, above: Section) -> bool:

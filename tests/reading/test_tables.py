@@ -35,6 +35,18 @@ def test_of_two_tables_one_must_be_chosen(read, frame):
     assert read(content, table=2).to_dict() == counting(900)
 
 
+def test_short_tables_are_not_taken_for_titles(read):
+    pages = [records(10, MONTHS[:2]), records(12, MONTHS[2:4]), records(900, MONTHS[:4])]
+    with pytest.raises(InputError, match="holds 3 tables"):
+        read("".join(f"month,y\n{page}" for page in pages))
+
+
+def test_numbered_footnotes_do_not_turn_records_into_comments(read):
+    orders = records(20, spelling="#{value},{month:%Y-%m},{value}")
+    content = f"order,month,total\n{orders}\n1,Revised\n2,Estimate\n3,Forecast\n"
+    assert read(content, column="total").to_dict() == counting(20)
+
+
 def test_a_column_picks_its_table(read):
     content = f"month,users\n{records(10)}\nshop,month,revenue\n{records(900, spelling='A,{month:%Y-%m},{value}')}"
     assert read(content, column="users").to_dict() == counting(10)
@@ -121,8 +133,8 @@ def test_a_wide_table_may_have_its_header_in_a_comment(read):
 
 
 def test_a_mistyped_first_record_is_no_title(read):
-    with pytest.raises(InputError, match="Line 2: 'l00'"):
-        read("month,y\n2020-12,l00\nunknown,pending\n" + records(10))
+    with pytest.warns(BoxJenkinsWarning, match="Total 7"), pytest.raises(InputError, match="Line 3: 'l00'"):
+        read("month,y\nTotal,7\n2020-12,l00\nunknown,pending\n" + records(10))
 
 
 def test_a_wide_table_may_repeat_its_periods_under_another_name(read):
