@@ -31,6 +31,7 @@ with _warnings.catch_warnings():
     from boxjenkins.presentation.report import Report
     from boxjenkins.presentation.seasonal import seasonal_plot
     from boxjenkins.reading import read_series
+    from boxjenkins.regressors.closed import Closed
     from boxjenkins.regressors.events import Decay, Exclude, Pulse, Ramp, Step
     from boxjenkins.regressors.holidays import Holidays
     from boxjenkins.regressors.seasons import Fourier, SeasonalDummies
@@ -58,6 +59,7 @@ __all__ = [
     "Backtest",
     "BoxCoxProfile",
     "BoxJenkinsWarning",
+    "Closed",
     "CrossCorrelation",
     "Decay",
     "Decision",

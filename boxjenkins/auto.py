@@ -21,6 +21,7 @@ from boxjenkins.identification import reasons
 from boxjenkins.identification.counts import choose_distribution
 from boxjenkins.identification.denominators import with_starting_denominators
 from boxjenkins.identification.episodes import episodes_of
+from boxjenkins.identification.identify import prepared
 from boxjenkins.identification.periods import LONGEST_SEASON, seasonal_period
 from boxjenkins.identification.preadjustment import preadjust
 from boxjenkins.identification.variance import choose_variance
@@ -57,6 +58,7 @@ def auto_fit(
     calendar: Any = None,
     lags: Any = None,
     bounds: Sequence[float | None] | str | None = "auto",
+    closed: bool | str = "auto",
     distribution: str = "auto",
     variance: str = "auto",
     progress: bool | str = "auto",
@@ -92,6 +94,8 @@ def auto_fit(
             "auto" takes counts where the values are whole, none is negative, and they are small or often 0.
         variance: "constant"; "seasonal", with a scale for each hour, weekday or month; or "garch", for calm and wild
             spells, which needs the arch package. "auto" is seasonal where the residuals show it.
+        closed: "auto" finds the dates on which the business is not open: zeros or absent values that follow the
+            calendar, and long runs of zeros, as before a launch or after an end. False takes them as ordinary.
         progress: A bar for the exhaustive search: True, False, or "auto" for one in a notebook or terminal.
 
     >>> model = bj.auto_fit(bj.datasets.load("airline"))
@@ -116,11 +120,12 @@ def auto_fit(
         calendar=calendar,
         lags=lags,
         bounds=bounds,
+        closed=closed,
         distribution=distribution,
         variance=variance,
     )
     check_progress(progress)
-    series, repairs = prepare_on_clock(y)
+    series, repairs = prepared(y, options)
     return Model(run_cycle(series, repairs, exog, options, progress))
 
 

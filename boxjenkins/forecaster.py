@@ -122,7 +122,7 @@ class Forecaster(Displayable, ABC):
         fit, members = self._fit, self._members
         ahead = distribution_of(self._record.rules, members, futures, asked.interval, seed=seed)
         rows = ahead.rows(asked.point, asked.probabilities)
-        notes = warning_notes(self._record, futures[0], rows[0]) + unfitted_shock_notes(self._record.decisions)
+        notes = warning_notes(self._record, futures[0], rows[0]) + unfitted_shock_notes(self._record)
         notes += bound_notes(fit.problem.series, ahead, asked.point)
         if len(members) == 1:
             notes += flat_notes(fit, rows)

@@ -71,6 +71,7 @@ class Options:
     calendar: HolidayTable | bool = False
     bounds: BoundsOption = "auto"
     lags: Lags = ()
+    closed: bool = True
     distribution: str = "auto"
     variance: str = "auto"
 
@@ -93,6 +94,7 @@ def check_options(
     calendar: Any = None,
     bounds: Any = "auto",
     lags: Any = None,
+    closed: Any = "auto",
     distribution: Any = "auto",
     variance: Any = "auto",
     **max_orders: Any,
@@ -115,6 +117,7 @@ def check_options(
         calendar=_calendar(calendar),
         bounds=check_bounds(bounds),
         lags=check_lags(lags),
+        closed=bool(one_of("closed", closed, ("auto", True, False))),
         distribution=one_of("distribution", distribution, DISTRIBUTIONS),
         variance=one_of("variance", variance, VARIANCES),
     )

@@ -13,9 +13,9 @@ class Decision:
     """One choice that was made, and why.
 
     Attributes:
-        step: What was decided: "data", "dates", "regressors", "distribution", "period", "transform", "terms", "D",
-            "d", "suggestions", "orders", "constant", "calendar", "lags", "outliers", "bounds", "estimation",
-            "variance", "diagnosis", "revision" or "update".
+        step: What was decided: "data", "dates", "closed", "regressors", "period", "transform", "terms", "D", "d",
+            "suggestions", "orders", "constant", "calendar", "lags", "outliers", "bounds", "distribution", "variance",
+            "estimation", "diagnosis", "revision" or "update".
         choice: The outcome in a few words, such as "d = 1".
         reason: The reason as a sentence.
         evidence: The figures behind it, by name.

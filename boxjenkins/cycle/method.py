@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from boxjenkins.base.decisions import Decision
@@ -11,13 +12,13 @@ from boxjenkins.cycle import counts, reasons
 from boxjenkins.cycle.lag_search import choose_lags
 from boxjenkins.cycle.record import ModelRecord, Outcome
 from boxjenkins.cycle.revision import attempt, conclusion, revise
-from boxjenkins.errors import collected_warnings, warn
+from boxjenkins.errors import InputError, collected_warnings, warn
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.responses import response_decisions
 from boxjenkins.identification.counts import choose_distribution
 from boxjenkins.identification.episode_reasons import open_question
 from boxjenkins.identification.episodes import Episode, episodes_of
-from boxjenkins.identification.identify import identify_series
+from boxjenkins.identification.identify import identify_series, with_closures
 from boxjenkins.identification.preadjustment import Preadjustment
 from boxjenkins.identification.reasons import shocks
 from boxjenkins.identification.result import Identification
@@ -26,6 +27,7 @@ from boxjenkins.identification.variance import choose_variance
 from boxjenkins.options import Options
 from boxjenkins.predictive.future import ForecastRules
 from boxjenkins.regressors.design import make_design
+from boxjenkins.regressors.inputs import Input
 from boxjenkins.regressors.term import excluding
 from boxjenkins.series.bounds import bounds_decisions, check_inside
 from boxjenkins.series.timeseries import TimeSeries
@@ -35,7 +37,10 @@ from boxjenkins.series.timeseries import TimeSeries
 def run_cycle(
     series: TimeSeries, repairs: tuple[Decision, ...], exog: Any, options: Options, progress: bool | str = False
 ) -> ModelRecord:
-    asked, seen = options, excluding(series, options.terms)
+    # The dates on which the business was not open are no part of what follows.
+    asked = options
+    options, closures = with_closures(series, options)
+    seen = excluding(series, options.terms)
     check_inside(options.bounds, seen)
 
     # Small counts take no transform, and few of them allow no search.
@@ -49,7 +54,7 @@ def run_cycle(
 
     # 1. Identify. The transform and the shocks come first, together, under a default model. The long cycles, the
     #    differences and the correlograms are then read from what is left.
-    identification, adjustment = identify_series(series, (*repairs, *about_counts), exog, options)
+    identification, adjustment = identify_series(series, (*repairs, *closures, *about_counts), exog, options)
     if count_rules:
         identification = counts.explained(identification, slow=is_slow)
 
@@ -119,3 +124,18 @@ def _warn(fit: Fit, episodes: Sequence[Episode], options: Options) -> None:
     for episode in episodes:
         if episode.status == "open" and fit.problem.series.last_observed - episode.last <= NEW_LEVEL:
             warn(open_question(episode, fit.problem.series))
+
+
+def input_model(each: Input, series: TimeSeries, m: int) -> Fit:
+    """On the series' dates. It has no transform and no shocks, since all of an input's variation acts on the series."""
+    if each.levels is not None:
+        raise InputError(
+            f"{each.name!r} holds categories, which have no ARIMA model of their own. Give its future values as exog, "
+            "or give it as numbers."
+        )
+    steps = series.steps
+    own = replace(series, values=each.unbroken[steps - each.first_step].copy(), name=each.name, unhidden=None)
+    own = own.hiding(each._missing(steps))
+    period = None if series.calendar.dated or m == 1 else (float(m),)
+    with collected_warnings():
+        return run_cycle(own, (), None, Options(period=period, transform=None, outliers=False, closed=False)).fit

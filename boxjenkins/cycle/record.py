@@ -58,6 +58,7 @@ class ModelRecord:
 
     Attributes:
         episodes: The runs of events, each with its status as it was judged when the data last changed.
+        unfitted_shock: Whether an update has met a shock that the model has no event for.
         chose_transform: Whether the transform was chosen from the data, as against given.
     """
 
@@ -68,6 +69,7 @@ class ModelRecord:
     options: Options | None = None
     rules: ForecastRules = field(default_factory=ForecastRules)
     episodes: tuple[Episode, ...] = ()
+    unfitted_shock: bool = False
     chose_transform: bool = False
 
     @property

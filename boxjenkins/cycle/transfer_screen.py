@@ -35,17 +35,13 @@ class Form(NamedTuple):
     response: Response
     gain: float
     needed: float
+    merit: float  # by BIC
     first_t_ratio: float
     columns: Floats  # whitened
 
     @property
     def helps(self) -> bool:
         return self.gain > self.needed
-
-    @property
-    def merit(self) -> float:
-        """By BIC."""
-        return self.gain - np.log(len(self.columns)) * self.columns.shape[1]
 
 
 def rank_forms(fit: Fit, series: TimeSeries, inputs: Sequence[Input], longest_delay: int) -> dict[str, list[Form]]:
@@ -140,54 +136,59 @@ def _candidate_columns(each: Input, series: TimeSeries, rows: slice, lags: tuple
 
 
 def _ranked(others: Regression, block: Floats, df: int, each: Input, longest_delay: int) -> list[Form]:
-    errors = others.residuals
-    rest = stepwise.new_part(block, others.basis)
-    start = starting_level(each.unbroken)
+    """The leading forms. Each is a set of weights on the block's columns."""
+    # The same geometry in as many rows as there are columns, so that no form costs more on a long series.
+    both = np.linalg.qr(np.column_stack([others.residuals, stepwise.new_part(block, others.basis)]), mode="r")
+    errors, rest = both[:, 0], both[:, 1:]
+    is_new = np.linalg.norm(rest, axis=0) > 0
     needed = float(special.chdtri(1, LEVEL / (longest_delay + 1)))
+    start = starting_level(each.unbroken)
+    identity = np.eye(block.shape[1])
     best: dict[Transfer, Form] = {}
-    for transfer, rate, lagged, slopes in _forms(rest, block, longest_delay):
+    for transfer, rate, lags, slopes in _forms(block.shape[1], longest_delay):
         count = transfer.numerator + 1 + transfer.denominator
-        if df - count < 4 or not lagged[0].any(axis=0).all():
+        if df - count < 4 or not is_new[lags].all():
             continue
-        columns, whole, delta = lagged[0], lagged[1], 0.0
+        columns, weights = rest[:, lags], identity[:, lags]
         if transfer.denominator:
-            omega = _regression(errors, columns, df)[0]
-            columns, whole = (np.column_stack([a, b @ omega]) for a, b in zip(lagged, slopes, strict=True))
+            omega = regress(errors, columns).coefficients
+            columns = np.column_stack([columns, rest[:, slopes] @ omega])
+            weights = np.column_stack([weights, identity[:, slopes] @ omega])
         coefficients, errors_of, gain = _regression(errors, columns, df)
-        omega, ratios = coefficients[: transfer.numerator + 1], np.abs(coefficients / errors_of)
+        omega = coefficients[: transfer.numerator + 1]
+        ratios = np.abs(coefficients / errors_of)
+        response = Response(tuple(range(transfer.delay, transfer.delay + len(omega))))
         if transfer.denominator:
             delta = rate + coefficients[-1]
             if abs(coefficients[-1]) > 0.15 or abs(delta) >= 1:  # too far for the slope to hold
                 continue
             ratios[-1] = abs(delta / errors_of[-1])
+            response = replace(response, delta=(float(min(delta, 0.99)),), omega=tuple(omega.tolist()), start=start)
         if count > 1 and min(ratios[0], ratios[transfer.numerator], ratios[-1]) < CLEAR:
             continue
-        response = Response(tuple(range(transfer.delay, transfer.delay + len(omega))))
-        if transfer.denominator:
-            response = replace(response, delta=(float(min(delta, 0.99)),), omega=tuple(omega.tolist()), start=start)
-        form = Form(transfer, response, gain, needed + FURTHER * (count - 1), float(ratios[0]), whole)
+        merit = gain - np.log(len(block)) * count
+        form = Form(transfer, response, gain, needed + FURTHER * (count - 1), merit, float(ratios[0]), weights)
         if transfer not in best or gain > best[transfer].gain:
             best[transfer] = form
     forms = sorted(best.values(), key=lambda form: (not form.helps, -round(form.merit, 6)))
-    return [form._replace(columns=form.columns.copy()) for form in forms[:RIVALS]]  # a view would keep the block
+    return [form._replace(columns=block @ form.columns) for form in forms[:RIVALS]]
 
 
-Pair = tuple[Floats, Floats]  # columns less what the other regressors explain, and the same columns whole
-
-
-def _forms(rest: Floats, whole: Floats, longest_delay: int) -> Iterator[tuple[Transfer, float, Pair, Pair]]:
-    width = rest.shape[1] // (2 * len(RATES))
-
-    def part(first: int, count: int) -> Pair:
-        return rest[:, first : first + count], whole[:, first : first + count]
-
+def _forms(size: int, longest_delay: int) -> Iterator[tuple[Transfer, float, slice, slice]]:
+    """Each form at each rate, with the places of its lags and of their slopes in a block of this size."""
+    width = size // (2 * len(RATES))
     for delay in range(longest_delay + 1):
         for s in range(LONGEST_NUMERATOR + 1):
-            yield Transfer(delay, s), 0.0, part(delay, s + 1), part(0, 0)
+            yield Transfer(delay, s), 0.0, slice(delay, delay + s + 1), slice(0)
         for i, rate in enumerate(RATES):
             for s in range(WITH_DENOMINATOR + 1):
                 first = 2 * width * i + delay
-                yield Transfer(delay, s, 1), rate, part(first, s + 1), part(first + width, s + 1)
+                yield (
+                    Transfer(delay, s, 1),
+                    rate,
+                    slice(first, first + s + 1),
+                    slice(first + width, first + width + s + 1),
+                )
 
 
 def _regression(target: Floats, columns: Floats, df: int) -> tuple[Floats, Floats, float]:

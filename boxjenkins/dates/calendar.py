@@ -165,9 +165,11 @@ class Calendar:
             closed |= np.isin(clock // DAY, self.closed_days) | np.isin(times_of_week(clock), self.closed_times)
         return closed
 
-    def closed_on(self, days: Ints) -> Calendar:
-        """The calendar with these days closed too."""
-        return replace(self, closed_days=tuple(sorted({*self.closed_days, *days.tolist()})))
+    def closed_on(self, days: Ints, times: Ints | None = None) -> Calendar:
+        """The calendar with these days closed too, and these times of the week."""
+        closed_times = {*self.closed_times, *([] if times is None else times.tolist())}
+        closed_days = {*self.closed_days, *days.tolist()}
+        return replace(self, closed_days=tuple(sorted(closed_days)), closed_times=tuple(sorted(closed_times)))
 
     def open_steps(self, start: int, count: int) -> Ints:
         """The first steps from `start` on that are not closed."""

@@ -258,10 +258,14 @@ def last_value_warning(fit: Fit) -> str:
     if len(seen) < WILD_FROM:
         return ""
     centred = residuals[seen] - np.median(residuals[seen])
-    if not abs(centred[-1]) > WILD * max(robust_scale(centred[:-1]), fit.sigma * 1e-6):
+    is_wild = np.abs(centred) > WILD * max(robust_scale(centred[:-1]), fit.sigma * 1e-6)
+    if not is_wild[-1]:
         return ""
+    # A wrong value throws off the predictions after it too, so the first of the wild ones is to blame.
+    wrong = seen[np.flatnonzero(~is_wild).max(initial=-1) + 1]
+    which = "The last value" if wrong == seen[-1] else "A recent value"
     return (
-        f"The last value, {series.values[seen[-1]]:.6g} at {series.label(seen[-1])}, is far from what the model "
+        f"{which}, {series.values[wrong]:.6g} at {series.label(wrong)}, is far from what the model "
         "expected, and the forecast rests on it. Check it; if it was a one-off, set it to NaN."
     )
 

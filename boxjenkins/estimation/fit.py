@@ -187,7 +187,8 @@ class Fit:
         """One-step predictions on the data's scale, NaN where there is not yet anything to predict from."""
         starting = np.isfinite(self.problem.values) & ~self.counted
         starting[: self.spec.n_lost] = True
-        return np.where(starting, np.nan, self.problem.transform.inverse(self.one_step.mean))
+        predicted = np.where(starting, np.nan, self.problem.transform.inverse(self.one_step.mean))
+        return np.where(self.problem.closed, 0.0, predicted)
 
     @property
     def residuals(self) -> Floats:

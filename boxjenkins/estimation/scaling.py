@@ -58,8 +58,8 @@ class Scaled:
 def rescale(spec: Spec, values: Floats, columns: Floats) -> Scaled:
     """Only the differencing of `spec` matters, so one result serves a whole grid of orders."""
     d, D, m = spec.d, spec.D, spec.m
-    first = int(np.isfinite(values).argmax())  # gaps before the first value would only bar the fast recursions
-    values, columns = values[first:], columns[first:]
+    first, last = np.flatnonzero(np.isfinite(values))[[0, -1]]  # gaps at the ends would only bar the fast recursions
+    values, columns = values[first : last + 1], columns[first : last + 1]
     w, W = differenced(values, d, D, m), differenced(columns, d, D, m)
     seen = np.isfinite(w)
     if spec.n_lost and not seen.all():

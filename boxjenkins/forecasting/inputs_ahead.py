@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import signal
 
 from boxjenkins.base.numerics import Floats
-from boxjenkins.cycle.input_models import input_model
+from boxjenkins.cycle.method import input_model
 from boxjenkins.dates.instants import Ints
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.responses import responses_of

@@ -5,13 +5,12 @@ from __future__ import annotations
 import numpy as np
 
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.wording import plural
 from boxjenkins.cycle.record import ModelRecord
-from boxjenkins.dates.instants import DAY
 from boxjenkins.diagnostics.findings import last_value_warning
 from boxjenkins.errors import warn
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.episode_reasons import open_question
-from boxjenkins.identification.shocks import NEW_LEVEL, is_sparse
 from boxjenkins.predictive.distribution import Distribution
 from boxjenkins.predictive.future import Future
 from boxjenkins.series.date_notes import horizon_notes
@@ -21,8 +20,6 @@ from boxjenkins.theory.spec import radius
 ROUNDING = 1e-9  # of the largest value: an exact forecast of zero can miss it by this
 FLAT = 0.02  # a forecast looks flat when it moves by less than this share of its last interval
 FADES = 0.5  # an AR factor that keeps more than this over a season, or 12 steps, shapes the whole forecast
-IDLE = 0.01  # of the largest value: a smaller forecast is as good as zero
-ALWAYS = 8  # cycles
 EXPLOSIVE = 10.0  # times the largest value seen; growth seldom lasts that long
 
 
@@ -36,7 +33,7 @@ def warning_notes(record: ModelRecord, future: Future, point: Floats) -> list[st
     """Reasons to distrust these point forecasts. The grave ones are warned of too."""
     fit = record.fit
     series, grave = fit.problem.series, [*future.input_doubts, *future.cautions]
-    mild = [*future.notes, *horizon_notes(series, len(point)), *_idle_notes(series, fit.spec.m, point)]
+    mild = [*future.notes, *horizon_notes(series, len(point)), *_closed_notes(future)]
     if not fit.exact:
         grave, mild = grave + _doubts(fit, future, point), open_questions(record) + mild
     for caution in grave:
@@ -64,23 +61,14 @@ def _doubts(fit: Fit, future: Future, point: Floats) -> list[str]:
     return grave
 
 
-def _idle_notes(series: TimeSeries, m: int, point: Floats) -> list[str]:
-    """Where zeros look like a closure, and the forecast is not zero: a season and a level only add up."""
-    values, ahead = series.values, series.future_positions(len(point))
-    zero, active = values == 0, point > IDLE * np.nanmax(values)
-    if np.nanmin(values) != 0 or not active.any() or is_sparse(values):
+def _closed_notes(future: Future) -> list[str]:
+    closed = np.flatnonzero(~future.is_open)
+    if not len(closed):
         return []
-    *earlier, ending = np.diff(np.flatnonzero(np.r_[True, ~zero, True])) - 1  # the runs of zeros
-    if ending >= max(NEW_LEVEL, 2 * max(earlier)):
-        return [f"The last {ending} values are 0, but the forecast is not. If the series has ended, do not use it."]
-    places = np.arange(len(values)) % m
-    closed = (np.bincount(places, zero, m) >= ALWAYS) & (np.bincount(places, values > 0, m) == 0)
-    wrong = np.flatnonzero(closed[ahead % m] & active)
-    if not len(wrong) or not series.calendar.dated or series.calendar.step_length > DAY:
-        return []
+    series = future.fit.problem.series
+    which = "all the dates" if len(closed) == len(future.ahead) else plural(len(closed), "date")
     return [
-        f"The forecast for {series.future_label(int(wrong[0]))} is above 0, though the data were always 0 at that "
-        "place in the cycle. If it is closed then, leave those rows out, and the forecast will skip them too."
+        f"The forecast is 0 on {which}, from {series.future_label(int(closed[0]))}, which the model takes as closed."
     ]
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -31,20 +32,29 @@ from boxjenkins.series.transform import check_domain
 ALARM = 0.01
 ROUNDING = 1e-9  # the relative error that a model which fits exactly may make, and still be right
 MOST_NAMED = 5
-AS_EXPECTED, NEW_SHOCK = "as expected", "a shock among the new values"
 
 
-def surprises(members: Sequence[Member], carried: Fit, rules: ForecastRules) -> list[Decision]:
-    """Judge the values after the old members' last one. The verdict comes last, after any shocks among them."""
-    n, problem = members[0].fit.problem.series.last_observed + 1, carried.problem
-    if np.isnan(problem.values[n:]).all():
-        return []
+class Surprises(NamedTuple):
+    """The verdict comes last among the decisions, after any shocks that the model has no event for."""
+
+    decisions: tuple[Decision, ...] = ()
+    as_expected: bool = True
+    unfitted_shock: bool = False
+
+
+def surprises(members: Sequence[Member], carried: Fit, final: Fit, rules: ForecastRules) -> Surprises:
+    """Judge the values after the old members' last one. `carried` is the old model on them, and `final` the new one."""
+    n = members[0].fit.problem.series.last_observed + 1
+    if np.isnan(carried.problem.values[n:]).all():
+        return Surprises()
     with collected_warnings() as alarms:
-        verdict = _compare_with_forecast(_as_revised(members, problem.window(0, n)), carried, rules)
-    shocks = _new_shocks(carried, n) if verdict and verdict[0].choice != AS_EXPECTED else []
+        verdict = _compare_with_forecast(_as_revised(members, carried.problem.window(0, n)), carried, rules)
+    if verdict.as_expected:
+        return verdict
+    shocks = _new_shocks(final, n)
     if alarms:
         warn(" ".join([*alarms, *(shock.reason for shock in shocks)]))
-    return [*shocks, *verdict]
+    return Surprises((*shocks, *verdict.decisions), as_expected=False, unfitted_shock=bool(shocks))
 
 
 def rules_for_new_data(record: ModelRecord, series: TimeSeries) -> tuple[ForecastRules, list[Decision]]:
@@ -77,7 +87,7 @@ def _p_values(expected: Distribution, values: Floats, rounding: float) -> Floats
     return np.minimum(2 * np.minimum(at_most, at_least), 1.0)
 
 
-def _compare_with_forecast(members: Sequence[Member], carried: Fit, rules: ForecastRules) -> list[Decision]:
+def _compare_with_forecast(members: Sequence[Member], carried: Fit, rules: ForecastRules) -> Surprises:
     """Set each new value against the old forecast, and against the model's prediction from the value before.
 
     The first shows a slow departure. The second shows a wild value far ahead, where the forecast has grown wide.
@@ -94,7 +104,7 @@ def _compare_with_forecast(members: Sequence[Member], carried: Fit, rules: Forec
     step_p = _p_values(stepwise, series.values, rounding)[n:]
     count, outside = int(np.isfinite(p_values).sum()), np.flatnonzero(p_values < 0.05)
     if not count:
-        return []
+        return Surprises()
     alarming = ALARM / (2 * count - 1)  # for the first value the two comparisons are one
     least = np.nanmin([p_values, step_p])
     evidence = {"new values": count, "outside 95%": len(outside), "smallest p-value": least}
@@ -116,10 +126,11 @@ def _compare_with_forecast(members: Sequence[Member], carried: Fit, rules: Forec
         )
     if not sentences:
         reason = "Every new value lies within the old model's 95% interval."
-        return [Decision("update", AS_EXPECTED, reason, evidence)]
+        return Surprises((Decision("update", "as expected", reason, evidence),))
     if least < alarming:
         warn(f"{' '.join(sentences)} Check the data; if they are right, run auto_fit on the whole series.")
-    return [Decision("update", "outside the expected range", " ".join(sentences), evidence)]
+    verdict = Decision("update", "outside the expected range", " ".join(sentences), evidence)
+    return Surprises((verdict,), as_expected=False)
 
 
 def _new_shocks(carried: Fit, n: int) -> list[Decision]:
@@ -132,12 +143,12 @@ def _new_shocks(carried: Fit, n: int) -> list[Decision]:
                 f"forecast takes it for ordinary values. "
                 f"{partial_period(episode, series)}"
             ).strip()
-            decisions.append(Decision("update", NEW_SHOCK, reason))
+            decisions.append(Decision("update", "a shock among the new values", reason))
     return decisions
 
 
-def unfitted_shock_notes(decisions: Sequence[Decision]) -> list[str]:
+def unfitted_shock_notes(record: ModelRecord) -> list[str]:
     """A shock that an update met keeps swaying the forecasts, however calm the later updates are."""
-    if not any(each.choice == NEW_SHOCK for each in decisions):
+    if not record.unfitted_shock:
         return []
     return ["An update met a shock, and the model has no event for it. Run auto_fit on the whole series."]

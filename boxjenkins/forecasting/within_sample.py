@@ -33,6 +33,7 @@ def interpolated(fit: Fit, rules: ForecastRules, probabilities: Sequence[float])
     regression = regression_columns(problem, fit.spec) @ fit.params[fit.spec.n_arma :]
     errors, variance = sarimax.smooth(fit.spec, fit.arma, problem.values - regression)
     is_gap = np.isnan(excluding(series, problem.design.terms).values)  # the first rows of a lag are data all the same
+    is_gap &= ~(problem.closed & (series.data == 0))
     causes = {
         "their season was observed too seldom": is_gap & np.isnan(errors),
         "exog has no value there": is_gap & problem.design.missing(series, range(len(series))),

@@ -11,7 +11,6 @@ from boxjenkins.dates.days import may_be_dated_last, pace_of, spans_of, years_of
 from boxjenkins.dates.holiday_table import HolidayTable
 from boxjenkins.dates.places import regional_holidays
 from boxjenkins.identification.calendar_effects import CalendarEffects
-from boxjenkins.identification.closed_holidays import Closures
 from boxjenkins.regressors.calendar_term import WHOLE_DAY, CalendarTerm
 from boxjenkins.regressors.holidays import PUBLIC, Holidays
 from boxjenkins.regressors.special_days import SpecialDays
@@ -33,13 +32,6 @@ def effects(found: CalendarEffects, series: TimeSeries, table: HolidayTable | No
         choice = "no other calendar effects" if found.terms else "no calendar effects"
         decisions.append(Decision("calendar", choice, f"The data do not clearly show an effect of {_either(dropped)}."))
     return [*decisions, *_unseen(table, series), *_regions(table, series)] if table else decisions
-
-
-def closures(found: Closures) -> list[Decision]:
-    if not found.names:
-        return []
-    reason = f"The series has no values on such days, so the forecast leaves them out: {first_few(found.names, 15)}."
-    return [Decision("calendar", "closed on holidays", reason, {"holidays": len(found.names)})]
 
 
 def _subject(term: CalendarTerm, series: TimeSeries) -> str:

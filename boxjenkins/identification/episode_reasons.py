@@ -47,7 +47,7 @@ def open_question(episode: Episode, series: TimeSeries) -> str:
     else:
         reading = f"The model takes it to return at once. If you know that it is a new level, give {terms} to auto_fit"
     partial = partial_period(episode, series)
-    shock = f"The latest shock ({describe_episode(episode, series)}) is recent"
+    shock = f"A shock ({describe_episode(episode, series)}) is recent"
     if episode.first == series.last_observed:
         value = f"{series.values[episode.first]:.6g} at {series.label(episode.first)}"
         shock = f"The last value, {value}, is {_size(episode.worst, episode)} normal"

@@ -14,7 +14,7 @@ from boxjenkins.base.numerics import numerical
 from boxjenkins.base.wording import plural
 from boxjenkins.errors import InputError, warn
 from boxjenkins.identification import calendar_reasons, differencing, reasons
-from boxjenkins.identification.closed_holidays import close_on_holidays
+from boxjenkins.identification.closures import closed_where_absent, closed_where_zero, closure_decisions
 from boxjenkins.identification.correlogram import suggest
 from boxjenkins.identification.denominators import with_starting_denominators
 from boxjenkins.identification.differencing import Differences, SeasonalDifferences
@@ -54,6 +54,7 @@ def identify(
     D: int | None = None,
     outliers: bool | str = "auto",
     calendar: Any = None,
+    closed: bool | str = "auto",
 ) -> Identification:
     """Decide the period, transform, calendar effects, shocks, D and d, and read the correlograms.
 
@@ -63,11 +64,27 @@ def identify(
     >>> found.period, found.boxcox_lambda, found.d, found.D
     (12, 0.0, 1, 1)
     """
-    series, repairs = prepare_on_clock(y)
     options = check_options(
-        period=period, terms=terms, transform=transform, d=d, D=D, outliers=outliers, calendar=calendar
+        period=period, terms=terms, transform=transform, d=d, D=D, outliers=outliers, calendar=calendar, closed=closed
     )
-    return identify_series(series, repairs, exog, options)[0]
+    series, repairs = prepared(y, options)
+    options, closures = with_closures(series, options)
+    return identify_series(series, (*repairs, *closures), exog, options)[0]
+
+
+def prepared(y: Any, options: Options) -> tuple[TimeSeries, tuple[Decision, ...]]:
+    """The checked series on its clock, and on a calendar without the recurring dates that have no values."""
+    return prepare_on_clock(y, lambda series: closed_where_absent(series, options))
+
+
+def with_closures(series: TimeSeries, options: Options) -> tuple[Options, list[Decision]]:
+    """The options with a term for each closure that the zeros show."""
+    series = excluding(series, options.terms)
+    period = 1
+    if options.closed and not series.calendar.dated and (series.values == 0).any():
+        period = choose_periods(series, options.period, fourier=options.auto_terms).season
+    terms = closed_where_zero(series, options, period)
+    return dataclasses.replace(options, terms=(*options.terms, *terms)), closure_decisions(terms, series)
 
 
 def identify_series(
@@ -77,8 +94,6 @@ def identify_series(
     series = excluding(series, options.terms)
     if options.calendar:
         check_dated(series, "calendar=")
-        closures = close_on_holidays(series, options.holidays)
-        series, repairs = closures.series, (*repairs, *calendar_reasons.closures(closures))
         for caution in unknown_years(options.holidays, series, series.steps, "series") if options.holidays else ():
             warn(caution)
     periods, design, read = _periods_and_regressors(series, exog, options)
@@ -135,7 +150,8 @@ def _with_long_cycles(
     """The preadjusted problem with Fourier terms for the cycles that its clean values show, and the decisions."""
     problem = Problem(series, adjustment.design, boxcox_for(series, adjustment.transform.lam))
     clean = without_events(problem, adjustment.effects)
-    cycles = choose_harmonics(clean.values, clean.regressors, periods.season, periods.long)
+    seen = series.observed_span
+    cycles = choose_harmonics(clean.values[seen], clean.regressors[seen], periods.season, periods.long)
     terms = [Fourier(each.period, each.number) for each in cycles if each.kept]
     shocks = reasons.shocks(adjustment, episodes(problem, adjustment.effects, periods.season), series)
     calendar = calendar_reasons.effects(adjustment.calendar, series, options.holidays) if options.calendar else []
@@ -237,7 +253,7 @@ def _choose_d(problem: Problem, m: int, D: int, lam: float | None) -> Difference
         columns = np.column_stack([columns, waves(len(columns), m, m)])
     errors = regression_errors(problem, columns, m, D)
     # A bridge over a gap is smoother than the series, and many of them would pass for a unit root.
-    errors = errors[np.isfinite(problem.values[D * m : D * m + len(errors)])]
+    errors = errors[np.isfinite(problem.values[problem.series.first_observed + D * m :][: len(errors)])]
     # A regressor that wanders can pass for part of the series, which makes the residuals look more stationary.
     wandering = sum(not each.levels for each in design.needed_inputs)
     return differencing.choose_differences(

@@ -59,8 +59,8 @@ def choose_periods(
     elif series.calendar.dated:
         cycles, source = series.calendar.cycles, "dates"
     else:
-        cycles, source = detect_periods(series.values), "values"
-    span = series.last_observed + 1
+        cycles, source = detect_periods(series.values[series.observed_span]), "values"
+    span = series.last_observed + 1 - series.first_observed
     seen = [cycle for cycle in cycles if span >= CYCLES_NEEDED * cycle or (keep_season and cycle == cycles[0])]
     any_length = keep_season or (period is not None and not fourier)
     season = 1

@@ -30,7 +30,7 @@ LEFT_IN = {
 
 
 def period(choice: Cycles, series: TimeSeries) -> Decision:
-    season, cycles, span = choice.season, choice.cycles, series.last_observed + 1
+    season, cycles, span = choice.season, choice.cycles, series.last_observed + 1 - series.first_observed
     found = "a clear period was detected in the values" if cycles else "the values show no clear period"
     source = {
         "given": "The period was given",

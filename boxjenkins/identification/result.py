@@ -121,12 +121,12 @@ class Identification(Displayable):
 
 
 def regression_errors(problem: Problem, columns: Floats, m: int, D: int = 0) -> Floats:
-    """The regression's residuals after D seasonal differences, unbroken, up to the last observed value."""
-    end = problem.series.last_observed + 1
-    values = differenced(interpolated(residuals(problem.values, columns)[:end], m), 0, D, m)
+    """The regression's residuals after D seasonal differences, unbroken, from the first value to the last."""
+    seen = problem.series.observed_span
+    values = differenced(interpolated(residuals(problem.values, columns)[seen], m), 0, D, m)
     if not D or not len(values):
         return values
-    return residuals(values, differenced(columns[:end], 0, D, m)) + values.mean()
+    return residuals(values, differenced(columns[seen], 0, D, m)) + values.mean()
 
 
 def _differenced_errors(problem: Problem, d: int, D: int, m: int) -> Floats:

@@ -32,7 +32,7 @@ def choose_transform(series: TimeSeries, gain: Callable[[float], float], *, seas
     """None or the log; the square root if it is clearly better, and another power only if it is far better still."""
     if np.nanmin(series.values) <= 0:
         return TransformChoice(None, "not positive", {})
-    if np.isfinite(series.values).sum() < MIN_LENGTH:
+    if np.isfinite(series.values).sum() < MIN_LENGTH and not seasonal:
         return TransformChoice(None, "too short", {})
     gains, needed = {lam: gain(lam) for lam in (0.0, 0.5)}, SEASONAL if seasonal else CLEAR
     lam = 0.5 if gains[0.5] > gains[0.0] + CLEAR else 0.0

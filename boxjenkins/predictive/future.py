@@ -116,7 +116,9 @@ def future_after(fit: Fit, given: Design, h: int) -> Future:
     """The next h open dates. `given` has the inputs' values for them."""
     series = fit.problem.series
     design = fit.problem.design.with_values_of(given)
-    return Future(fit, design, design.matrix_ahead(series, h), series.future_positions(h) - len(series))
+    positions = series.future_positions(h)
+    closed = design.closed(series, positions)
+    return Future(fit, design, design.matrix_ahead(series, h), positions - len(series), closed=closed)
 
 
 def future_within(fit: Fit, whole: Problem, ahead: Ints) -> Future:
@@ -124,4 +126,5 @@ def future_within(fit: Fit, whole: Problem, ahead: Ints) -> Future:
     origin = fit.problem.series.first_step + len(fit.problem.series) - whole.series.first_step
     design = fit.problem.design.with_values_of(whole.design)
     regressors = design.matrix(whole.series, range(origin, origin + int(ahead.max()) + 1))
-    return Future(fit, design, regressors[ahead], ahead)
+    series = fit.problem.series
+    return Future(fit, design, regressors[ahead], ahead, closed=design.closed(series, len(series) + ahead))

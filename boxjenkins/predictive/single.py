@@ -114,7 +114,7 @@ def step_by_step(
         bounds=rules.bounds_of(fit),
         seed=0,
         widening=1.0,
-        is_open=np.ones(len(centre), dtype=bool),
+        is_open=~fit.problem.closed,
         centre=centre,
         textbook_spread=spread,
         transform=fit.problem.transform,

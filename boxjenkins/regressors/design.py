@@ -12,6 +12,7 @@ from boxjenkins.base.decisions import Decision
 from boxjenkins.base.numerics import Floats
 from boxjenkins.base.wording import plural
 from boxjenkins.dates.days import cycle_name
+from boxjenkins.dates.instants import Ints
 from boxjenkins.errors import InputError, warn
 from boxjenkins.regressors.collinearity import redundant
 from boxjenkins.regressors.exog import read_dropped, read_inputs, read_later
@@ -84,6 +85,15 @@ class Design:
     def seen(self, series: TimeSeries) -> TimeSeries:
         """The series without the stretches that are excluded, and the first rows that a lag leaves without a value."""
         return excluding(series, (*self.needed_inputs, *self.terms))
+
+    def closed(self, series: TimeSeries, positions: Ints) -> np.ndarray:
+        """The positions at which the business is not open. Within the series, a sale shows that it was."""
+        closed = np.zeros(len(positions), dtype=bool)
+        for term in self.terms:
+            closed |= term._closed(series, positions + series.first_step)
+        within = positions < len(series)
+        closed[within] &= ~(np.abs(series.data[positions[within]]) > 0)
+        return closed
 
     def has(self, group: Group) -> bool:
         return any(each._group == group for each in self.regressors)
@@ -208,7 +218,7 @@ class Design:
             waves = term._frequencies()
             repeated = {name for name in waves if any(earlier._spans(waves[name]) for earlier in design.terms)}
             kept = [name for name in names if name not in repeated]
-            if kept or (term._excluded(series) and term not in design.terms):
+            if kept or (term._hides and term not in design.terms):
                 design = replace(design, names=(*design.names, *kept), regressors=(*design.regressors, term))
                 taken.update(names)
             check_count(len(design.names))
@@ -232,7 +242,7 @@ class Design:
 
     def keeping(self, series: TimeSeries, names: Collection[str]) -> Design:
         """The design with these columns alone. A term that is left without any goes."""
-        terms = [term for term in self.terms if term._excluded(series) or set(term._column_names(series)) & set(names)]
+        terms = [term for term in self.terms if term._hides or set(term._column_names(series)) & set(names)]
         kept = tuple(name for name in self.names if name in names)
         found = tuple(term for term in self.found if term in terms)
         return replace(self, names=kept, regressors=(*self.inputs, *terms), found=found)

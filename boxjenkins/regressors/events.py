@@ -166,6 +166,7 @@ class Exclude(Event):
     """
 
     _dates = ("start", "end")
+    _hides = True
 
     start: Any
     end: Any

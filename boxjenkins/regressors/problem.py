@@ -34,6 +34,11 @@ class Problem:
     def n_observed(self) -> int:
         return int(np.isfinite(self.series.values).sum())
 
+    @cached_property
+    def closed(self) -> np.ndarray:
+        """The steps at which the business was not open."""
+        return self.design.closed(self.series, np.arange(len(self.series)))
+
     def __reduce__(self) -> tuple[Any, ...]:
         return Problem, (self.series, self.design, self.transform)  # without what is cached
 

@@ -11,13 +11,14 @@ from boxjenkins.base.numerics import Floats
 from boxjenkins.dates.instants import Ints
 from boxjenkins.series.timeseries import TimeSeries
 
-Group = Literal["inputs", "events", "calendar", "long cycles", "trend"]
+Group = Literal["inputs", "events", "calendar", "long cycles", "trend", "closures"]
 
 
 class Regressor(ABC):
     """A name, a group, values for given steps, and a saved form. Users hold terms, so every member is private."""
 
     _group: ClassVar[Group]
+    _hides: ClassVar[bool] = False  # whether it is there to hide values, and has no columns
 
     @property
     @abstractmethod
@@ -42,6 +43,10 @@ class Regressor(ABC):
     def _hidden(self, series: TimeSeries) -> list[range]:
         """The excluded positions, and any others that the model cannot use."""
         return [self._excluded(series)]
+
+    def _closed(self, series: TimeSeries, steps: Ints) -> np.ndarray:
+        """The steps at which it says that the business is not open."""
+        return np.zeros(len(steps), dtype=bool)
 
     def _known_from(self, series: TimeSeries) -> Self:
         """The regressor as it could have been defined from this part of the series alone."""

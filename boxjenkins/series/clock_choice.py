@@ -13,7 +13,7 @@ from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.base.wording import first_few, plural
 from boxjenkins.dates.instants import DAY, HOUR, Ints, date_text
 from boxjenkins.series.local_clock import on_local_clock
-from boxjenkins.series.timeseries import TimeSeries, prepare
+from boxjenkins.series.timeseries import Closing, TimeSeries, prepare
 
 # The local clock costs a gap and a value each year, so it is kept for data whose daily pattern is beyond doubt.
 PATTERN_LEVEL = 0.001
@@ -37,9 +37,9 @@ class ClockEvidence(NamedTuple):
 
 
 @numerical
-def prepare_on_clock(y: Any) -> tuple[TimeSeries, tuple[Decision, ...]]:
+def prepare_on_clock(y: Any, closing: Closing = lambda series: (series, [])) -> tuple[TimeSeries, tuple[Decision, ...]]:
     """As `prepare`, for a model: the series is on the clock that its daily pattern follows."""
-    series, repairs = prepare(y)
+    series, repairs = prepare(y, closing)
     if not _meets_clock_change(series):
         return series, repairs
     # A pattern takes two days to model, and about a week to rule out.

@@ -47,9 +47,6 @@ class LocalClockSeries(TimeSeries):
         """The position of each real date."""
         return _local_steps(self.calendar, self.real.calendar, self.real.steps) - self.start
 
-    def closed_on(self, days: Ints) -> TimeSeries:
-        return replace(self, calendar=self.calendar.closed_on(days), real=self.real.closed_on(days))
-
     def open_dates(self) -> OpenDates:
         dates, rows, values = self.real.open_dates()
         positions = np.maximum(self._positions[rows], 0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
@@ -105,13 +106,22 @@ class TimeSeries:
         return np.arange(len(self)) + self.first_step
 
     @property
+    def first_observed(self) -> int:
+        """The position of the first value that the model sees."""
+        return int(np.isfinite(self.values).argmax())
+
+    @property
     def last_observed(self) -> int:
         """The position of the last value."""
         return len(self) - 1 - int(np.isfinite(self.values)[::-1].argmax())
 
-    def closed_on(self, days: Ints) -> TimeSeries:
-        """The same series on a calendar that is also closed on these local days, counted from 1970."""
-        return replace(self, calendar=self.calendar.closed_on(days))
+    @property
+    def observed_span(self) -> slice:
+        return slice(self.first_observed, self.last_observed + 1)
+
+    def closed_on(self, days: Ints, times: Ints) -> TimeSeries:
+        """The same series on a calendar that is also closed on these days from 1970, and these times of the week."""
+        return replace(self, calendar=self.calendar.closed_on(days, times))
 
     def open_dates(self) -> OpenDates:
         """The series' dates, without the closed ones that have no value."""
@@ -229,15 +239,19 @@ _step_of_text = functools.lru_cache(maxsize=1024)(_step_of)
 _label_of = functools.lru_cache(maxsize=1024)(Calendar.label)
 
 
-def prepare(y: Any) -> tuple[TimeSeries, tuple[Decision, ...]]:
-    """Check and copy a user's series, and say what was repaired.
+Closing = Callable[[TimeSeries], tuple[TimeSeries, list[Decision]]]
+
+
+def prepare(y: Any, closing: Closing = lambda series: (series, [])) -> tuple[TimeSeries, tuple[Decision, ...]]:
+    """Check and copy a user's series, and say what was repaired. `closing` finds the gaps that are closed dates.
 
     >>> series, decisions = prepare(pd.Series([3, 4, 6], index=[1899, 1900, 1901]))
     >>> series.calendar.description, series.future(2).tolist()
     ('yearly', [1902, 1903])
     """
     if isinstance(y, TimeSeries):
-        return y, ()
+        series, closures = closing(y) if not y.is_on_local_clock else (y, [])
+        return series, tuple(closures)
     values, index, labels, name, decisions = read_given(y, "y")
     if np.isnan(values).all():
         raise InputError(f"All {len(values):,} values of y are missing. Check that the right column was read.")
@@ -249,9 +263,12 @@ def prepare(y: Any) -> tuple[TimeSeries, tuple[Decision, ...]]:
     missing = np.isnan(values)
     lead = int(missing.argmin())
     series = TimeSeries(values[lead:], index[lead:] if lead else index, name, calendar, Rows(positions - lead, labels))
-    if missing.any():
-        decisions += _gap_decisions(series, lead, positions - lead)
-    return series, tuple(decisions)
+    if not missing.any():
+        return series, tuple(decisions)
+    series, closures = closing(series)
+    without_rows = np.setdiff1d(np.arange(len(values)), positions) - lead
+    decisions += alignment.report_skipped(series.calendar, without_rows + series.first_step)
+    return series, (*decisions, *_gap_decisions(series, lead, positions - lead), *closures)
 
 
 def _on_calendar(values: Floats, index: pd.Index, decisions: list[Decision]) -> tuple[Floats, pd.Index, Calendar, Ints]:
@@ -266,9 +283,6 @@ def _on_calendar(values: Floats, index: pd.Index, decisions: list[Decision]) -> 
     spread = np.full(offsets[-1] + 1, np.nan)
     spread[positions] = values
     if len(spread) > len(values):
-        present = np.zeros(len(spread), dtype=bool)
-        present[offsets] = True
-        decisions += alignment.report_skipped(calendar, np.flatnonzero(~present) + steps[0])
         index = _filled_index(calendar, int(steps[0]), len(spread), [(offsets, index)])
     return spread, index, calendar, positions[rows]
 
@@ -290,6 +304,7 @@ def _gap_decisions(series: TimeSeries, lead: int, given: Ints) -> list[Decision]
     last = series.last_observed
     inside = given[(given >= 0) & (given < last)]
     inside = np.unique(inside[np.isnan(series.values[inside])])
+    inside = inside[~series.calendar.is_closed(inside + series.first_step)]
     if lead:
         reason = f"The series has no value before {series.label(0)}, so it starts there."
         decisions.append(Decision("data", "leading gaps left out", reason, {"missing": lead}))

@@ -79,12 +79,17 @@ def given_transform(lam: float | None) -> Decision:
     return Decision("transform", transform_label(lam), "The transform was given.")
 
 
-def check_domain(series: TimeSeries, lam: float | None, remedy: str = "") -> None:
-    """Refuse negative values, and zeros unless λ > 0. A call that takes no `transform` gives its own `remedy`."""
+def outside_domain(series: TimeSeries, lam: float | None) -> np.ndarray:
+    """The positions of the negative values, and of the zeros unless λ > 0."""
     if lam is None:
-        return
-    bad = np.flatnonzero(series.values < 0 if lam > 0 else series.values <= 0)
-    if len(bad):
+        return np.zeros(0, dtype=np.int64)
+    return np.flatnonzero(series.values < 0 if lam > 0 else series.values <= 0)
+
+
+def check_domain(series: TimeSeries, lam: float | None, remedy: str = "") -> None:
+    """Refuse values outside it. A call that takes no `transform` gives its own `remedy`."""
+    bad = outside_domain(series, lam)
+    if lam is not None and len(bad):
         zeros_only = np.nanmin(series.values) == 0
         other = "a λ above 0, such as transform=0.5" if zeros_only else "add a constant that makes the series positive"
         raise InputError(

@@ -40,6 +40,7 @@ def describe(model: ModelRecord) -> dict[str, Any]:
         "counts": model.rules.counts and vars(model.rules.counts),
         "seasonal_variance": vars(variance) if isinstance(variance, SeasonalVariance) else None,
         "garch": vars(variance) if isinstance(variance, Garch) else None,
+        "unfitted_shock": model.unfitted_shock,
         "episodes": [_episode(each, design) for each in model.episodes],
         "decisions": _decisions(model.decisions),
         "candidates": [_candidate(row) for row in model.candidates],
@@ -167,6 +168,7 @@ def _options(options: Options, series: TimeSeries) -> dict[str, Any]:
         "criterion": options.criterion,
         "search": options.search,
         "outliers": options.outliers,
+        "closed": options.closed,
         "distribution": options.distribution,
         "variance": options.variance,
         "lags": [

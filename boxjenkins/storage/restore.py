@@ -63,6 +63,7 @@ def restore(content: Any) -> ModelRecord:
         rules=ForecastRules(
             bounds, saved["allows_for_choice"], **saved["tuning"], counts=_counts(saved, fit), variance=_variance(saved)
         ),
+        unfitted_shock=_met_a_shock(saved),
         episodes=episodes_of(fit) if saved["episodes"] is None else _episodes(saved["episodes"], fit.problem),
         chose_transform=_chose_transform(saved),
     )
@@ -210,6 +211,13 @@ def _variance(saved: dict[str, Any]) -> SeasonalVariance | Garch | None:
         _need(is_stable and all(0 <= value < np.inf for value in garch.values()), "the variance is impossible")
         return Garch(**garch)
     return None
+
+
+def _met_a_shock(saved: dict[str, Any]) -> bool:
+    """Version 2 kept this only in the words of a decision."""
+    if saved["unfitted_shock"] is None:
+        return any(each["choice"] == "a shock among the new values" for each in saved["decisions"])
+    return saved["unfitted_shock"]
 
 
 def _episodes(saved: list[dict[str, Any]], problem: Problem) -> tuple[Episode, ...]:

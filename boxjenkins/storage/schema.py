@@ -198,6 +198,7 @@ MODEL = {
     "counts": Later(Nullable({"least_sales": float, "regular_level": float}), None),
     "seasonal_variance": Later(Nullable({"period": float, "phases": _ORDER[1:], "rounds": _ORDER}), None),
     "garch": Later(Nullable({"omega": float, "alpha": float, "beta": float}), None),
+    "unfitted_shock": Later(bool, None),
     "episodes": Later([EPISODE], None),
     "decisions": [_DECISION],
     "candidates": [
@@ -238,6 +239,7 @@ MODEL = {
             "criterion": str,
             "search": str,
             "outliers": PLAIN,
+            "closed": Later(bool, False),
             "lags": Later([{"name": Nullable(str), "form": Either(("auto",), [_LAG], _TRANSFER)}], []),
             "calendar": Later(Either(bool, bool, _HOLIDAYS), False),
             "distribution": Later(str, "normal"),

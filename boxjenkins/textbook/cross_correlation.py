@@ -14,8 +14,7 @@ from boxjenkins.base.hypothesis_test import Z, p_text
 from boxjenkins.base.least_squares import regress
 from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.base.wording import plural
-from boxjenkins.cycle.input_models import input_model
-from boxjenkins.cycle.method import search_lags
+from boxjenkins.cycle.method import input_model, search_lags
 from boxjenkins.diagnostics.input_checks import FEWEST, cross_correlations, largest_p_value
 from boxjenkins.errors import InputError, warn, whole_number
 from boxjenkins.estimation import sarimax
