@@ -61,21 +61,22 @@ def business(pace: str, seed: int) -> Case:
     def steps(fewest: int, most: int) -> int:
         return int(random.integers(fewest * unit, most * unit + 1))
 
+    if pace != "weekly" and happens("closures", 0.25):
+        truth[dates.day_of_week == 6 if pace == "daily" else dates.month <= random.integers(1, 4)] = 0
+    sold = np.flatnonzero(truth[:n])  # a shift or a return shows only on these dates
     if happens("shift", 0.3):
-        truth[int(random.integers(n // 4, n - 4 * unit)) :] *= random.choice([0.5, 0.7, 1.4, 1.8])
+        truth[random.choice(sold[len(sold) // 4 : -4 * unit]) :] *= random.choice([0.5, 0.7, 1.4, 1.8])
     past = np.ones(n)
     if happens("slump", 0.4):  # half of them are over only just before the end
-        end = n - (steps(1, 3) if random.random() < 0.5 else int(random.integers(3 * unit, n // 2)))
+        end = sold[-steps(1, 3) if random.random() < 0.5 else -int(random.integers(3 * unit, n // 2))]
         past[max(end - steps(2, 12), 1) : end] *= random.uniform(0.2, 0.6)
     if happens("spikes", 0.3):
-        past[random.integers(0, n - 1, random.integers(1, 4))] *= random.choice([0.2, 2.0, 3.0])
+        past[random.choice(sold[:-1], random.integers(1, 4))] *= random.choice([0.2, 2.0, 3.0])
     if happens("break", 0.1):
         end = int(random.integers(n // 2, n - 2 * unit))
         past[end - steps(3, 6) : end] = 0
     if happens("launch", 0.2):
         past[: int(random.integers(4, n // 3))] = 0
-    if pace != "weekly" and happens("closures", 0.25):
-        truth[dates.day_of_week == 6 if pace == "daily" else dates.month <= random.integers(1, 4)] = 0
     size = float(truth[n:].sum())
     if happens("end", 0.1):
         truth[n - steps(6, 14) :] = 0

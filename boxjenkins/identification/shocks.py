@@ -151,7 +151,7 @@ def _with_latest_read(found: Found) -> set[Outlier]:
 
 
 def _is_recovering(found: Found, latest: Sequence[int]) -> bool:
-    """Whether the last episode is past its worst, or the last value is back near the level before an earlier shift."""
+    """Whether the last episode is past its worst, or the last value is back near a level before the last shifts."""
     sizes = dict(zip(found.outliers, found.model.coefficients[-len(found.outliers) :], strict=True))
 
     def effect_since(run: Run) -> Floats:
@@ -165,8 +165,9 @@ def _is_recovering(found: Found, latest: Sequence[int]) -> bool:
     shifts = [run for run in episodes if any(each.kind == STEP and each.position < latest[0] for each in run)]
     if not shifts:
         return False
-    effect = effect_since(shifts[-1])
-    return bool(abs(effect[-1]) < abs(effect[latest[0] - 1]) / 2)
+    effect = np.r_[0.0, effect_since(shifts[-1])]  # so each position has the level just before it
+    earlier = effect[[each.position for each in shifts[-1] if each.kind == STEP and each.position < latest[0]]]
+    return bool((np.abs(effect[-1] - earlier) < np.abs(effect[latest[0]] - earlier) / 2).any())
 
 
 def _episodes(found: Found) -> list[Run]:

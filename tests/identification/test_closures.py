@@ -1,0 +1,184 @@
+"""Dates on which the business is not open stay out of the fit, and are forecast as closed."""
+
+import holidays
+import numpy as np
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+
+import boxjenkins as bj
+from boxjenkins.identification.closures import closed_where_zero
+from boxjenkins.options import Options
+from boxjenkins.series.timeseries import prepare
+
+QUICK = {"max_order": 2}
+
+
+def sales(n, freq="D", level=200, seed=0):
+    dates = pd.date_range("2022-01-01", periods=n, freq=freq)
+    return pd.Series(np.random.default_rng(seed).normal(level, level / 20, n).round(), dates)
+
+
+def points(model, h):
+    return model.forecast(h).to_frame()["forecast"]
+
+
+def closures(y, period=1):
+    return closed_where_zero(prepare(y)[0], Options(), period)
+
+
+@pytest.fixture(scope="module")
+def shop():
+    y = sales(140)
+    return bj.auto_fit(y.mask(y.index.day_of_week == 6, 0), **QUICK)
+
+
+def test_a_closed_weekday_is_zero_in_every_answer(shop):
+    forecast = shop.forecast(14)
+    table, sunday = forecast.to_frame(), forecast.to_frame().index.day_of_week == 6
+    assert (table[sunday] == 0).all(axis=None)
+    assert_allclose(table["forecast"][~sunday], 200, atol=10)
+    assert forecast.total()["forecast"].item() == pytest.approx(12 * 200, rel=0.03)
+    assert (shop.simulate(14, 20, seed=0)[sunday] == 0).all(axis=None)
+    assert (points(shop.ensemble(), 14)[sunday] == 0).all()
+    tested = shop.backtest(7, origins=2).to_frame().query("method == 'model'")
+    assert (tested["forecast"][tested["date"].dt.day_of_week == 6] == 0).all()
+
+
+def test_closed_dates_stay_out_of_the_likelihood_and_are_no_gaps(shop):
+    sundays = shop.series.index.day_of_week == 6
+    assert shop.nobs <= 120 and shop.sigma2**0.5 == pytest.approx(10, rel=0.2)
+    for values in (shop.fitted, shop.in_sample()["upper_95"], shop.interpolate()["value"]):
+        assert (values[sundays] == 0).all()
+
+
+def test_a_decision_says_so_and_its_remedy_overrules_it(shop):
+    [decision] = [each for each in shop.decisions if each.step == "closed"]
+    assert decision.choice == "closed on Sunday" and "closed=False" in decision.reason
+    assert not bj.identify(shop.series, closed=False).terms
+
+
+def test_a_closure_is_in_the_code_and_the_file(shop, tmp_path):
+    for again in (eval(shop.code(), {"bj": bj, "y": shop.series}), bj.load(shop.save(tmp_path / "shop.json"))):
+        assert_allclose(points(again, 7), points(shop, 7), rtol=1e-4)
+
+
+def test_an_update_carries_a_closure_and_lifts_it_when_the_shop_opens(shop):
+    later = sales(210, seed=1)[140:]
+    assert bj.Closed(on="Sunday") in shop.update(later.mask(later.index.day_of_week == 6, 0)).terms
+    with pytest.warns(bj.BoxJenkinsWarning):
+        opened = shop.update(later, refit=True)
+    assert_allclose(points(opened, 7), 200, atol=20)
+
+
+def test_holidays_with_zeros_are_closed_also_on_their_observed_days(tmp_path):
+    y = sales(1400)
+    shut = y.index.isin(pd.to_datetime(list(holidays.US(years=range(2022, 2026)))))
+    model = bj.auto_fit(y.mask(shut, 0), calendar="US", max_order=0)
+    for each in (model, bj.load(model.save(tmp_path / "shop.json"))):
+        ahead = points(each, "2026-07-31")
+        expected = [day for day in holidays.US(years=[2025, 2026]) if day in set(ahead.index.date)]
+        assert list(ahead.index[ahead == 0].date) == sorted(expected)
+
+
+@pytest.mark.parametrize(
+    ("freq", "n", "shut", "names"),
+    [
+        ("MS", 48, lambda dates: dates.month <= 2, ("January", "February")),
+        ("D", 800, lambda dates: dates.month == 8, ("August",)),
+        ("h", 336, lambda dates: (dates.hour == 3) | (dates.day_of_week == 6), ("03:00", "Sunday")),
+        ("h", 840, lambda dates: (dates.hour == 17) & (dates.day_of_week == 5), ("Saturday 17:00",)),
+        ("D", 200, lambda dates: (dates.day_of_week == 0) & (dates > "2022-05-20"), ("Monday",)),
+        ("D", 200, lambda dates: (dates.day_of_week == 6) & (dates.month != 3), ("Sunday",)),
+    ],
+)
+def test_zeros_that_follow_the_calendar_are_named(freq, n, shut, names):
+    y = sales(n, freq)
+    assert closures(y.mask(shut(y.index), 0)) == [bj.Closed(on=names)]
+
+
+def test_without_dates_the_place_in_the_period_is_named():
+    y = sales(48).to_numpy() * (np.arange(48) % 12 != 2)
+    assert points(bj.auto_fit(y, period=12, **QUICK), 12).eq(0).tolist() == [k == 2 for k in range(12)]
+
+
+@pytest.mark.parametrize(
+    ("freq", "shut"), [("MS", lambda dates: dates.month == 8), ("D", lambda dates: dates.day_of_week == 6)]
+)
+def test_absent_values_that_follow_the_calendar_are_left_out_of_the_forecast(freq, shut):
+    y = sales(72, freq)
+    ahead = points(bj.auto_fit(y.mask(shut(y.index)), **QUICK), 24)
+    assert len(ahead) == 24 and not shut(ahead.index).any()
+
+
+def test_a_holiday_with_the_name_of_a_feast_is_closed_where_it_has_no_values():
+    y = sales(800)
+    y = y[~y.index.isin(pd.to_datetime(list(holidays.DE(years=range(2022, 2025)))))]
+    ahead = points(bj.auto_fit(y, calendar="DE", max_order=0), "2024-04-05")  # with no warning of missing values
+    assert pd.Timestamp("2024-03-28") in ahead.index and pd.Timestamp("2024-03-29") not in ahead.index
+
+
+def test_zeros_before_a_launch_give_the_forecast_of_the_series_without_them():
+    y = sales(60, "MS")
+    y[:48] = 0
+    whole, cut = (bj.auto_fit(each, **QUICK).forecast(6).to_frame() for each in (y, y[48:]))
+    assert_allclose(whole, cut, rtol=1e-3)
+
+
+def test_a_product_that_ended_stays_at_zero_until_it_sells_again():
+    y = sales(66, "MS")
+    y[50:60] = 0
+    model = bj.auto_fit(y[:60], **QUICK)
+    assert (model.forecast(12).to_frame() == 0).all(axis=None)
+    with pytest.warns(bj.BoxJenkinsWarning, match="no longer holds"):
+        assert_allclose(points(model.update(y[60:]), 3), 200, atol=20)
+
+
+def test_an_update_finds_that_a_product_has_ended():
+    y = sales(60, "MS")
+    with pytest.warns(bj.BoxJenkinsWarning, match="taken to have ended"):
+        assert (points(bj.auto_fit(y[:50], transform="log", **QUICK).update(0 * y[50:]), 3) == 0).all()
+
+
+def test_a_long_break_is_left_out_but_a_long_weekend_is_not():
+    y = sales(200)
+    assert closures(y.mask((y.index >= "2022-03-01") & (y.index <= "2022-03-31"), 0)) == [
+        bj.Closed("2022-03-01", "2022-03-31")
+    ]
+    assert closures(y.mask(y.index > y.index[-5], 0)) == []
+
+
+@given(st.integers(0, 10_000), st.sampled_from([0.1, 0.3, 0.6]), st.sampled_from([("MS", 36), ("MS", 90), ("D", 300)]))
+def test_ordinary_zeros_of_slow_demand_still_count(seed, share, shape):
+    y = sales(shape[1], shape[0]) * (np.random.default_rng(seed).random(shape[1]) < share)
+    assert closures(y) == []
+
+
+def test_a_long_lull_in_slow_demand_is_no_end():
+    assert closures(sales(60, "MS") * np.r_[np.tile([1, 0], 20), np.zeros(20)]) == []
+
+
+def test_a_summer_without_snow_is_no_end():
+    y = sales(156, "W")
+    assert not any(term.start for term in closures(y[:140] * ~y.index[:140].day_of_year.isin(range(170, 250))))
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({}, "every date"),
+        ({"on": "Sundays"}, "means no date"),
+        ({"on": 6}, "Give names"),
+        ({"start": "2022-02-01", "end": "2022-01-01"}, "ends before"),
+    ],
+)
+def test_a_closure_that_means_nothing_is_refused(arguments, message):
+    with pytest.raises(bj.InputError, match=message):
+        bj.estimate(sales(50), (0, 0, 0), terms=bj.Closed(**arguments))
+
+
+def test_a_planned_closure_is_forecast_as_zero():
+    model = bj.auto_fit(sales(50), terms=["auto", bj.Closed("2022-02-22", "2022-02-23")], **QUICK)
+    assert points(model, 5).eq(0).tolist() == [False, False, True, True, False]
