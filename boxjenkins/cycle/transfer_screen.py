@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+from scipy import linalg, special
 
 from boxjenkins.base.least_squares import Regression, regress
 from boxjenkins.base.numerics import Floats
@@ -18,7 +18,7 @@ from boxjenkins.identification.denominators import RATES
 from boxjenkins.identification.preadjustment import WINDOW
 from boxjenkins.identification.stepwise import Contribution
 from boxjenkins.regressors.inputs import Input
-from boxjenkins.regressors.transfer import Response, Transfer, starting_level
+from boxjenkins.regressors.transfer import Response, Transfer, shifted, starting_level
 from boxjenkins.series.timeseries import TimeSeries
 
 LONGEST_NUMERATOR, WITH_DENOMINATOR = 4, 2
@@ -110,8 +110,8 @@ class InputPool:
     def _rank(self, name: str, kept: Sequence[str]) -> None:
         each = self._inputs[name]
         lags = tuple(range(self._longest_delay + LONGEST_NUMERATOR + 1))
-        block = self._whitened(_candidate_columns(each, self._series, self._rows, lags))[:, 1:]
-        block = stepwise.new_part(block, self._known.basis)
+        parts = (self._whitened(part)[:, 1:] for part in _candidate_columns(each, self._series, self._rows, lags))
+        block = np.hstack([stepwise.new_part(part, self._known.basis) for part in parts])
         others = stepwise.regression_on(self, [other for other in kept if other != name])
         self.ranked[name] = _ranked(others, block, self.df - others.basis.shape[1], each, self._longest_delay)
 
@@ -125,20 +125,23 @@ def _helps(forms: Sequence[Form]) -> bool:
     return bool(forms) and forms[0].helps
 
 
-def _candidate_columns(each: Input, series: TimeSeries, rows: slice, lags: tuple[int, ...]) -> Floats:
+def _candidate_columns(each: Input, series: TimeSeries, rows: slice, lags: tuple[int, ...]) -> Iterator[Floats]:
     """For each rate, the lags of x/δ(B) and then those of x/δ(B)² a step later, from which its slopes are made."""
-    start, columns = starting_level(each.unbroken), []
+    start = starting_level(each.unbroken)
     for rate in RATES:
         response = Response(lags, (rate,), (1.0,) + (0.0,) * (len(lags) - 1), start)
         *lagged, slope = replace(each, response=response)._columns(series, 0, series.steps[rows]).values()
-        columns += [*lagged, *(np.r_[np.full(lag, slope[0]), slope][: len(slope)] for lag in lags)]
-    return np.column_stack(columns)
+        yield np.column_stack([*lagged, *(shifted(slope, lag, slope[0]) for lag in lags)])
 
 
 def _ranked(others: Regression, block: Floats, df: int, each: Input, longest_delay: int) -> list[Form]:
     """The leading forms. Each is a set of weights on the block's columns."""
     # The same geometry in as many rows as there are columns, so that no form costs more on a long series.
-    both = np.linalg.qr(np.column_stack([others.residuals, stepwise.new_part(block, others.basis)]), mode="r")
+    both = np.empty((len(block), 1 + block.shape[1]), order="F")
+    both[:, 0] = others.residuals
+    for k, column in enumerate(block.T, 1):
+        both[:, k : k + 1] = stepwise.new_part(column[:, None], others.basis)
+    both = linalg.qr(both, overwrite_a=True, mode="raw")[1]
     errors, rest = both[:, 0], both[:, 1:]
     is_new = np.linalg.norm(rest, axis=0) > 0
     needed = float(special.chdtri(1, LEVEL / (longest_delay + 1)))

@@ -165,7 +165,7 @@ def _closed_kinds(
         shut = ~np.isin(seen, turns[dates & judged & ~idle])
         if len(seen) >= fewest_turns and shut.all():
             always[kind] = dates
-        elif len(seen) >= fewest_turns and shut.mean() >= USUALLY and shut[-LATEST_TURNS:].mean() >= 0.5:
+        elif len(seen) >= fewest_turns and shut.mean() >= USUALLY and shut[-1]:
             lately[kind] = dates
         elif len(seen) > LATEST_TURNS and shut[-LATEST_TURNS:].all():
             lately[kind] = dates & (turns > seen[~shut][-1])

@@ -119,7 +119,7 @@ class TimeSeries:
     def observed_span(self) -> slice:
         return slice(self.first_observed, self.last_observed + 1)
 
-    def closed_on(self, days: Ints, times: Ints) -> TimeSeries:
+    def closed_on(self, days: Ints, times: Ints | None = None) -> TimeSeries:
         """The same series on a calendar that is also closed on these days from 1970, and these times of the week."""
         return replace(self, calendar=self.calendar.closed_on(days, times))
 

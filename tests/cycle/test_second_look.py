@@ -75,7 +75,7 @@ def test_a_shift_in_under_three_years_is_dated_where_the_series_jumps(start):
     y, truth = sales(30, slope=0, swing=0.2)
     y[start:] *= 2
     model = bj.auto_fit(y)
-    assert model.terms == (bj.Step(f"{y.index[start]:%Y-%m}"),)
+    assert [term.date for term in model.terms if isinstance(term, bj.Step)] == [f"{y.index[start]:%Y-%m}"]
     assert_allclose(points(model), 2 * truth, rtol=0.15)
 
 

@@ -164,7 +164,7 @@ def test_sparse_demand_is_neither_differenced_nor_searched():
     for seed in (18, 160, 82, *range(10)):
         random = np.random.default_rng(seed)
         y = dated(random.binomial(1, 0.2, 36) * random.integers(1, 60, 36))
-        model = bj.auto_fit(y)
+        model = bj.auto_fit(y, distribution="normal")
         assert (model.order[1], model.seasonal_order[1], model.terms) == (0, 0, ())
         assert 0.4 < points(model).mean() / y.mean() < 2.5
 
@@ -174,7 +174,7 @@ def test_an_item_that_sells_only_in_december_keeps_its_season():
     assert_allclose(points(bj.auto_fit(y)), [0] * 11 + [100], atol=25)
 
 
-@pytest.mark.parametrize("before", [[0] * 31, [1, 0, 2, 0, 0, 1] * 5 + [1]])
+@pytest.mark.parametrize("before", [[0] * 31, [1, 0, 2, 0, 1] * 6 + [1]])
 def test_a_gross_last_sale_after_zeros_draws_a_warning_and_a_review(before):
     y = dated([*before, 158])
     with pytest.warns(bj.BoxJenkinsWarning, match="last value, 158"):

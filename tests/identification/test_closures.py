@@ -157,7 +157,7 @@ def test_ordinary_zeros_of_slow_demand_still_count(seed, share, shape):
 
 
 def test_a_long_lull_in_slow_demand_is_no_end():
-    assert closures(sales(60, "MS") * np.r_[np.tile([1, 0], 20), np.zeros(20)]) == []
+    assert closures(sales(60, "MS") * np.r_[np.random.default_rng(0).random(40) < 0.5, np.zeros(20)]) == []
 
 
 def test_a_summer_without_snow_is_no_end():
