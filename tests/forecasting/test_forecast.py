@@ -229,8 +229,8 @@ def test_accuracy_matches_by_date_and_follows_the_definitions():
     actual = pd.Series({2007: 20.0, 2005: 8, 2003: 99, 2006: np.nan, 2012: 0})
     expected = {"mae": 6, "rmse": 52**0.5, "mape": 37.5, "smape": 100 * (2 / 18 + 10 / 30), "mase": 6 / (8 / 3)}
     expected |= {"bias": -4, "coverage_80": 0.5, "count": 2}
-    assert forecast.accuracy(actual).to_dict() == pytest.approx(expected)
-    assert forecast.accuracy([8, None, 20]).to_dict() == pytest.approx(expected)
+    assert forecast.accuracy(actual)[list(expected)].to_dict() == pytest.approx(expected)
+    assert forecast.accuracy([8, None, 20])[list(expected)].to_dict() == pytest.approx(expected)
     assert np.isnan(forecast.accuracy([8, 0])["mape"])
 
 

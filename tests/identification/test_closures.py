@@ -182,3 +182,8 @@ def test_a_closure_that_means_nothing_is_refused(arguments, message):
 def test_a_planned_closure_is_forecast_as_zero():
     model = bj.auto_fit(sales(50), terms=["auto", bj.Closed("2022-02-22", "2022-02-23")], **QUICK)
     assert points(model, 5).eq(0).tolist() == [False, False, True, True, False]
+
+
+def test_a_series_that_is_exact_on_its_open_dates_is_forecast_exactly():
+    y = pd.Series([1.0, 0, 2, 0, 0, 1] * 6, pd.date_range("2020", periods=36, freq="MS"))
+    assert_allclose(points(bj.auto_fit(y, distribution="normal"), 6), y[:6], atol=1e-3)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
-from boxjenkins.base.least_squares import regress
+from boxjenkins.base.least_squares import EPSILON, regress
 from boxjenkins.base.numerics import TWO_PI_E, Floats
 from boxjenkins.estimation.sarimax import coordinates
 from boxjenkins.estimation.sarimax.filtering import whitened
@@ -100,7 +100,7 @@ def evaluated(spec: Spec, data: Scaled, coefficients: Floats, before: Floats | N
 
 def profile(errors: Floats, variances: Floats) -> tuple[float, float]:
     """The log-likelihood of whitened errors at the best σ², or −∞ where there is none, and that σ²."""
-    sigma2 = float(errors @ errors / len(errors))
+    sigma2 = float(np.maximum(errors @ errors / len(errors), EPSILON**2))  # between its gaps, a series can be exact
     loglik = float(-0.5 * (len(errors) * np.log(TWO_PI_E * sigma2) + np.log(variances).sum()))
     return loglik if np.isfinite(loglik) else -np.inf, sigma2
 
