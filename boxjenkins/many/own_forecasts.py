@@ -21,11 +21,12 @@ from boxjenkins.predictive.distribution import Distribution
 from boxjenkins.predictive.joint import Innovations
 from boxjenkins.series.bounds import Bounds, BoundsOption, bounds_for
 from boxjenkins.series.timeseries import TimeSeries
-from boxjenkins.storage.schema import FIGURE, checked, figure
+from boxjenkins.storage.schema import PLAIN, checked, figure
 
 # A forecast's spread is read off its quantiles at these normal scores. Student's t under a log has no variance.
 SCORES = np.linspace(-3, 3, 13)
 WEIGHTS = special.softmax(-(SCORES**2) / 2)
+RECENT = 8  # steps. For about so many, a total's model may take a member's launch or end for a passing shock
 
 
 class Question(NamedTuple):
@@ -64,6 +65,7 @@ class OwnForecast(NamedTuple):
         spread: The standard deviation of each group's sum.
         is_whole: Whether it gives only whole numbers.
         residuals: The one-step errors on the data's scale, or NaN. `noise` is their standard deviation.
+        recent_change: What a member's recent launch added to each value of its totals, or its recent end took away.
     """
 
     mean: Floats
@@ -74,6 +76,7 @@ class OwnForecast(NamedTuple):
     is_whole: bool
     residuals: Floats
     noise: float
+    recent_change: float = 0.0
 
 
 def own_forecast(forecaster: Forecaster | Exception, exog: Any, *, question: Question, **arguments: Any) -> OwnForecast:
@@ -142,7 +145,23 @@ def stand_in(series: TimeSeries, bounds: BoundsOption, question: Question) -> Ow
     spread = np.array([walk.spread_of_sum(dates) for dates in question.groups])
     low, high = _ends(bounds_for(bounds, series, None, 0.0), bounds, series, is_open)
     limits = question.sums(mean) + np.outer(special.ndtri(question.probabilities), spread)
+    # Totals that have long had the member know more than its last value does. Those that have just gained it do not.
+    noise = noise if len(values) > RECENT else 0.0
     return nothing_ahead(question)._replace(mean=mean, low=low, high=high, limits=limits, spread=spread, noise=noise)
+
+
+def recent_change(series: TimeSeries, forecast: OwnForecast, question: Question) -> float:
+    """A member's last value if it was launched lately, or less that if it has lately ended; and otherwise 0."""
+    series = series.elapsed
+    known = np.nan_to_num(series.data[: series.index.searchsorted(question.past[-1], side="right")])
+    if not len(active := np.flatnonzero(known)):
+        return 0.0
+    start = series.index.searchsorted(question.past[-RECENT:][0])
+    was_active = active[0] < start
+    goes_on = forecast.mean.any()
+    if active[-1] < start or was_active == goes_on:
+        return 0.0
+    return float(known[active[-1]] if goes_on else -known[active[-1]])
 
 
 def _ends(bounds: Bounds, option: BoundsOption, series: TimeSeries, is_open: np.ndarray) -> tuple[Floats, Floats]:
@@ -158,16 +177,16 @@ def _standard_deviation(errors: Floats) -> float:
 
 
 def _write(forecast: OwnForecast) -> dict[str, Any]:
-    arrays = {name: np.asarray(value, dtype=float) for name, value in forecast._asdict().items()}
+    arrays = {name: np.asarray(value) for name, value in forecast._asdict().items()}
     return {
         name: {"shape": each.shape, "values": list(map(figure, each.ravel().tolist()))} for name, each in arrays.items()
     }
 
 
 def _read(document: dict[str, Any], _: Any) -> OwnForecast:
-    saved = checked(document, {name: {"shape": [int], "values": [FIGURE]} for name in OwnForecast._fields}, "forecast")
+    saved = checked(document, {name: {"shape": [int], "values": [PLAIN]} for name in OwnForecast._fields}, "forecast")
     arrays: dict[str, Any] = {name: np.reshape(each["values"], each["shape"]) for name, each in saved.items()}
-    return OwnForecast(**arrays)._replace(is_whole=bool(arrays["is_whole"]), noise=float(arrays["noise"]))
+    return OwnForecast(**{name: each if each.ndim else each.item() for name, each in arrays.items()})
 
 
 OWN_FORECASTS = Keeping(_write, _read)

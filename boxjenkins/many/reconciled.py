@@ -7,7 +7,6 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from scipy import special
 
 from boxjenkins.base.numerics import Floats, numerical
@@ -15,20 +14,14 @@ from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.dates.instants import Ints
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.forecasting.periods import period_of, periods_ahead
-from boxjenkins.forecasting.request import Horizon, column_names, horizon, is_date, probabilities_of, steps_through
-from boxjenkins.many.frames import Layout
+from boxjenkins.forecasting.request import Horizon, horizon, is_date, probabilities_of, steps_through
 from boxjenkins.many.hierarchy import Hierarchy
-from boxjenkins.many.history import history_of
-from boxjenkins.many.jobs import OverTime
-from boxjenkins.many.own_forecasts import OwnForecast, Question, nothing_ahead, own_forecast, stand_in
+from boxjenkins.many.own_forecasts import OwnForecast, Question, nothing_ahead, own_forecast, recent_change, stand_in
 from boxjenkins.many.reconciliation import columns_for, reconciled_spreads, reconciler_for, shrunk_correlations
-from boxjenkins.many.runner import Runner, refuse_if_all_failed, report_troubles
+from boxjenkins.many.runner import Runner
 from boxjenkins.many.totals import Totals
 from boxjenkins.many.workers import Outcome
-from boxjenkins.series.timeseries import TimeSeries
 
-STOOD_IN = "series have no forecast of their own. A member's last value stands in, and a total is its members' sum"
 MOST_STRETCH = 10  # of a series' own limits. One that is nearly exact has no shape to keep, and gets a normal one
 
 
@@ -44,44 +37,6 @@ class Reconciled(NamedTuple):
     own: Floats
 
 
-class Columns(NamedTuple):
-    """The dates, or the periods, that a table gives for each series."""
-
-    labels: pd.Index
-    groups: list[Ints]
-    observed: Floats | None = None  # series by periods
-    complete: np.ndarray | None = None
-
-
-def reconciled_table(
-    totals: Totals,
-    records: Mapping[Hashable, ModelRecord],
-    layout: Layout,
-    arguments: Mapping[Hashable, tuple[Any, Any]],
-    runner: Runner,
-    *,
-    h: Horizon,
-    levels: Sequence[float],
-    total: OverTime | None,
-    method: str,
-    **options: Any,
-) -> pd.DataFrame:
-    """The result of `ManyModels.forecast`, from each series' forecaster and regressors."""
-    steps = table_horizon(totals, next(iter(records.values())).fit, h)
-    columns = columns_of(totals, records, steps, total)
-    question = question_for(totals, steps, columns.groups, levels)
-    outcomes = own_forecasts(totals, records, arguments, question, runner, **options)
-    refuse_if_all_failed(outcomes, "forecast")
-    stand_ins = report_troubles(outcomes, STOOD_IN, "forecasts raised a warning")
-    found = reconcile(totals.hierarchy, gathered(totals, records, outcomes, question), question, method)
-    table = _as_table(found, layout._replace(time=None) if total else layout, totals.hierarchy.keys, columns, levels)
-    if stand_ins:
-        table.attrs["stand_ins"] = {str(key): text for key, text in stand_ins.items()}
-    if totals.unread:
-        table.attrs["failures"] = {str(key): "Its data could not be read." for key in totals.unread}
-    return table
-
-
 def table_horizon(totals: Totals, fit: Fit, h: Horizon) -> int:
     """The table's steps. By default as many as this fit would forecast."""
     return steps_through(totals.calendar, h) if is_date(h) else horizon(fit, h)
@@ -95,32 +50,6 @@ def question_for(totals: Totals, h: int, groups: Sequence[Ints], levels: Sequenc
 
 def single_dates(h: int) -> list[Ints]:
     return list(np.arange(h)[:, None])
-
-
-def labels_ahead(series: TimeSeries, h: int, total: OverTime | None) -> pd.Index:
-    """The dates, or the horizon as a whole, or its periods."""
-    if total is None:
-        return series.future(h)
-    return periods_ahead(series, h, *total).index.rename(total.name)
-
-
-def columns_of(totals: Totals, records: Mapping[Hashable, ModelRecord], h: int, total: OverTime | None) -> Columns:
-    calendar = totals.calendar
-    labels = labels_ahead(calendar, h, total)
-    if total is None:
-        return Columns(labels, single_dates(h))
-    periods = periods_ahead(calendar, h, *total)
-    if total.by is None:
-        return Columns(labels, periods.dates)
-    history = history_of(totals.members(records))
-    so_far = history.values[
-        :, period_of(history.dates, calendar.calendar, total.by, total.year_ends) == periods.index[0]
-    ]
-    observed = np.zeros((len(totals.hierarchy.keys), len(periods.index)))
-    observed[:, 0] = totals.hierarchy.with_sums(np.nansum(so_far, axis=1))
-    complete = np.tile(periods.complete, (len(observed), 1))
-    complete[:, 0] &= totals.hierarchy.with_sums(np.isnan(so_far).sum(axis=1)) == 0
-    return Columns(labels, periods.dates, observed, complete)
 
 
 def own_forecasts(
@@ -150,11 +79,11 @@ def gathered(
     bounds = list(records.values())[-1].bounds  # those of a member, if any has a model
 
     def forecast_of(key: Hashable) -> OwnForecast | None:
-        if key not in outcomes:
-            return nothing_ahead(question)
-        if outcomes[key].error is None:
-            return outcomes[key].value
-        return stand_in(members[key], bounds, question) if key in members else None
+        forecast = outcomes[key].value if key in outcomes else nothing_ahead(question)
+        if key not in members:
+            return forecast
+        forecast = forecast or stand_in(members[key], bounds, question)
+        return forecast._replace(recent_change=recent_change(members[key], forecast, question))
 
     return [forecast_of(key) for key in totals.hierarchy.keys]
 
@@ -175,7 +104,12 @@ def reconcile(
     n_totals = len(hierarchy.totals)
     low, high = own.low[n_totals:], own.high[n_totals:]
     correlations = shrunk_correlations(own.residuals)
-    reconciler = reconciler_for(method, hierarchy, own.noise, correlations)
+    noise = own.noise.copy()
+    if method == "auto":
+        # A total's model cannot know that the jump from a launch or an end will last, so it has no say for a while.
+        has_jumped = np.abs(hierarchy.summing @ own.recent_change[n_totals:]) > noise[:n_totals]
+        noise[:n_totals][has_jumped] = np.inf
+    reconciler = reconciler_for(method, hierarchy, noise, correlations)
     free = reconciler.members(own.mean)
     members = np.column_stack([reconciler.inside(*at_date) for at_date in zip(free.T, low.T, high.T, strict=True)])
     means, lows, highs = (question.sums(hierarchy.with_sums(each))[:, None] for each in (members, low, high))
@@ -200,16 +134,3 @@ def _shapes(own: Any, own_means: Floats, spread: Floats, question: Question) -> 
     has_shape = (MOST_STRETCH * own.spread > spread)[:, None]
     own_shapes = (own.limits - own_means[:, None]) / own.spread[:, None]
     return np.where(has_shape, own_shapes, special.ndtri(question.probabilities)[:, None])
-
-
-def _as_table(
-    found: Reconciled, layout: Layout, keys: list[Hashable], columns: Columns, levels: Sequence[float]
-) -> pd.DataFrame:
-    observed = np.zeros(found.own.shape) if columns.observed is None else columns.observed
-    rows = found.rows + observed[:, None]
-    values = {name: rows[:, number].ravel() for number, name in enumerate(column_names(levels))}
-    values |= {"unreconciled": (found.own + observed).ravel(), "moved": (found.rows[:, 0] - found.own).ravel()}
-    if columns.complete is not None:
-        values |= {"observed": observed.ravel(), "complete": columns.complete.ravel()}
-    labels = columns.labels[np.tile(np.arange(len(columns.labels)), len(keys))]
-    return layout.labelled(pd.DataFrame(values, labels), keys, len(columns.labels))

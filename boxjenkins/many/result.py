@@ -20,17 +20,15 @@ from boxjenkins.base.progress import check_progress
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.ensemble import Ensemble
 from boxjenkins.errors import InputError, one_of
-from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecaster import Forecaster
 from boxjenkins.forecasting.backtest import check_arguments
-from boxjenkins.forecasting.periods import LENGTHS
-from boxjenkins.forecasting.request import Horizon, column_names, horizon, is_date, request
+from boxjenkins.forecasting.request import Horizon, is_date, request
 from boxjenkins.many import jobs, saving, workers
 from boxjenkins.many.backtests import ManyBacktests
 from boxjenkins.many.checkpoint import open_folder
+from boxjenkins.many.forecast_table import Asked, over_time, own_table, reconciled_table
 from boxjenkins.many.frames import Data, Layout, regressors, split_later
 from boxjenkins.many.level_scores import level_scores
-from boxjenkins.many.reconciled import labels_ahead, reconciled_table
 from boxjenkins.many.reconciliation import METHODS
 from boxjenkins.many.review import Review, last_seen, odd_ones_out
 from boxjenkins.many.runner import Runner, reason, refuse_if_all_failed, report_troubles
@@ -102,7 +100,7 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         for key, review in self._reviews.items():
             model = self._models.get(key)
             advice = " ".join(filter(None, [lacking.get(key), self._odd.get(key), *review.advice, *review.unusual]))
-            last = last_seen(self._records[key].fit.problem.series) if model else ""
+            last = last_seen(self._records[key].series) if model else ""
             rows.append(
                 (
                     *((model.label, model.nobs, last, model.aicc) if model else ("", None, "", np.nan)),
@@ -153,41 +151,22 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
             year_ends: The month that ends the fiscal year, for those.
         """
         method = self._method(reconcile)
-        asked = request(self._first("forecast").fit, None if is_date(h) else h, levels, point, interval)
-        over_time = _over_time(total, year_ends)
-        if method and asked.point == "median":
+        checked = request(self._first("forecast").fit, None if is_date(h) else h, levels, point, interval)
+        asked = Asked(h, checked.levels, point, interval, seed, over_time(total, year_ends))
+        if method and point == "median":
             raise InputError(
                 "Medians do not add up, so reconciled forecasts are means. Leave out point, or give reconcile=None."
             )
         runner = self._runner(n_jobs, checkpoint, progress)
         exog_of = self._future_exog(exog)
         arguments = {key: (each, exog_of[key]) for key, each in self._forecasters(ensemble, runner).items()}
-        options: dict[str, Any] = {"interval": interval, "seed": seed}
         if self._totals:
             self._totals.warn_of_unread()
         if self._totals and method:
             return reconciled_table(
-                self._totals,
-                self._records,
-                self._layout,
-                arguments,
-                runner,
-                h=h,
-                levels=asked.levels,
-                total=over_time,
-                method=method,
-                **options,
+                self._records, self._layout, arguments, asked, runner, totals=self._totals, method=method
             )
-        work = functools.partial(jobs.forecast, h=h, levels=asked.levels, point=point, total=over_time, **options)
-        outcomes = runner.run("Forecasting", work, arguments)
-        refuse_if_all_failed(outcomes, "forecast")
-        failures = report_troubles(outcomes, "series could not be forecast, and hold NaN", "forecasts raised a warning")
-        frames = {key: each.value for key, each in outcomes.items()}
-        frames |= {key: _blank(self._records[key].fit, h, asked.levels, over_time) for key in failures}
-        table = (self._layout._replace(time=None) if over_time else self._layout).stacked(frames)
-        if failures:
-            table.attrs["failures"] = {str(key): text for key, text in failures.items()}
-        return table
+        return own_table(self._records, self._layout, arguments, asked, runner)
 
     def backtest(
         self,
@@ -341,7 +320,7 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         )
 
     def _refuse_idle_exog(self, exog: Any) -> None:
-        if exog is not None and not any(record.fit.problem.design.inputs for record in self._records.values()):
+        if exog is not None and not any(record.design.inputs for record in self._records.values()):
             raise InputError("exog was given, but the models were fitted without it. Leave it out, or refit with exog.")
 
     def _future_exog(self, exog: Any) -> dict[Hashable, Any]:
@@ -391,20 +370,3 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
             reviews[key] = review._replace(warnings=warnings)
         models = {key: models[key] for key in reviews if key in models}
         return replace(self, _models=models, _failures=failures, _reviews=reviews)
-
-
-def _over_time(total: Any, year_ends: int) -> jobs.OverTime | None:
-    total = one_of("total", total, (None, False, True, *LENGTHS))
-    if year_ends != 12 and total not in ("year", "quarter"):
-        raise InputError("year_ends places years and quarters. Give total='year' or total='quarter' with it.")
-    return jobs.OverTime(None if total is True else total, year_ends) if total else None
-
-
-def _blank(fit: Fit, h: Horizon, levels: Sequence[float], total: jobs.OverTime | None) -> pd.DataFrame:
-    """The rows of a forecast that failed. There are none if its dates are what failed."""
-    series = fit.problem.series
-    try:
-        steps = horizon(fit, h)
-        return pd.DataFrame(np.nan, labels_ahead(series, steps, total), column_names(levels))
-    except InputError:
-        return pd.DataFrame()

@@ -68,7 +68,7 @@ def odd_ones_out(
     Rows that were merely taken in order have neither, unless the table `has_times` that number them.
     `ended` is None if the table has no totals.
     """
-    every = {key: record.fit.problem.series.elapsed for key, record in records.items()}
+    every = {key: record.series.elapsed for key, record in records.items()}
     every = {key: series for key, series in every.items() if has_times or series.calendar.form != "count"}
     if not every:
         return {}

@@ -247,6 +247,24 @@ def test_a_member_with_no_model_stays_in_its_totals_until_it_has_one(tmp_path):
     assert_allclose(models[TOP].series, wide.sum(axis=1))
 
 
+@pytest.mark.parametrize(("size", "method"), [(90.0, "auto"), (3.0, "auto"), (90.0, "mint")])
+def test_a_total_does_not_wipe_out_a_launch_that_it_takes_for_noise(size, method):
+    noise = pd.DataFrame(np.random.default_rng(10).normal([100, 200], 5, (40, 2)), DATES)
+    series = {"a": noise[0], "b": noise[1], "new": pd.Series(size, DATES[-1:])}
+    models, _ = told(bj.auto_fit_many, series, totals=True, **QUICK | {"d": 0})
+    found = told(models.forecast, 1, reconcile=method)[0].set_index("id")
+    assert found.loc["new", "forecast"] == size
+    if method == "auto":
+        assert found.loc[ALL, "forecast"] == pytest.approx(300 + size, abs=6)
+
+
+def test_a_total_does_not_hand_an_ended_members_sales_to_the_others():
+    wide = pd.DataFrame(np.random.default_rng(10).normal([100, 200, 90], 5, (40, 3)), DATES)
+    wide.iloc[-3:, 2] = np.nan
+    models, _ = told(bj.auto_fit_many, wide, totals=True, **QUICK | {"d": 0})
+    assert told(models.forecast, 1)[0]["forecast"][0] == pytest.approx(300, abs=6)
+
+
 def test_a_member_that_cannot_be_read_is_missed_aloud():
     models, warnings = told(fit, with_stores(bad=np.inf))
     assert "The totals lack ('S', 'bad')" in warnings
