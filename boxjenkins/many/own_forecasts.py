@@ -158,7 +158,7 @@ def recent_change(series: TimeSeries, forecast: OwnForecast, question: Question)
         return 0.0
     start = series.index.searchsorted(question.past[-RECENT:][0])
     was_active = active[0] < start
-    goes_on = forecast.mean.any()
+    goes_on = forecast.mean.any() or series.index[active[-1]] == question.past[-1]  # it may only be closed next
     if active[-1] < start or was_active == goes_on:
         return 0.0
     return float(known[active[-1]] if goes_on else -known[active[-1]])

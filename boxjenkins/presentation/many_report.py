@@ -12,7 +12,7 @@ import pandas as pd
 from boxjenkins import version
 from boxjenkins.base.wording import joined
 from boxjenkins.errors import InputError, one_of
-from boxjenkins.forecasting.backtest_record import CLEAR_LOSS
+from boxjenkins.forecasting.backtest_record import TrackRecord, track_record
 from boxjenkins.forecasting.request import horizon, is_date
 from boxjenkins.many.backtests import ManyBacktests
 from boxjenkins.many.hierarchy import ALL, Hierarchy, labels_of
@@ -79,7 +79,7 @@ def many_card(
         outcomes = reconciled_digests(totals, many._records, arguments, runner, h=h, method=method, is_total=is_total)
     else:
         outcomes = runner.run("Forecasting", functools.partial(digest_of, h=h, is_total=is_total), arguments)
-    ratios, rivals = ({}, {}) if tested is None else _error_ratios(tested)
+    track_records = {key: track_record(each) for key, each in (tested or {}).items()}
 
     lines = {}
     for key, row in zip(many._reviews, many.summary().itertuples(), strict=True):
@@ -91,13 +91,13 @@ def many_card(
             [] if error is None else [reason(error)],
             [many._odd.get(key, "")],
             list(dict.fromkeys(unusual)),
-            [_loss(ratios[key], rivals[key])] if key in ratios else [],
+            [_loss(track_records.get(key))],
             review.faults,
         )
         group = next((cause for cause, why in zip(CAUSES, whys, strict=True) if any(why)), SOUND)
         lines[key] = Line(key_text(key), group, [text for why in whys for text in why if text], row.model, digest)
 
-    conclusion = _conclusion(_by_cause(lines.values()), tested, ratios, has_totals=totals is not None)
+    conclusion = _conclusion(_by_cause(lines.values()), tested, track_records, has_totals=totals is not None)
     levels = _levels(totals.hierarchy, lines) if totals else {}
     if totals:
         conclusion = [*_on_totals(lines[totals.hierarchy.totals[0]], totals.hierarchy, method), *conclusion]
@@ -156,22 +156,19 @@ def _backtests(
     return backtest
 
 
-def _error_ratios(tested: ManyBacktests) -> tuple[dict[Hashable, float], dict[Hashable, str]]:
-    """Each series' mean absolute error, as a multiple of that of its better naive forecast; and which that is."""
-    table = tested._table
-    error = (table["actual"] - table["forecast"]).abs().groupby([table["number"], table["method"]]).mean().unstack()
-    naive = error.drop(columns="model")
-    ratios, rivals = error["model"] / naive.min(axis=1), naive.fillna(np.inf).idxmin(axis=1)
-    return dict(zip(tested, ratios, strict=True)), dict(zip(tested, rivals, strict=True))
-
-
-def _loss(ratio: float, rival: str) -> str:
-    size = f"{ratio - 1:.0%} " if np.isfinite(ratio) else ""
-    return f"In the backtest its errors were {size}larger than the {rival} forecast's." if ratio > CLEAR_LOSS else ""
+def _loss(record: TrackRecord | None) -> str:
+    if record is None or record.accuracy != "fails":
+        return ""
+    size = f"{record.error / record.rival_error - 1:.0%} " if record.rival_error else ""
+    return f"In the backtest its errors were {size}larger than the {record.rival} forecast's."
 
 
 def _conclusion(
-    groups: dict[str, list[Line]], tested: ManyBacktests | None, ratios: dict[Hashable, float], *, has_totals: bool
+    groups: dict[str, list[Line]],
+    tested: ManyBacktests | None,
+    track_records: Mapping[Hashable, TrackRecord | None],
+    *,
+    has_totals: bool,
 ) -> list[Block]:
     count, sound = sum(map(len, groups.values())), len(groups.get(SOUND, []))
     lead = f"{count - sound:,} of the {count:,} series {'needs' if count - sound == 1 else 'need'} a look."
@@ -184,9 +181,10 @@ def _conclusion(
         Statistics([(group.lower(), f"{len(found):,}") for group, found in groups.items()]),
     ]
     if tested is not None:
+        wins = sum(each.accuracy == "holds" for each in track_records.values() if each)
         text = (
             "Tested from earlier dates, the forecasts beat the best of the naive forecasts "
-            f"for {sum(ratio < 1 for ratio in ratios.values()):,} of {len(tested):,} series."
+            f"for {wins:,} of {len(tested):,} series."
         )
         blocks.append(Paragraph(text + (f" {len(tested.failures):,} could not be tested." if tested.failures else "")))
     return blocks

@@ -4,6 +4,7 @@ import json
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -12,6 +13,8 @@ from scipy import optimize
 
 from boxjenkins.many import reconciliation
 from boxjenkins.many.hierarchy import every_grouping, hierarchy_of
+from boxjenkins.many.own_forecasts import Question, nothing_ahead
+from boxjenkins.many.reconciled import reconcile
 from boxjenkins.many.reconciliation import reconciled_spreads, reconciler_for, shrunk_correlations
 
 REFERENCE = json.loads((Path(__file__).parents[1] / "reference" / "reconciliation.json").read_text())
@@ -87,3 +90,32 @@ def test_exact_series_stay_where_they_are(method):
     forecasts = np.array([250.0, 120, 130, 20, 45, 60, 10, 90, 35])
     found = NESTED.with_sums(reconciler(method, residuals=residuals).members(forecasts[:, None]))[:, 0]
     assert_allclose(found[:4], forecasts[:4], rtol=1e-7)
+
+
+def reconciled_rows(total, members):
+    """Of one date, from each series' mean, limits and spread. No member goes below zero."""
+    dates = pd.RangeIndex(5)
+    question = Question(dates[:4], 4, dates[4:], [np.array([0])], [0.025, 0.975])
+    forecasts = [
+        nothing_ahead(question)._replace(
+            mean=np.array([mean]),
+            high=np.array([np.inf]),
+            limits=np.array([[lower], [upper]]),
+            spread=np.array([spread]),
+            noise=spread,
+        )
+        for mean, lower, upper, spread in (total, *members)
+    ]
+    flat = hierarchy_of(list(range(len(members))), ("store",), ((),))
+    return reconcile(flat, forecasts, question, "ols").rows[:, :, 0]
+
+
+def test_a_limit_on_the_floor_stays_there_when_the_mean_is_raised():
+    mean, lower, _ = reconciled_rows((2.6, 0.0, 8.0, 2.0), [(1.0, 0.0, 6.0, 2.0)] * 2)[1]
+    assert (mean, lower) == (pytest.approx(1.2), 0)
+
+
+def test_a_nearly_exact_series_that_is_moved_gets_normal_limits():
+    # Least squares passes a third of each other error to it, and its own limits are rounding error.
+    rows = reconciled_rows((30.0, 28.0, 32.0, 1.0), [(10.0, 10.0, 10.0 + 1e-13, 1e-14), (20.0, 18.0, 22.0, 1.0)])
+    assert_allclose(rows[1], 10 + np.array([0, -1.96, 1.96]) * np.sqrt(2) / 3, atol=1e-4)
