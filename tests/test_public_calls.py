@@ -9,7 +9,7 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX, SARIMAXResults
 
 PACKAGE = Path(__file__).parents[1] / "boxjenkins"
 TREES = {path.relative_to(PACKAGE).as_posix(): ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
-DOCUMENTED = {"_replace", "_asdict", "_fields", "_make"}  # of named tuples
+DOCUMENTED = {"_replace", "_asdict", "_fields", "_field_defaults", "_make"}  # of named tuples
 UNDOCUMENTED = {"asi8", "registry"}  # pandas' and holidays'
 # The one exception: before Python 3.14, only an entry of one's own in warnings.filters silences a single thread.
 EXCEPTION = ("base/third_party_warnings.py", "warnings.filters")

@@ -20,7 +20,7 @@ from boxjenkins.theory import arma
 from boxjenkins.theory.spec import Spec
 
 FALLBACK_STARTS = (0.0, 0.3, -0.3)  # every coefficient starts here, in turn, when no better start converged
-FINE, ROUGH = 4e-6, 0.01  # how far below the top a fit may stop; the latter for an ensemble's rivals and heavy fits
+FINE, ROUGH = 4e-7, 0.01  # how far below the top a fit may stop; the latter for an ensemble's rivals and heavy fits
 LONG = 2e4  # the cost from which a start is worth improving on the presample form of the likelihood
 
 
@@ -105,7 +105,7 @@ def _best_solution(
     def top_from(start: Floats) -> Solution:
         start = np.where(held, given, arma.admissible(spec, start))
         if data.cost(spec) > LONG or data.basis.shape[1] > spec.constant:
-            start = Presample(data.form(spec), data.series, data.basis).best_start(start, held, tolerance / 10)
+            start = Presample(data.form(spec), data.series, data.basis).best_start(start, held, tolerance / 2)
         return sarimax.maximise(spec, data, start, held=held, tolerance=tolerance)
 
     def best_of(solutions: Sequence[Solution]) -> Solution:

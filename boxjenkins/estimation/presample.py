@@ -19,7 +19,7 @@ from boxjenkins.theory import arma
 from boxjenkins.theory.spec import Spec, differenced, multiply_out
 
 GAPS_PER_STATE = 3  # with more, their pulses cost as much as the Kalman filter, and the gaps are only bridged
-MOST_ITERATIONS = 100
+MOST_ITERATIONS = 40
 RIDGE = 1e-10  # keeps a column that repeats others from having a coefficient
 
 

@@ -42,6 +42,6 @@ def optimiser_options(n: int, count: int, tolerance: float) -> dict[str, Any]:
     return {
         "bounds": [(-FARTHEST, FARTHEST)] * count,
         "pgtol": 0.3 * (tolerance / n) ** 0.5,  # a slope g leaves about n·g²/2 to gain, and more along a ridge
-        "factr": 0.03 * tolerance / n / EPSILON,  # a step along a ridge gains a small part of what is left
+        "factr": 0.3 * tolerance / n / EPSILON,  # a step along a ridge gains a small part of what is left
         "epsilon": 1e-6,
     }

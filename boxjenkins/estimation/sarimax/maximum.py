@@ -23,7 +23,8 @@ from boxjenkins.theory import arma
 from boxjenkins.theory.spec import Spec, radius
 
 MOST_ROUNDS = 20
-MOST_ITERATIONS = 50  # of one fit
+MOST_ITERATIONS = 12  # of one fit
+STALLED = 0.005  # a ridge toward the unit circle has no top, so a round that gains only this much is the last
 NO_LIKELIHOOD = (np.linalg.LinAlgError, ValueError, ZeroDivisionError)  # as the filter raises them at a unit root
 
 # `fit` swaps the process's warning filters, and puts back those that it found. Two threads that overlap would leave
@@ -76,8 +77,9 @@ def maximise(spec: Spec, data: Scaled, start: Floats, *, held: np.ndarray, toler
         found = evaluated(spec, data, arma.invertible(form, coefficients, held), best.regression)
         if not found.loglik > best.loglik - tolerance:
             break
+        is_stalled = found.loglik - best.loglik < STALLED
         best = found
-        if has_ended and found.gain < tolerance / 2:
+        if is_stalled or (has_ended and found.gain < tolerance / 2):
             return best._replace(converged=True)
     return best
 
