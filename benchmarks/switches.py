@@ -70,5 +70,5 @@ RULES = {
     ),
     "orders: two yearly terms at most": Rule({"cycle.grid.YEARLY_TERMS": 4}, "yearly_terms", identifies=False),
     "orders: four values a term": Rule({"cycle.search.VALUES_PER_TERM": 0}, "too_few_values_for", identifies=False),
-    "steps back": Rule({"cycle.method.revise": lambda first, *_: (first, [])}, "failed_winner", identifies=False),
+    "steps back": Rule({"cycle.method.revise": lambda first, *_: (first, [])}, "gives_way_to_one", identifies=False),
 }

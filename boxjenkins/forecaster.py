@@ -213,8 +213,8 @@ class Forecaster(Displayable, ABC):
     def update(self, new: Any, exog: Any = None, refit: bool = False, *, revise: bool = False) -> Self:
         """A new one that has also seen these data. Its last decision says whether later values were as expected.
 
-        Values already seen are passed over, so the whole file can be given, and late ones fill their gaps. The orders and
-        the transform are kept. Closures and a shock that is still open are judged again; if they change, the
+        Values already seen are passed over, so the whole file can be given, and late ones fill their gaps. The orders
+        and the transform are kept. Closures and a shock that is still open are judged again; if they change, the
         coefficients are estimated again and an ensemble chooses its members afresh.
 
         Args:

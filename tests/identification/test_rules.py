@@ -64,3 +64,8 @@ def test_yearly_terms_beside_a_yearly_difference_are_two_unless_more_are_asked_f
 def test_too_few_values_for_a_term_rule_it_out():
     table = bj.auto_fit(noise(0, 11), period=1, d=0).candidates.dropna(subset="loglik")
     assert (table["p"] + table["q"]).max() == 2
+
+
+def test_a_winner_that_fails_diagnosis_gives_way_to_one_that_passes():
+    y = bj.Process(seasonal_ar=[0.1, 0.1, 0.6], period=4).simulate(300, seed=0)
+    assert bj.auto_fit(y, period=4).diagnose().ok
