@@ -22,6 +22,7 @@ with _warnings.catch_warnings():
     from boxjenkins.identification.correlogram import Suggestion
     from boxjenkins.identification.identify import identify
     from boxjenkins.identification.result import Identification
+    from boxjenkins.intervention import Impact, impact
     from boxjenkins.loading import load
     from boxjenkins.many.backtests import ManyBacktests
     from boxjenkins.many.fit import auto_fit_many
@@ -75,6 +76,7 @@ __all__ = [
     "Holidays",
     "HypothesisTest",
     "Identification",
+    "Impact",
     "InputError",
     "LeapYear",
     "ManyBacktests",
@@ -110,6 +112,7 @@ __all__ = [
     "extended_acf",
     "guerrero_lambda",
     "identify",
+    "impact",
     "kpss_test",
     "likelihood_ratio_test",
     "ljung_box",

@@ -101,8 +101,8 @@ class Forecaster(Displayable, ABC):
         """Forecast h steps, or up to a date such as "2026-12". By default two seasons, or one long cycle, or 10.
 
         Args:
-            exog: The regressors' values on the future dates, as far as their delays need them. "forecast" forecasts
-                them by their own models, and widens the intervals for that.
+            exog: The regressors' values on the future dates, as far as their delays need them. A plain number stands
+                for every date. "forecast" forecasts them by their own models, and widens the intervals for that.
             levels: The intervals' coverage, in percent.
             point: "median" or "mean". They differ after a transform, and for counts. "auto" is the mean for counts, and
                 otherwise the median.

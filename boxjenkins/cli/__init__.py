@@ -25,7 +25,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             args = arguments.parse(argv)
             if args.by is None:
                 query = arguments.query(args)
-                single.run(args)
+                run = single.run if args.impact is None else single.run_impact
+                run(args)
             else:
                 many.run(args)
         except SystemExit:  # --help or --version has been printed

@@ -153,6 +153,9 @@ def _parser() -> argparse.ArgumentParser:
     add("--output", metavar="OUT.csv", help="write the forecast and its intervals")
     add("--adjusted", metavar="OUT.csv", help="write the seasonally adjusted series, its parts and its changes")
     add("--version", action="version", version=f"boxjenkins {_version()}")
+    add = parser.add_argument_group("in place of a forecast, what an event changed").add_argument
+    add("--impact", metavar="START", help="the event's first date; --exog then names control series that it left alone")
+    add("--until", metavar="END", help="the last date of its window (default: the last value)")
     add = parser.add_argument_group("where the file holds several series").add_argument
     add(
         "--where",
@@ -218,6 +221,7 @@ def _check(args: argparse.Namespace) -> None:
     check_bounds(args.bounds and tuple(args.bounds))
     if (args.lags or args.forecast_exog) and not args.exog:
         raise InputError("--lags and --forecast-exog are about regressors. Name their columns with --exog.")
+    _check_impact(args)
     if args.jobs is not None:
         whole_number("--jobs", args.jobs, 1)
         if args.by is None:
@@ -240,3 +244,17 @@ def _check(args: argparse.Namespace) -> None:
         if target.suffix.lower() in (".xlsx", ".xls"):
             raise InputError(f"{flag} writes text, which Excel would not open as {target.suffix}. Give another name.")
         taken[f"the file of {flag}"] = target
+
+
+def _check_impact(args: argparse.Namespace) -> None:
+    if args.impact is None:
+        if args.until is not None:
+            raise InputError(
+                "--until ends an event's window. Give its start with --impact, or forecast with --horizon."
+            )
+        return
+    if args.by is not None:
+        raise InputError("--impact measures one series. Choose it with --where or --column, in place of --by.")
+    for name in ("horizon", "ensemble", "forecast_exog", "adjusted"):
+        if getattr(args, name):
+            raise InputError(f"--{name.replace('_', '-')} does not go with --impact. Give each in a run of its own.")

@@ -13,6 +13,7 @@ from boxjenkins.auto import auto_fit, seasonally_adjust
 from boxjenkins.base import atomic, display
 from boxjenkins.cli import arguments, console, output
 from boxjenkins.errors import InputError
+from boxjenkins.intervention import impact
 from boxjenkins.reading.read import read_one
 from boxjenkins.reading.series import FileSeries
 from boxjenkins.series.values import holds_text
@@ -22,10 +23,9 @@ WIDTH = 100  # of the text above the forecast
 
 def run(args: argparse.Namespace) -> None:
     series = read_one(arguments.query(args))
-    y, h = series.y, args.horizon or series.steps_ahead or None
+    h = args.horizon or series.steps_ahead or None
     check_future(series, h, args)
-    if str(y.name).lower() == "value":  # a heading that says nothing, where the file's name may
-        y = y.rename(Path(args.file).stem)
+    y = _named(series.y, args.file)
     model = auto_fit(y, exog=series.exog, **arguments.fit_options(args))
     future = future_exog(series, args)
     forecaster = model.ensemble() if args.ensemble else model
@@ -51,6 +51,22 @@ def run(args: argparse.Namespace) -> None:
 def _write(path: str, table: pd.DataFrame) -> None:
     dated = table.reset_index(names=output.time_label(table.index), allow_duplicates=True)
     atomic.write_text(path, output.to_csv(dated))
+
+
+def run_impact(args: argparse.Namespace) -> None:
+    series = read_one(arguments.query(args))
+    options = arguments.fit_options(args)
+    result = impact(_named(series.y, args.file), args.impact, args.until, exog=series.exog, **options)
+    console.show(repr(result))
+    if args.output is not None:
+        _write(args.output, result.to_frame())
+    if args.report is not None:
+        result.report(args.report)
+
+
+def _named(y: pd.Series, file: str) -> pd.Series:
+    """A heading of "value" says nothing, where the file's name may."""
+    return y.rename(Path(file).stem) if str(y.name).lower() == "value" else y
 
 
 def future_exog(series: FileSeries, args: argparse.Namespace) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -14,6 +14,7 @@ from scipy import signal
 from boxjenkins.base.numerics import Floats
 from boxjenkins.cycle.method import input_model
 from boxjenkins.dates.instants import Ints
+from boxjenkins.errors import is_number
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.responses import responses_of
 from boxjenkins.predictive.future import ForecastRules, Future, future_after
@@ -24,6 +25,7 @@ from boxjenkins.regressors.exog import unused_plan
 from boxjenkins.regressors.holiday_notes import calendar_remarks
 from boxjenkins.regressors.inputs import Input
 from boxjenkins.regressors.late_inputs import awaited
+from boxjenkins.series.containers import to_columns
 
 FORECAST = "forecast"
 FAR = 1.0  # times the width of an input's range in the fit, by which a value may lie outside it
@@ -57,7 +59,7 @@ def next_dates(fits: Sequence[Fit], h: int, exog: Any, rules: ForecastRules) -> 
         caught_up = design.with_values(own[each.name].filling(each) for each in design.inputs_ahead(h))
         given = caught_up.continued(series.first_step + n, h, {name: own[name].ahead.centre[-h:] for name in own})
     else:
-        given = design.with_exog(series, exog, range(n, n + h))
+        given = design.with_exog(series, _spelled_out(exog, design, h), range(n, n + h))
     doubts = (
         () if is_forecast(exog) else (*_far_outside(chosen, given, h), *now_varying(chosen, given, range(n, n + h)))
     )
@@ -78,6 +80,19 @@ def next_dates(fits: Sequence[Fit], h: int, exog: Any, rules: ForecastRules) -> 
         )
         for fit in fits
     ]
+
+
+def _spelled_out(exog: Any, design: Design, h: int) -> Any:
+    """exog with a value for every date in place of a plain number, or in a dict of a plain category."""
+    if is_number(exog):
+        return [exog] * h
+    if not isinstance(exog, Mapping):
+        return exog
+    names = {each.name for each in design.inputs}
+    plain = {key for key, item in exog.items() if is_number(item) or (np.isscalar(item) and str(key) in names)}
+    others = to_columns({key: item for key, item in exog.items() if key not in plain}, "exog").columns
+    count = len(others[0]) if others else h
+    return {key: [item] * count if key in plain else item for key, item in exog.items()}
 
 
 def _own_forecast(fit: Fit, each: Input, h: int, rules: ForecastRules) -> OwnForecast:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from boxjenkins.base.limits import MAX_HORIZON
+from boxjenkins.dates.calendar import Calendar
 from boxjenkins.dates.instants import DAY, date_text
 from boxjenkins.dates.matching import read_date, step_after, warn_of_other_year_end
 from boxjenkins.errors import InputError, is_number, one_of, warn, whole_number
@@ -87,24 +88,30 @@ def horizon(fit: Fit, h: Any) -> int:
     return min(max(round(min(cycles, default=0)), PLAIN_HORIZON), MAX_HORIZON)
 
 
-def steps_through(series: TimeSeries, date: Any) -> int:
-    """The open dates from the series' end up to this date, or to the end of the day, month or year that it names."""
-    calendar = series.calendar
-    if not calendar.dated:
-        raise InputError(f"The horizon h is {date!r:.60}, but the series has no dates. Give a whole number of steps.")
-    try:
-        named = read_date(date, calendar)
-        warn_of_other_year_end(named, calendar, "the horizon")
-    except InputError:
-        raise InputError(
-            f"The horizon h is {date!r:.60}. Give a whole number of steps, or a date like {series.future_label(0)!r}."
-        ) from None
+def named_by(date: Any, calendar: Calendar) -> pd.Index:
+    """The time, or the whole day, month or year, that a date stands for in a series on this calendar."""
+    named = read_date(date, calendar)
     if isinstance(named, pd.DatetimeIndex) and named.tz is None:
         has_time = isinstance(date, datetime.datetime | np.datetime64) or ":" in str(date)
         if calendar.unit == "month" and len(calendar.days) == 1:  # whichever day stamps a month, it is that month
             named = named.to_period("M")
         elif not has_time and calendar.step_length < DAY:
             named = named.to_period("D")
+    return named
+
+
+def steps_through(series: TimeSeries, date: Any) -> int:
+    """The open dates from the series' end up to this date, or to the end of the day, month or year that it names."""
+    calendar = series.calendar
+    if not calendar.dated:
+        raise InputError(f"The horizon h is {date!r:.60}, but the series has no dates. Give a whole number of steps.")
+    try:
+        named = named_by(date, calendar)
+        warn_of_other_year_end(named, calendar, "the horizon")
+    except InputError:
+        raise InputError(
+            f"The horizon h is {date!r:.60}. Give a whole number of steps, or a date like {series.future_label(0)!r}."
+        ) from None
     start, stop = series.first_step + len(series), step_after(named, calendar)
     if stop - start > MAX_HORIZON:
         raise InputError(

@@ -17,6 +17,7 @@ from boxjenkins.forecasting.backtest import Backtest
 from boxjenkins.forecasting.forecast import Forecast
 from boxjenkins.forecasting.scenarios import Scenarios
 from boxjenkins.identification.result import Identification
+from boxjenkins.intervention import Impact
 from boxjenkins.many.backtests import ManyBacktests
 from boxjenkins.many.result import ManyModels
 from boxjenkins.model import Model
@@ -89,6 +90,7 @@ def _forecast(forecast: Forecast) -> Card:
 
 card.register(Scenarios, what_if.scenarios_card)
 card.register(SeasonalAdjustment, adjustment.adjustment_card)
+card.register(Impact, what_if.impact_card)
 
 
 @card.register

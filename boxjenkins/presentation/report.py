@@ -12,6 +12,7 @@ from boxjenkins.base import atomic
 from boxjenkins.base.display import Displayable
 from boxjenkins.errors import warn
 from boxjenkins.forecaster import Forecaster
+from boxjenkins.intervention import Impact
 
 if TYPE_CHECKING:
     from boxjenkins.many.result import ManyModels
@@ -58,17 +59,20 @@ class Report(Displayable):
 
 
 def report(
-    subject: Forecaster | ManyModels | SeasonalAdjustment, path: str | PathLike[str] | None, **options: Any
+    subject: Forecaster | ManyModels | SeasonalAdjustment | Impact, path: str | PathLike[str] | None, **options: Any
 ) -> Report:
     from boxjenkins.presentation.adjustment import adjustment_page
     from boxjenkins.presentation.many_report import many_card
     from boxjenkins.presentation.report_content import report_card
+    from boxjenkins.presentation.what_if import impact_page
 
     target = None if path is None else atomic.check_target(path)
     if isinstance(subject, Forecaster):
         card = report_card(subject, **options)
     elif isinstance(subject, SeasonalAdjustment):
         card = adjustment_page(subject)
+    elif isinstance(subject, Impact):
+        card = impact_page(subject)
     else:
         card = many_card(subject, **options)
     result = Report(target, card)

@@ -237,7 +237,7 @@ def _match_later(
     if not is_future:
         matched = match_own(series, exog, later.start, wanted)
     else:
-        given = containers.to_columns([exog] if is_number(exog) else exog, "exog").columns
+        given = containers.to_columns(exog, "exog").columns
         positions = positions[: np.clip(len(given[0]) if given else 0, fewest, len(later))]
         matched = match_future(series, exog, positions, wanted)
     columns = pick(matched.table, wanted, [each.name for each in inputs])

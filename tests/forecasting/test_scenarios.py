@@ -17,7 +17,7 @@ RANDOM = np.random.default_rng(3)
 DATES = pd.date_range("2015-01", periods=N, freq="MS")
 PRICE = pd.DataFrame({"price": 10 + RANDOM.normal(size=N)}, DATES)
 SALES = (200 - 8 * PRICE["price"] + 5 * RANDOM.normal(size=N)).rename("sales")
-CUT = {"as now": {"price": [10] * H}, "cut": {"price": [9] * H}}
+CUT = {"as now": {"price": 10}, "cut": {"price": 9}}
 LIMITS = ["difference_lower", "difference", "difference_upper"]
 
 
@@ -53,6 +53,23 @@ def test_each_scenario_is_the_forecast_under_its_inputs():
     assert list(result) == ["as now", "cut"]
     pd.testing.assert_frame_equal(result.to_frame().loc["cut"], alone.to_frame(), check_freq=False)
     assert list(result.total()) == [*alone.total(), "difference", "difference_lower", "difference_upper"]
+
+
+def test_a_plain_number_or_category_stands_for_every_date():
+    model = bj.estimate(SALES, (0, 0, 0), exog=PRICE.assign(shelf=["high", "low"] * (N // 2)))
+    listed = model.forecast(3, exog={"price": [9, 9, 9], "shelf": ["low"] * 3}).to_frame()
+    dated = pd.Series("low", pd.date_range("2021-01", periods=24, freq="MS"))
+    for shelf in ("low", ["low"] * 3, dated):
+        pd.testing.assert_frame_equal(model.forecast(3, exog={"price": 9, "shelf": shelf}).to_frame(), listed)
+    assert regression().forecast(3, exog=9).to_frame().equals(regression().forecast(3, exog=[9] * 3).to_frame())
+
+
+def test_counts_share_their_luck_too():
+    sold = pd.Series(np.random.default_rng(0).poisson(14 - PRICE["price"]), DATES)
+    model = bj.estimate(sold, (0, 0, 0), exog=PRICE, distribution="count")
+    cut = model.scenarios(24, CUT).total().loc["cut"]
+    assert cut[LIMITS].tolist() == pytest.approx(24 * least_squares_limits(sold), abs=3)
+    assert cut["upper_95"] - cut["lower_95"] > 2 * np.ptp(cut[LIMITS])
 
 
 def test_under_a_log_the_difference_is_a_share_of_an_uncertain_level():

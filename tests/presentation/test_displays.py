@@ -24,6 +24,8 @@ def named(odd_model, odd_name, odd_report):
     by_hand = [bj.boxcox_profile(y), bj.decompose(y), bj.extended_acf(y), bj.trend_test(y, bootstrap=0)]
     from_model = [odd_model.identification, odd_model.diagnose(), plain.forecast(), plain.ensemble()]
     from_model.append(odd_model.seasonally_adjust())
+    priced = bj.estimate(y, (0, 1, 0), exog=np.arange(len(y)) % 3)
+    from_model += [priced.scenarios(2, {"low": 0, odd_name: 1}), bj.impact(y, y.index[-3], max_order=1)]
     return [odd_model, odd_report, plain.backtest(2, origins=2), many, many.report(), *by_hand, *from_model]
 
 

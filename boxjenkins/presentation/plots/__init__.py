@@ -6,7 +6,7 @@ from boxjenkins.presentation.plots.estimation import fitted, search
 from boxjenkins.presentation.plots.exploration import boxcox_profile, decomposition, identification, process, seasonal
 from boxjenkins.presentation.plots.forecasts import backtest, ensemble, errors_by_horizon, forecast
 from boxjenkins.presentation.plots.inputs import components, cross_correlation, response
-from boxjenkins.presentation.plots.what_if import scenarios
+from boxjenkins.presentation.plots.what_if import impact, scenarios
 
 __all__ = [
     "adjustment_parts",
@@ -21,6 +21,7 @@ __all__ = [
     "fitted",
     "forecast",
     "identification",
+    "impact",
     "process",
     "response",
     "scenarios",
