@@ -24,7 +24,7 @@ from boxjenkins.estimation.fit import Fit
 from boxjenkins.forecasting.backtest import Backtest, backtest, check_arguments
 from boxjenkins.forecasting.forecast import Forecast
 from boxjenkins.forecasting.inputs_ahead import next_dates
-from boxjenkins.forecasting.notes import bound_notes, flat_notes, percent_notes, sign_notes, warning_notes
+from boxjenkins.forecasting.notes import bound_notes, count_notes, flat_notes, percent_notes, sign_notes, warning_notes
 from boxjenkins.forecasting.request import Horizon, Request, horizon, request
 from boxjenkins.forecasting.scenarios import Scenarios, scenarios
 from boxjenkins.forecasting.surprises import unfitted_shock_notes
@@ -124,6 +124,7 @@ class Forecaster(Displayable, ABC):
         rows = ahead.rows(asked.point, asked.probabilities)
         notes = warning_notes(self._record, futures[0], rows[0]) + unfitted_shock_notes(self._record)
         notes += bound_notes(fit.problem.series, ahead, asked.point)
+        notes += count_notes(self._record.rules, asked.interval, rows)
         if len(members) == 1:
             notes += flat_notes(fit, rows)
         notes += sign_notes(fit.problem.series, rows) + percent_notes(fit.problem.series, rows[0])
@@ -171,6 +172,7 @@ class Forecaster(Displayable, ABC):
         self, h: Horizon = None, paths: int = 1000, *, exog: Any = None, seed: Any = None, bootstrap: bool = False
     ) -> pd.DataFrame:
         """Random futures on the data's scale, a column for each path. `bootstrap` follows the residuals' own shape.
+        Counts are whole numbers, and keep their distribution.
 
         The same seed gives the same paths again, and independent ones for another series.
         """

@@ -25,7 +25,6 @@ from boxjenkins.identification.identify import difference_and_read
 from boxjenkins.identification.result import Identification
 from boxjenkins.predictive.mixture import Member
 from boxjenkins.regressors.term import Term
-from boxjenkins.series.bounds import Pair, pair_needed
 from boxjenkins.storage.describe import describe
 from boxjenkins.theory.process import Process
 
@@ -150,11 +149,9 @@ class Model(Forecaster):
     def code(self) -> str:
         """The line of code that fits this same model to `y`."""
         fit, lam = self._fit, self.boxcox_lambda
-        return export.estimate_call(fit.spec, fit.problem.design, lam, fixed=fit.held, bounds=self._bounds_to_pass)
-
-    @property
-    def _bounds_to_pass(self) -> Pair | None:
-        return pair_needed(self._record.bounds, self._fit.problem.series, self.boxcox_lambda)
+        return export.estimate_call(
+            fit.spec, fit.problem.design, lam, fixed=fit.held, kept=self._record.rules.arguments(fit)
+        )
 
     def effects(self) -> pd.DataFrame:
         """What each input, event and calendar effect is worth.
@@ -192,7 +189,7 @@ class Model(Forecaster):
 
     def diagnose(self) -> Diagnostics:
         """Test the residuals and the roots, and say what to do about any fault."""
-        return diagnose(self._fit, self._record.episodes, self._bounds_to_pass)
+        return diagnose(self._fit, self._record.episodes, self._record.rules)
 
     def in_sample(self, levels: float | Sequence[float] = 95) -> pd.DataFrame:
         """Each step's prediction from the values before it: `value`, `lower_95` and `upper_95`. NaN at the start."""

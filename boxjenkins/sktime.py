@@ -96,8 +96,10 @@ class BoxJenkins(BaseForecaster):
         lags: Any = None,
         bounds: Sequence[float | None] | str | None = "auto",
         ensemble: bool = False,
-        point: str = "median",
+        point: str = "auto",
         interval: str = "adjusted",
+        distribution: str = "auto",
+        variance: str = "auto",
     ) -> None:
         self.period = period
         self.terms = terms
@@ -120,6 +122,8 @@ class BoxJenkins(BaseForecaster):
         self.ensemble = ensemble
         self.point = point
         self.interval = interval
+        self.distribution = distribution
+        self.variance = variance
         super().__init__()
 
     @classmethod

@@ -11,6 +11,7 @@ MAX_REGRESSORS = 500  # columns of exog and terms, categories spelled out
 MAX_LAG = 1_000  # steps by which an input may lead: more than two years of days
 MAX_DENOMINATOR = 4  # the order of a transfer function's denominator; 2 is seldom passed
 MAX_SIMULATED = 50_000_000  # paths times steps: 400 MB
+MAX_PROJECTED = 40_000_000  # steps ahead times the states and regressors of all members: under 2 GB
 MAX_FILE_BYTES = 200_000_000
 MAX_FILE_ROWS = 5_000_000  # of all its series; a value under a date along the top counts as a row
 MAX_CELLS = 20_000_000  # rows times columns of a worksheet, out to its farthest cell; a full .xls has 16.8 million

@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 from boxjenkins.base import atomic, limits
 from boxjenkins.errors import InputError, whole_number
 from boxjenkins.many.reconciliation import METHODS
+from boxjenkins.options import DISTRIBUTIONS, VARIANCES
 from boxjenkins.reading.read import Query
 from boxjenkins.regressors.transfer import Transfer
 from boxjenkins.series.bounds import check_bounds
@@ -51,6 +52,7 @@ def fit_options(args: argparse.Namespace) -> dict[str, Any]:
     period = int(args.period) if args.period and args.period.is_integer() else args.period
     lags = dict(args.lags) or None
     options = {"period": period, "outliers": OUTLIERS[args.outliers], "calendar": args.calendar, "lags": lags}
+    options |= {"distribution": args.distribution, "variance": args.variance}
     return options | {"bounds": tuple(args.bounds) if args.bounds else "auto"}
 
 
@@ -113,6 +115,20 @@ def _parser() -> argparse.ArgumentParser:
         type=_bound,
         nargs=2,
         help="limits that the forecast stays within, such as 0 100 or 0 none (default: a floor of 0 for counts)",
+    )
+    add(
+        "--distribution",
+        choices=DISTRIBUTIONS,
+        type=str.lower,
+        default="auto",
+        help="count gives limits in whole numbers (default: auto, which takes it for small counts)",
+    )
+    add(
+        "--variance",
+        choices=VARIANCES,
+        type=str.lower,
+        default="auto",
+        help="seasonal for a scale by hour, weekday or month; garch for calm and wild spells (default: auto)",
     )
     add(
         "--outliers",

@@ -27,6 +27,10 @@ _PHRASES = {
     "The horizon h": "--horizon",
     "calendar=True": "--calendar",
     "outliers=False": "--outliers none",
+    "se distribution='normal'": "se --distribution normal",
+    "se variance='constant'": "se --variance constant",
+    "variance='garch' needs": "--variance garch needs",
+    "variance='seasonal' needs": "--variance seasonal needs",
     "use bj.auto_fit_many": "use --by",
 }
 _PYTHON = re.compile(r"\b(?:y[.\[]\w|bj\.\w|(?:transform|terms|constant|interval|bounds|lags)=)")

@@ -64,6 +64,7 @@ def run_cycle(
 
     fit = found.fit
     variance, about_variance = (None, []) if count_rules else choose_variance(fit, options.variance)
+    rules = ForecastRules(options.bounds, allows_for_choice=not is_slow, counts=count_rules, variance=variance)
     episodes = episodes_of(fit)
     _warn(fit, episodes, options)
     return ModelRecord(
@@ -74,13 +75,14 @@ def run_cycle(
             *found.choices,
             *response_decisions(fit),
             *bounds_decisions(options.bounds, fit.problem.series, fit.problem.transform.lam),
+            *found.revisions,
             *about_variance,
-            *found.diagnosis,
+            conclusion(fit, rules, no_shocks=bool(options.outliers) and not fit.problem.design.found),
         ),
         candidates=found.candidates,
         identification=found.identification,
         options=asked,
-        rules=ForecastRules(options.bounds, allows_for_choice=not is_slow, counts=count_rules, variance=variance),
+        rules=rules,
         episodes=episodes,
         chose_transform=options.transform == "auto",
     )
@@ -89,9 +91,8 @@ def run_cycle(
 def _searched(identification: Identification, options: Options, progress: bool | str) -> Outcome:
     final, revisions = revise(attempt(identification, options, progress), options, progress)
     choices = reasons.orders(final.search, final.fit), reasons.constant(final.search, final.fit.spec)
-    verdict = conclusion(final, no_shocks=bool(options.outliers) and not final.fit.problem.design.found)
     candidates = reasons.candidates(final.search, final.fit.spec)
-    return Outcome(final.fit, final.identification, candidates, choices, (*revisions, verdict))
+    return Outcome(final.fit, final.identification, candidates, choices, tuple(revisions))
 
 
 def search_lags(series: TimeSeries, exog: Any, options: Options) -> tuple[Options, list[Decision]]:

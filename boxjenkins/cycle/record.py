@@ -49,7 +49,7 @@ class Outcome(NamedTuple):
     identification: Identification
     candidates: tuple[Candidate, ...]
     choices: tuple[Decision, ...]
-    diagnosis: tuple[Decision, ...]
+    revisions: tuple[Decision, ...]
 
 
 @dataclass(frozen=True, eq=False)

@@ -16,17 +16,20 @@ from boxjenkins.base.hypothesis_test import HypothesisTest
 from boxjenkins.base.wording import joined
 from boxjenkins.cycle.search import Search
 from boxjenkins.diagnostics.diagnose import verdict
+from boxjenkins.diagnostics.distribution import scaled_residuals, serial_residuals
 from boxjenkins.diagnostics.findings import (
     Finding,
     autocorrelation_tests,
     input_findings,
     model_findings,
     outlier_finding,
+    testable_residuals,
 )
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.identify import difference_and_read
 from boxjenkins.identification.result import Identification
 from boxjenkins.options import Options
+from boxjenkins.predictive.future import ForecastRules
 from boxjenkins.theory.criteria import CRITERIA, DECISIVE_LEAD
 from boxjenkins.theory.spec import Spec
 
@@ -49,7 +52,7 @@ class Attempt:
 
     @cached_property
     def tests(self) -> tuple[HypothesisTest, HypothesisTest | None]:
-        return autocorrelation_tests(self.fit)
+        return autocorrelation_tests(self.fit, testable_residuals(self.fit))
 
     @cached_property
     def faults(self) -> tuple[Finding, ...]:
@@ -99,15 +102,17 @@ def revise(first: Attempt, options: Options, progress: bool | str) -> tuple[Atte
     return first, rounds
 
 
-def conclusion(final: Attempt, *, no_shocks: bool) -> Decision:
+def conclusion(fit: Fit, rules: ForecastRules, *, no_shocks: bool) -> Decision:
     """`no_shocks` saves looking for any again, where the search has found none."""
-    test = final.tests[0]
-    faults = list(final.faults)
-    if not no_shocks and (outlier := outlier_finding(final.fit)) and outlier.serious:
+    test, seasonal = autocorrelation_tests(fit, serial_residuals(fit, rules))
+    unmended = [finding for finding in model_findings(fit, test, seasonal) if finding.serious]
+    faults = list(unmended)
+    scaled = None if rules.is_plain else scaled_residuals(fit, rules)
+    if not no_shocks and (outlier := outlier_finding(fit, scaled=scaled)) and outlier.serious:
         faults.append(outlier)
-    faults += [finding for finding in input_findings(final.fit) if finding.serious]
-    reason = verdict(final.fit, test, faults)
-    if final.faults:
+    faults += [finding for finding in input_findings(fit) if finding.serious]
+    reason = verdict(fit, test, faults)
+    if unmended:
         reason += " No model that was tried passes, so the first choice is kept."
     evidence = (
         {"Ljung-Box": test.statistic, "lag": test.lags, "df": test.df, "p-value": test.p_value} if test.df else {}

@@ -10,7 +10,7 @@ import numpy as np
 from boxjenkins.base.wording import plural
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.cycle.search import VALUES_PER_TERM, Search
-from boxjenkins.cycle.variants import Variant, other_models, other_treatments
+from boxjenkins.cycle.variants import Variant, finer_year, other_models, other_treatments
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.fitting import fit_model
@@ -41,6 +41,8 @@ def members(record: ModelRecord) -> tuple[Member, ...]:
         if rivals
         else _orders(chosen, options)
     )
+    if rivals:
+        found += _fitted(chosen, list(finer_year(chosen, options)))
     found += _fitted(chosen, list(other_treatments(chosen, record.episodes, options)))
     return reweighted(sorted(found, key=lambda member: (member.fit is not chosen, -member.weight)))
 

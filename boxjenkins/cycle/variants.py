@@ -11,10 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from boxjenkins.base.numerics import Floats
+from boxjenkins.dates.instants import DAY
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.episodes import RECENT, Episode, other_reading, stride
 from boxjenkins.identification.harmonics import LONG_CYCLE
-from boxjenkins.identification.periods import CYCLES_FOR_TERMS, is_yearly
+from boxjenkins.identification.periods import CYCLES_FOR_TERMS, CYCLES_NEEDED, is_yearly
 from boxjenkins.identification.preadjustment import remaining_shocks
 from boxjenkins.options import Options
 from boxjenkins.regressors.design import Design
@@ -30,6 +31,7 @@ LONG_PAST = 150  # values, over which the mean growth says little of the next ye
 RECENT_CYCLES = 1.4  # of a yearly cycle in daily data: each holiday once, and enough overlap to tell the trend from it
 SLOW_AND_QUICK = (1.3, -0.32, -0.9, 0.0, -0.8)  # a start with one AR root near 1, which an MA root nearly cancels
 SMOOTH_HARMONICS = 4  # finer ones, fitted to a few years, are partly those years' weather
+FINE_HARMONICS, SHARE_FINER_YEAR = 26, 0.25  # waves down to a fortnight; their share is against 1, like those below
 START = {"ar1": 0.8, "ma1": -0.4, "sar1": 0.95, "sma1": -0.6}  # for a coefficient that the chosen model cannot lend
 # Shares of other treatments of the events, against 1 for all the members that have the chosen ones.
 SHARE_FULL_SEARCH, SHARE_NO_EVENTS, SHARE_OTHER_READING = 0.4, 0.2, 0.7
@@ -91,6 +93,17 @@ def other_treatments(chosen: Fit, episodes: Sequence[Episode], options: Options)
             design.with_found(series, events),
             counts_in_full=held <= RECENT,
         )
+
+
+def finer_year(chosen: Fit, options: Options) -> Iterator[Variant]:
+    """For daily data. The fine harmonics fail a criterion one by one, but together they place a school holiday."""
+    series, design = chosen.problem.series, chosen.problem.design
+    year = max(series.calendar.cycles, default=0)
+    is_daily = series.calendar.dated and series.calendar.step_length == DAY and year > 2 * FINE_HARMONICS
+    if is_daily and options.auto_terms and options.period is None and len(series) >= CYCLES_NEEDED * year:
+        waves = {name for term in design.terms if term._cycle == year for name in term._column_names(series)}
+        finer = design.keeping(series, set(design.names) - waves).with_terms(series, Fourier(year, FINE_HARMONICS))
+        yield Variant("a finer yearly cycle", SHARE_FINER_YEAR, chosen.spec, chosen.problem.transform.lam, finer)
 
 
 def _no_season(chosen: Fit) -> Iterator[Variant]:

@@ -13,8 +13,14 @@ from scipy import special
 from boxjenkins.base import display
 from boxjenkins.base.display import Displayable
 from boxjenkins.base.hypothesis_test import HypothesisTest, Z, p_text
-from boxjenkins.base.numerics import numerical
+from boxjenkins.base.numerics import Floats, numerical
 from boxjenkins.diagnostics import residual_tests
+from boxjenkins.diagnostics.distribution import (
+    clustering_test,
+    distribution_findings,
+    scaled_residuals,
+    serial_residuals,
+)
 from boxjenkins.diagnostics.findings import (
     Finding,
     autocorrelation_tests,
@@ -24,12 +30,11 @@ from boxjenkins.diagnostics.findings import (
     minor_findings,
     model_findings,
     outlier_finding,
-    testable_residuals,
 )
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.correlogram import autocorrelations, usual_lag_count
 from boxjenkins.identification.episodes import Episode
-from boxjenkins.series.bounds import Pair
+from boxjenkins.predictive.future import ForecastRules
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -39,12 +44,16 @@ if TYPE_CHECKING:
 class Diagnostics(Displayable):
     """Whether a model's residuals look like white noise, and its roots sound. A test that cannot be run holds NaN.
 
+    The tests of shape and variance, and the outliers, are on residuals scaled by any changing variance. For counts,
+    every test is on quantile residuals.
+
     Attributes:
         ljung_box: At R's lag, with a degree of freedom taken off for each estimated ARMA coefficient.
         seasonal_ljung_box: The same at the seasonal lags alone; None without a season.
         normality: The Jarque-Bera test.
         equal_variance: The last third's variance against the first third's.
         findings: Each fault found, the serious ones first.
+        clustering: The McLeod-Li test for calm and wild spells; None for counts, and under 100 residuals.
     """
 
     ljung_box: HypothesisTest
@@ -52,8 +61,11 @@ class Diagnostics(Displayable):
     normality: HypothesisTest
     equal_variance: HypothesisTest
     findings: tuple[Finding, ...]
+    clustering: HypothesisTest | None
     _fit: Fit
     _episodes: Sequence[Episode]
+    _rules: ForecastRules
+    _scaled: Floats
 
     @property
     def ok(self) -> bool:
@@ -68,7 +80,8 @@ class Diagnostics(Displayable):
     @property
     def tests(self) -> tuple[HypothesisTest, ...]:
         """All the residual tests."""
-        return tuple(filter(None, (self.ljung_box, self.seasonal_ljung_box, self.normality, self.equal_variance)))
+        every = self.ljung_box, self.seasonal_ljung_box, self.normality, self.equal_variance, self.clustering
+        return tuple(filter(None, every))
 
     @property
     def roots(self) -> pd.DataFrame:
@@ -84,7 +97,7 @@ class Diagnostics(Displayable):
     @numerical
     def outliers(self) -> pd.Series:
         """The residuals that are too large for a normal sample of this size."""
-        series, outlying = self._fit.problem.series, residual_tests.outlying(testable_residuals(self._fit))
+        series, outlying = self._fit.problem.series, residual_tests.outlying(self._scaled)
         return series.to_pandas(self._fit.residuals).iloc[series.sources[outlying]]
 
     @property
@@ -93,7 +106,7 @@ class Diagnostics(Displayable):
         """The residuals' autocorrelations, indexed by lag from 0."""
         fit = self._fit
         lags = min(max(usual_lag_count(fit.nobs, fit.spec.m), self.ljung_box.lags or 0), fit.nobs - 1)
-        values = autocorrelations(np.zeros(1) if fit.exact else fit.residuals, lags)
+        values = autocorrelations(np.zeros(1) if fit.exact else serial_residuals(fit, self._rules), lags)
         return pd.Series(values, index=pd.RangeIndex(lags + 1, name="lag"), name="acf")
 
     @property
@@ -106,7 +119,7 @@ class Diagnostics(Displayable):
     def ljung_box_by_lag(self) -> pd.Series:
         """The Ljung-Box p-value at each lag that has a degree of freedom."""
         fitted, lags = estimated_terms(self._fit), range(1, 0 if self._fit.exact else len(self.acf))
-        statistics = np.cumsum(residual_tests.ljung_box_terms(self._fit.residuals, lags))[fitted:]
+        statistics = np.cumsum(residual_tests.ljung_box_terms(serial_residuals(self._fit, self._rules), lags))[fitted:]
         index = pd.Index(lags[fitted:], name="lag")
         return pd.Series(special.chdtrc(index.to_numpy() - fitted, statistics), index=index, name="p_value")
 
@@ -116,19 +129,21 @@ class Diagnostics(Displayable):
 
 
 @numerical
-def diagnose(fit: Fit, episodes: Sequence[Episode], bounds: Pair | None) -> Diagnostics:
-    overall, seasonal = autocorrelation_tests(fit)
-    normality, variance = (
-        residual_tests.normality(testable_residuals(fit)),
-        residual_tests.equal_variance(testable_residuals(fit)),
-    )
-    calendar = calendar_finding(fit, bounds)
+def diagnose(fit: Fit, episodes: Sequence[Episode], rules: ForecastRules) -> Diagnostics:
+    kept = rules.arguments(fit)
+    overall, seasonal = autocorrelation_tests(fit, serial_residuals(fit, rules))
+    scaled = scaled_residuals(fit, rules)
+    normality = residual_tests.normality(scaled)
+    variance = residual_tests.equal_variance(scaled)
+    clustering = None if rules.counts else clustering_test(scaled)
+    calendar = calendar_finding(fit, kept)
     found = [
-        *model_findings(fit, overall, seasonal, bounds),
-        *input_findings(fit, bounds),
+        *model_findings(fit, overall, seasonal, kept),
+        *input_findings(fit, kept),
         calendar,
-        *minor_findings(fit, normality, variance, bounds),
-        outlier_finding(fit, bounds, lacks_calendar=calendar is not None),
+        *minor_findings(fit, variance, kept),
+        *distribution_findings(fit, rules, kept, normality=normality, clustering=clustering),
+        outlier_finding(fit, kept, lacks_calendar=calendar is not None, scaled=None if rules.is_plain else scaled),
     ]
     findings = tuple(sorted(filter(None, found), key=lambda finding: not finding.serious))
     return Diagnostics(
@@ -137,8 +152,11 @@ def diagnose(fit: Fit, episodes: Sequence[Episode], bounds: Pair | None) -> Diag
         normality=normality,
         equal_variance=variance,
         findings=findings,
+        clustering=clustering,
         _fit=fit,
         _episodes=episodes,
+        _rules=rules,
+        _scaled=scaled,
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -16,13 +16,13 @@ from boxjenkins.base.wording import first_few
 from boxjenkins.diagnostics import remedies, residual_tests
 from boxjenkins.diagnostics.curvature import curves
 from boxjenkins.diagnostics.input_checks import check_inputs
+from boxjenkins.estimation.export import Kept
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.correlogram import autocorrelations, log_unexplained
 from boxjenkins.identification.episode_reasons import describe_episode, partial_period
 from boxjenkins.identification.episodes import Episode, episodes
 from boxjenkins.identification.preadjustment import remaining_calendar_effects, remaining_shocks
 from boxjenkins.regressors.design import Design
-from boxjenkins.series.bounds import Pair
 from boxjenkins.theory.arma import factor_roots
 
 # These leave predictable structure in the residuals, or leave the estimates in doubt. The others only cost
@@ -68,9 +68,9 @@ def estimated_terms(fit: Fit, prefix: str = "") -> int:
     return sum(name.startswith(prefix) and name not in fit.fixed for name in fit.spec.arma_names)
 
 
-def autocorrelation_tests(fit: Fit) -> tuple[HypothesisTest, HypothesisTest | None]:
+def autocorrelation_tests(fit: Fit, residuals: np.ndarray) -> tuple[HypothesisTest, HypothesisTest | None]:
     """Ljung-Box at all lags, and at the seasonal lags alone, where one large value would be lost among the rest."""
-    residuals, m, fitted = testable_residuals(fit), fit.spec.m, estimated_terms(fit)
+    m, fitted = fit.spec.m, estimated_terms(fit)
     overall = residual_tests.portmanteau(residuals, range(1, residual_tests.usual_lag(fit.nobs, m, fitted) + 1), fitted)
     if m < 2:
         return overall, None
@@ -86,7 +86,7 @@ def possible_gain(fit: Fit, test: HypothesisTest) -> float:
 
 
 def model_findings(
-    fit: Fit, overall: HypothesisTest, seasonal: HypothesisTest | None, bounds: Pair | None = None
+    fit: Fit, overall: HypothesisTest, seasonal: HypothesisTest | None, kept: Mapping[str, Any] = {}
 ) -> Iterator[Finding]:
     """The faults that other orders or differences could mend."""
     spec = fit.spec
@@ -100,14 +100,14 @@ def model_findings(
         gain = possible_gain(fit, overall)
         evidence = f"Ljung-Box {overall.statistic:.1f} at lag {overall.lags}, {p_text(overall.p_value)}"
         message = f"The residuals are autocorrelated ({evidence}). {_worth(gain)}"
-        yield Finding("autocorrelated", message, remedies.autocorrelation(fit, bounds), gain > MATERIAL)
+        yield Finding("autocorrelated", message, remedies.autocorrelation(fit, kept), gain > MATERIAL)
     if seasonal is not None and seasonal.p_value < STRICT:
         gain = 1 - math.exp(-(seasonal.statistic - (seasonal.df or 0)) / fit.nobs / 2)
         message = (
             f"The residuals are correlated at multiples of lag {spec.m} ({p_text(seasonal.p_value)}). {_worth(gain)}"
         )
         yield Finding(
-            "seasonal_autocorrelation", message, remedies.seasonal_autocorrelation(fit, bounds), gain > MATERIAL / 2
+            "seasonal_autocorrelation", message, remedies.seasonal_autocorrelation(fit, kept), gain > MATERIAL / 2
         )
     limit = max(NEAR, 1 - AR_REACH / fit.nobs)
     ar, ma, sar, sma = factor_roots(fit.spec, fit.params)
@@ -121,11 +121,11 @@ def model_findings(
         cancelled = 1 - (other := _nearest_to_one(others)) <= 4 * (1 - root) or (roots is sar and other > NEAR)
         if root > limit and not cancelled:
             message = f"{kind} AR root is {1 / root:.3f}, too near 1 to tell from a unit root."
-            yield Finding("under_differenced", message, remedy(fit, bounds))
+            yield Finding("under_differenced", message, remedy(fit, kept))
             return
     if overall.rejected and (first := autocorrelations(testable_residuals(fit), 1)[1]) > SLOW_DECAY:
         message = f"The residual ACF decays slowly, from {first:.2f} at lag 1."
-        yield Finding("under_differenced", message, remedies.difference(fit, bounds))
+        yield Finding("under_differenced", message, remedies.difference(fit, kept))
 
 
 def _worth(gain: float) -> str:
@@ -133,24 +133,30 @@ def _worth(gain: float) -> str:
     return f"Modelling that would take {amount} off the one-step errors."
 
 
-def outlier_finding(fit: Fit, bounds: Pair | None = None, *, lacks_calendar: bool = False) -> Finding | None:
-    """A gross shock that is left in the model, which is serious; or else residuals that are merely large."""
-    residuals, series = testable_residuals(fit), fit.problem.series
-    if fit.exact:
+def outlier_finding(
+    fit: Fit, kept: Mapping[str, Any] = {}, *, lacks_calendar: bool = False, scaled: np.ndarray | None = None
+) -> Finding | None:
+    """A gross shock that is left in the model, which is serious; or else residuals that are merely large.
+
+    Under a distribution or a variance of their own, only the residuals that stand out once `scaled` count.
+    """
+    series = fit.problem.series
+    positions = residual_tests.outlying(testable_residuals(fit) if scaled is None else scaled)
+    if fit.exact or (scaled is not None and not len(positions)):
         return None
     if left := shocks_left(fit):
         terms = [term for episode in left for term in episode.terms]
         listed = "; ".join(describe_episode(episode, series) for episode in left[-MOST_NAMED:])
         cautions = "".join(f" {caution}" for episode in left if (caution := partial_period(episode, series)))
-        remedy = remedies.outliers(fit, bounds, terms, lacks_calendar=lacks_calendar)
+        remedy = remedies.outliers(fit, kept, terms, lacks_calendar=lacks_calendar)
         return Finding("outlier", f"A gross shock is left in the model: {listed}.{cautions}", remedy, True)
-    if not len(positions := residual_tests.outlying(residuals)):
+    if not len(positions):
         return None
     dates = first_few([series.label(position) for position in positions], MOST_NAMED)
     return Finding(
         "outlier",
         f"The residual{'s are' if len(positions) > 1 else ' is'} unusually large at {dates}.",
-        remedies.outliers(fit, bounds, (), lacks_calendar=lacks_calendar),
+        remedies.outliers(fit, kept, (), lacks_calendar=lacks_calendar),
     )
 
 
@@ -160,7 +166,7 @@ def shocks_left(fit: Fit) -> list[Episode]:
     return episodes(replace(fit.problem, design=Design(regressors=tuple(left.t_ratios))), left.effects, fit.spec.m)
 
 
-def input_findings(fit: Fit, bounds: Pair | None = None) -> Iterator[Finding]:
+def input_findings(fit: Fit, kept: Mapping[str, Any] = {}) -> Iterator[Finding]:
     """What the residuals still hold of an input's square, of its past, and of its future."""
     tested = curves(fit)
     for curve in (each for each in tested if each.p_value < STRICT / len(tested)):
@@ -168,7 +174,7 @@ def input_findings(fit: Fit, bounds: Pair | None = None) -> Iterator[Finding]:
             f"The effect of {curve.input.name} is curved, and the model takes it for a straight line "
             f"({p_text(curve.p_value)}). {_worth(curve.gain)}"
         )
-        remedy = remedies.square(fit, bounds, curve.input, curve.centre)
+        remedy = remedies.square(fit, kept, curve.input, curve.centre)
         yield Finding("curved_response", message, remedy, curve.gain > MATERIAL)
     checks = check_inputs(fit)
     for check in checks:
@@ -180,7 +186,7 @@ def input_findings(fit: Fit, bounds: Pair | None = None) -> Iterator[Finding]:
             yield Finding(
                 "cross_correlated",
                 message,
-                remedies.other_lags(fit, bounds, check.name, check.lag),
+                remedies.other_lags(fit, kept, check.name, check.lag),
                 check.gain > MATERIAL,
             )
         if check.feedback_p_value < STRICT / len(checks):
@@ -191,7 +197,7 @@ def input_findings(fit: Fit, bounds: Pair | None = None) -> Iterator[Finding]:
             )
 
 
-def calendar_finding(fit: Fit, bounds: Pair | None) -> Finding | None:
+def calendar_finding(fit: Fit, kept: Kept) -> Finding | None:
     """An effect that the dates alone give, in a model that has none."""
     design, series = fit.problem.design, fit.problem.series
     if fit.exact or not series.calendar.dated or design.has("calendar"):
@@ -204,21 +210,20 @@ def calendar_finding(fit: Fit, bounds: Pair | None) -> Finding | None:
         "calendar",
         f"The data show calendar effects that the model lacks: {first_few(names, MOST_NAMED)} "
         f"({p_text(found.p_values[names[0]])}{' for the first' if names[1:] else ''}).",
-        remedies.calendar(fit, bounds),
+        remedies.calendar(fit, kept),
     )
 
 
-def minor_findings(
-    fit: Fit, normality: HypothesisTest, variance: HypothesisTest, bounds: Pair | None
-) -> Iterator[Finding]:
+def minor_findings(fit: Fit, variance: HypothesisTest, kept: Kept) -> Iterator[Finding]:
     spec, (ar, ma, sar, sma) = fit.spec, factor_roots(fit.spec, fit.params)
+    estimated_ma = ma if estimated_terms(fit, "ma") else ma[:0]  # one that was held says nothing of the data
     for roots, count, n, kind, remedy in (
-        (ma, spec.d, fit.nobs, "An", remedies.undo_difference),
+        (estimated_ma, spec.d, fit.nobs, "An", remedies.undo_difference),
         (sma, spec.D, fit.nobs / spec.m, "A seasonal", remedies.fixed_season),
     ):
         if count and (root := _nearest_to_one(roots)) > max(NEAR, 1 - MA_REACH / n):
             yield Finding(
-                "over_differenced", f"{kind} MA root is {1 / root:.3f}, so it undoes a difference.", remedy(fit, bounds)
+                "over_differenced", f"{kind} MA root is {1 / root:.3f}, so it undoes a difference.", remedy(fit, kept)
             )
             break
     fewer: tuple[dict[str, Any], ...] = {"p": spec.p - 1, "q": spec.q - 1}, {"P": spec.P - 1, "Q": spec.Q - 1}
@@ -228,26 +233,20 @@ def minor_findings(
             yield Finding(
                 "common_roots",
                 f"The {kind}AR and MA sides have inverse roots only {gap:.3f} apart, which nearly cancel.",
-                f"Drop one {kind}AR and one {kind}MA term: {remedies.refit(fit, bounds, **orders)}",
+                f"Drop one {kind}AR and one {kind}MA term: {remedies.refit(fit, kept, **orders)}",
             )
             break
     if weak := _insignificant(fit):
         listed = ", ".join(f"{name} ({p_text(p_value)})" for name, p_value in weak.items())
         yield Finding(
-            "insignificant_term", f"Not distinguishable from zero: {listed}.", remedies.without(fit, bounds, weak)
-        )
-    if normality.p_value < STRICT:
-        yield Finding(
-            "non_normal",
-            f"The residuals are not normal (Jarque-Bera {normality.statistic:.1f}, {p_text(normality.p_value)}).",
-            "Forecast with interval='bootstrap', which does not suppose that they are.",
+            "insignificant_term", f"Not distinguishable from zero: {listed}.", remedies.without(fit, kept, weak)
         )
     if variance.p_value < STRICT:
         yield Finding(
             "changing_variance",
             f"The residual variance in the last third is {variance.statistic:.2g} times that in the first "
             f"({p_text(variance.p_value)}).",
-            remedies.changing_variance(fit, bounds),
+            remedies.changing_variance(fit, kept),
         )
 
 

@@ -20,9 +20,10 @@ from boxjenkins.estimation.responses import responses_of
 from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.problem import Problem
 from boxjenkins.regressors.transfer import Lags, Transfer
-from boxjenkins.series.bounds import Pair
 from boxjenkins.theory.equation import write_equation
 from boxjenkins.theory.spec import Spec
+
+Kept = Mapping[str, Any]  # the arguments that bear on the forecasts alone: bounds, distribution and variance
 
 
 @numerical
@@ -44,9 +45,7 @@ def equation(fit: Fit, *, most: float = math.inf, **style: Any) -> str:
     return write_equation(fit.process, regression=regression, as_sum=len(regression) > most, **style)
 
 
-def estimate_call(
-    spec: Spec, design: Design, lam: float | None, fixed: Mapping[str, float], bounds: Pair | None = None
-) -> str:
+def estimate_call(spec: Spec, design: Design, lam: float | None, fixed: Mapping[str, float], kept: Kept) -> str:
     """The call to `estimate` that fits this model to `y`, and to `exog` if it has regressors."""
     arguments = ["y", str(spec.order)]
     if spec.is_seasonal:
@@ -63,8 +62,7 @@ def estimate_call(
         arguments.append(f"transform={lam or 'log'!r}")
     if fixed:
         arguments.append(f"fixed={fixed!r}")
-    if bounds:
-        arguments.append(f"bounds={bounds!r}")
+    arguments += [f"{name}={value!r}" for name, value in kept.items()]
     return f"bj.estimate({', '.join(arguments)})"
 
 

@@ -7,12 +7,12 @@ import numpy as np
 from boxjenkins.base.numerics import Floats
 from boxjenkins.base.wording import plural
 from boxjenkins.cycle.record import ModelRecord
-from boxjenkins.diagnostics.findings import last_value_warning
+from boxjenkins.diagnostics.distribution import ending_warning
 from boxjenkins.errors import warn
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.episode_reasons import open_question
 from boxjenkins.predictive.distribution import Distribution
-from boxjenkins.predictive.future import Future
+from boxjenkins.predictive.future import ForecastRules, Future
 from boxjenkins.series.date_notes import horizon_notes
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.theory.spec import radius
@@ -35,13 +35,13 @@ def warning_notes(record: ModelRecord, future: Future, point: Floats) -> list[st
     series, grave = fit.problem.series, [*future.input_doubts, *future.cautions]
     mild = [*future.notes, *horizon_notes(series, len(point)), *_closed_notes(future)]
     if not fit.exact:
-        grave, mild = grave + _doubts(fit, future, point), open_questions(record) + mild
+        grave, mild = grave + _doubts(fit, record.rules, future, point), open_questions(record) + mild
     for caution in grave:
         warn(caution)
     return grave + mild
 
 
-def _doubts(fit: Fit, future: Future, point: Floats) -> list[str]:
+def _doubts(fit: Fit, rules: ForecastRules, future: Future, point: Floats) -> list[str]:
     series, grave = fit.problem.series, []
     if len(unseen := np.flatnonzero(future.undetermined)):
         how_often = "never observed" if fit.spec.D < 2 else "observed too seldom"
@@ -50,7 +50,7 @@ def _doubts(fit: Fit, future: Future, point: Floats) -> list[str]:
             f"season that was {how_often}. Their forecasts are interpolated, and their intervals say nothing. "
             "Ignore those steps, or if no data meant zero, fill the gaps with zeros."
         )
-    if ending := last_value_warning(fit):
+    if ending := ending_warning(fit, rules):
         grave.append(ending)
     growth = point.max() / np.nanmax(series.values) if fit.problem.transform.lam is not None else 0.0
     if growth > EXPLOSIVE and not future.input_doubts:
@@ -59,6 +59,16 @@ def _doubts(fit: Fit, future: Future, point: Floats) -> list[str]:
             "the transformed scale. Forecast fewer steps, or compare with transform=None."
         )
     return grave
+
+
+def count_notes(rules: ForecastRules, interval: str, rows: Floats) -> list[str]:
+    """What may puzzle a reader of a forecast of counts."""
+    notes = []
+    if rules.counts and len(rows) > 1 and (rows[0] > rows[2]).any():
+        notes.append("The mean lies above an interval's upper limit, since most values are lower and a few far higher.")
+    if rules.counts and interval == "bootstrap":
+        notes.append("Counts have a distribution of their own, so no residuals were resampled.")
+    return notes
 
 
 def _closed_notes(future: Future) -> list[str]:

@@ -21,6 +21,7 @@ from boxjenkins.identification import stepwise
 from boxjenkins.identification.default_model import DefaultModel
 from boxjenkins.identification.episodes import NEAR
 from boxjenkins.identification.stepwise import Contribution
+from boxjenkins.identification.variance import robust_phase_scales
 
 NEAR_CRITICAL = 2.8  # beside an event only a few dates are in question, and a shock seldom ends cleanly
 WORTH_A_FIT = 2.5  # a level shift pulls θ toward a random walk, and so hides from its own t-ratio
@@ -50,12 +51,13 @@ def standardised_residuals(model: DefaultModel, residuals: Floats) -> Floats:
     return np.where(model.freedom > 0.3, residuals / np.sqrt(model.freedom), np.nan)
 
 
-def local_scale(residuals: Floats, usual: float) -> Floats:
-    """How much wider than their `usual` scale the residuals are around each date, beyond chance."""
+def local_scale(residuals: Floats, usual: float, m: int) -> Floats:
+    """How much wider than their `usual` scale the residuals are, beyond chance: around each date, and in its phase."""
     seen = np.flatnonzero(np.isfinite(residuals))
     nearby = ndimage.median_filter(np.abs(residuals[seen]), AROUND, mode="mirror")
     ratio = np.interp(np.arange(len(residuals)), seen, nearby) / (usual * special.ndtri(0.75))
-    return np.where(ratio > BY_CHANCE, ratio, 1.0)
+    around = np.where(ratio > BY_CHANCE, ratio, 1.0)
+    return around * np.maximum(robust_phase_scales(residuals / around / usual, m), 1.0)
 
 
 class Scan:
@@ -92,7 +94,7 @@ class Scan:
             bars[max(position - NEAR, 0) : position + NEAR + 1] = min(NEAR_CRITICAL, self.critical)
         sizes = np.abs(self.statistics(fit)) / usual
         if (sizes > bars).any():  # the local scale only makes them smaller
-            sizes /= local_scale(residuals, usual)
+            sizes /= local_scale(residuals, usual, self.model.m)
         sizes[sizes <= bars] = 0.0
         if not sizes.any():
             return []

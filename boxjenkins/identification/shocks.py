@@ -80,7 +80,7 @@ def find_shocks(
     if not found.outliers:
         return Shocks(Found([], model), threshold)
     residuals = standardised_residuals(found.model, found.model.residuals) / found.model.sigma
-    needed = threshold * local_scale(residuals, robust_scale(residuals))
+    needed = threshold * local_scale(residuals, robust_scale(residuals), model.m)
     if mode == "auto":
         past = slice(-max(model.m, 2 * NEAR))
         needed[past] = np.maximum(needed[past], (HARM * model.df) ** 0.5)

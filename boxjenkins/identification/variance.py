@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+import pandas as pd
 from scipy import special
 
 from boxjenkins.base.decisions import Decision
@@ -12,11 +13,12 @@ from boxjenkins.dates.instants import DAY, WEEK, YEAR, Ints
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.identification.periods import LONGEST_SEASON
-from boxjenkins.predictive.variance import Garch, SeasonalVariance, fit_garch
+from boxjenkins.predictive.variance import Garch, SeasonalVariance, fit_garch, phase_scales
 from boxjenkins.series.timeseries import TimeSeries
 
-LEVEL = 0.01  # the test rejects about twice as often as this on short series, and under 5% is the aim
+LEVEL = 0.025  # at 0.01, ten years would miss a month of three times the noise one time in four
 FEWEST_CYCLES = 3
+ORDINARY = 4.0  # times its median size, which a normal residual passes one time in 140
 PARTS = 12  # of a cycle that is long or fractional: a year of weeks has a scale for about each month
 
 
@@ -47,6 +49,19 @@ def phase_test(fit: Fit) -> float:
     if fit.exact or seasonal is None or fit.nobs < FEWEST_CYCLES * seasonal.period:
         return np.nan
     return equal_means_p_value(np.abs(fit.residuals), seasonal.phase_of(fit.problem.series.steps))
+
+
+def robust_phase_scales(residuals: Floats, m: int) -> Floats:
+    """For the search for shocks: the spread of each residual's phase, or 0 if the phases do not differ.
+
+    The test is on ranks, and the largest residuals are cut down, so that a shock does not make its own phase noisy.
+    """
+    sizes = pd.Series(np.abs(residuals))
+    phases = np.arange(len(sizes), dtype=np.int64) % m
+    if sizes.count() < FEWEST_CYCLES * m or not equal_means_p_value(sizes.rank().to_numpy(), phases) < LEVEL:
+        return np.zeros(len(sizes))
+    cut = np.minimum(sizes, ORDINARY * sizes.groupby(phases).transform("median")).to_numpy()
+    return np.sqrt(np.nanmean(cut**2)) * phase_scales(cut, phases, m)[phases]
 
 
 def equal_means_p_value(values: Floats, groups: Ints) -> float:

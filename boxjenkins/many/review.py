@@ -10,7 +10,7 @@ import numpy as np
 
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.dates.instants import DAY
-from boxjenkins.diagnostics.findings import last_value_warning
+from boxjenkins.diagnostics.distribution import ending_warning
 from boxjenkins.forecasting.notes import open_questions
 from boxjenkins.model import Model
 from boxjenkins.series.timeseries import TimeSeries
@@ -56,7 +56,7 @@ def review_of(model: Model) -> Review:
         findings=list(dict.fromkeys(finding.code for finding in found.findings)),
         faults=[finding.message for finding in serious],
         advice=[str(finding) for finding in serious],
-        unusual=[text for text in (last_value_warning(record.fit), *open_questions(record)) if text],
+        unusual=[text for text in (ending_warning(record.fit, record.rules), *open_questions(record)) if text],
     )
 
 

@@ -4,20 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar
 
 import numpy as np
-from scipy import special, stats
+from scipy import optimize, special
 
 from boxjenkins.base.caching import cached_property
 from boxjenkins.base.numerics import Floats
 from boxjenkins.dates.instants import Ints
 from boxjenkins.estimation.fit import Fit
+from boxjenkins.predictive.count_laws import Katz, Lumpy
 from boxjenkins.predictive.distribution import Chances, Distribution
 from boxjenkins.series.bounds import Bounds
 
-NEARLY_POISSON = 1e-6  # the least distance of the dispersion from 1, at which both laws are Poisson's to six digits
-ROUNDING = 1e-6  # by which an exact forecast may miss its whole number
 FARTHEST_SCORE = 6.0  # of a path; beyond lies one draw in a billion
 GRID = np.linspace(-FARTHEST_SCORE, FARTHEST_SCORE, 601)
 HERMITE_TERMS, HALVINGS = 20, 16
@@ -31,11 +30,11 @@ class CountRules:
     Attributes:
         least_sales: The mean is at least this many over the length of the series. A half is Jeffreys' estimate of a
             Poisson rate after nothing but zeros: an ARIMA mean can reach 0, and a sale is still possible.
-        regular_level: Counts are taken to vary less than Poisson's only if a test at this level says so.
+        level: Of the tests that counts vary less than Poisson's, and that they are 0 more often than their law says.
     """
 
     least_sales: float = 0.5
-    regular_level: float = 0.01
+    level: float = 0.01
 
     def mean(self, fit: Fit, centre: Any) -> Floats:
         return np.maximum(centre, 0.0 if fit.exact else self.least_sales / fit.problem.n_observed)
@@ -47,12 +46,28 @@ class CountRules:
         average = self.mean(fit, np.nanmean(fit.problem.values[: fit.estimated_on]))
         dispersion = float(fit.sigma**2 / average)
         count = int(fit.counted[: fit.estimated_on].sum())
-        is_regular = special.chdtr(max(count - fit.n_params + 1, 1), count * dispersion) < self.regular_level
+        is_regular = special.chdtr(max(count - fit.n_params + 1, 1), count * dispersion) < self.level
         return dispersion if is_regular else max(dispersion, 1.0)
 
     def scales(self, fit: Fit, centre: Floats) -> Floats:
         """The standard deviation of the shock at steps with these predictions, as a multiple of σ."""
         return np.sqrt(self.dispersion(fit) * self.mean(fit, centre)) / fit.sigma
+
+    def order_size(self, fit: Fit) -> float | None:
+        """Where the zeros are too many for Katz's laws, the size of the orders that would leave so many."""
+        rows = np.flatnonzero(fit.counted[: fit.estimated_on])
+        zeros = np.count_nonzero(fit.problem.values[rows] == 0)
+        if fit.exact or not 0 < zeros < len(rows):
+            return None
+        means = self.mean(fit, fit.one_step.mean[rows])
+        expected = Katz(means, np.full(len(rows), self.dispersion(fit))).cdf(np.zeros((1, 1))).mean()
+        if not special.bdtrc(zeros - 1, len(rows), expected) < self.level:
+            return None
+
+        def excess(log_size: float) -> float:
+            return np.exp(-means / np.exp(log_size)).sum() - zeros
+
+        return float(np.exp(optimize.brentq(excess, 0, np.log(means.sum() + 1) + 1))) if excess(0) < 0 else None
 
     def distribution(self, fit: Fit, normal: Distribution) -> Counts:
         """The counts that have the mean and the errors of this distribution."""
@@ -65,40 +80,9 @@ class CountRules:
             is_open=normal.is_open,
             mean=np.where(normal.is_open, self.mean(fit, normal.unbounded_point("median")), 0.0),
             least_dispersion=min(self.dispersion(fit), 1.0),
+            most_seen=0.0 if fit.exact else np.nanmax(fit.problem.values),
+            order_size=self.order_size(fit),
         )
-
-
-class CountLaw(NamedTuple):
-    """Katz's family, by its mean and its variance over that: binomial below 1, Poisson at 1, negative binomial above.
-
-    Each method takes and gives a row for each law.
-    """
-
-    mean: Floats
-    dispersion: Floats
-
-    def cdf(self, counts: Floats) -> Floats:
-        return self._evaluate("cdf", counts, of_zero=counts >= 0)
-
-    def sf(self, counts: Floats) -> Floats:
-        return self._evaluate("sf", counts, of_zero=counts < 0)
-
-    def ppf(self, probabilities: Floats) -> Floats:
-        return self._evaluate("ppf", probabilities, of_zero=np.zeros_like(probabilities))
-
-    def _evaluate(self, method: str, at: Floats, *, of_zero: Any) -> Floats:
-        """`of_zero` is the answer where the mean is 0. Where it is unknown, so is the answer."""
-        mean, dispersion = self.mean[:, None], self.dispersion[:, None]
-        result = np.where(mean == 0, of_zero, np.nan)
-        at = np.broadcast_to(at, result.shape)
-        if (wide := (self.mean > 0) & (self.dispersion >= 1)).any():
-            excess = np.maximum(dispersion[wide] - 1, NEARLY_POISSON)
-            result[wide] = getattr(stats.nbinom, method)(at[wide], mean[wide] / excess, 1 / (1 + excess))
-        if (narrow := (self.mean > 0) & (self.dispersion < 1)).any():
-            trials = np.round(mean[narrow] / np.maximum(1 - dispersion[narrow], NEARLY_POISSON))
-            trials = np.maximum(trials, np.ceil(mean[narrow] - ROUNDING))
-            result[narrow] = getattr(stats.binom, method)(at[narrow], trials, np.minimum(mean[narrow] / trials, 1.0))
-        return result
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,10 +91,14 @@ class Counts(Distribution):
 
     Attributes:
         least_dispersion: No variance is below this multiple of its mean.
+        most_seen: The largest count in the data, which stays possible.
+        order_size: That of lumpy demand, or None.
     """
 
     mean: Floats
     least_dispersion: float
+    most_seen: float
+    order_size: float | None
     usual_point: ClassVar[str] = "mean"  # the median of slow demand is 0, which is no plan
 
     def chances(self, limits: Floats) -> Chances:
@@ -135,13 +123,16 @@ class Counts(Distribution):
         return np.clip(sums, sizes * self.bounds.low, sizes * self.bounds.high)
 
     @cached_property
-    def _law(self) -> CountLaw:
+    def _law(self) -> Katz | Lumpy:
         return self._law_of(self.mean, self.spread)
 
-    def _law_of(self, mean: Floats, spread: Floats) -> CountLaw:
-        return CountLaw(mean, np.maximum(spread**2 / np.where(mean > 0, mean, 1.0), self.least_dispersion))
+    def _law_of(self, mean: Floats, spread: Floats) -> Katz | Lumpy:
+        dispersion = np.maximum(spread**2 / np.where(mean > 0, mean, 1.0), self.least_dispersion)
+        return (
+            Lumpy.of(mean, dispersion, self.order_size) if self.order_size else Katz(mean, dispersion, self.most_seen)
+        )
 
-    def _law_of_sums(self, groups: Sequence[Ints]) -> CountLaw:
+    def _law_of_sums(self, groups: Sequence[Ints]) -> Katz | Lumpy:
         """Exact for independent counts of one dispersion."""
         means = np.array([self.mean[dates].sum() for dates in groups])
         return self._law_of(means, np.array([self.errors.spread_of_sum(dates) for dates in groups]))
@@ -149,7 +140,7 @@ class Counts(Distribution):
     def _open_dates(self, groups: Sequence[Ints]) -> Ints:
         return np.array([self.is_open[dates].sum() for dates in groups], dtype=np.int64)
 
-    def _chances(self, law: CountLaw, limits: Floats, sizes: np.ndarray) -> Chances:
+    def _chances(self, law: Katz | Lumpy, limits: Floats, sizes: np.ndarray) -> Chances:
         """For sums of so many open dates each. What lies beyond a bound counts as at it."""
         low, high = sizes * self.bounds.low, np.where(sizes, self.bounds.high, 0.0) * sizes
         below = law.cdf(np.ceil(limits)[:, None] - 1)[:, 0]
@@ -205,5 +196,5 @@ def _hermite_terms(values: Floats) -> Floats:
 def _power(matrix: Floats, exponent: float) -> Floats:
     """Of a symmetric matrix, without any part that is not positive."""
     sizes, axes = np.linalg.eigh(matrix)
-    kept = sizes > ROUNDING**2
+    kept = sizes > 1e-12
     return (axes[:, kept] * sizes[kept] ** exponent) @ axes[:, kept].T

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from boxjenkins.predictive.joint import Innovations, Loadings
 from boxjenkins.predictive.variance import Garch, SeasonalVariance, fit_garch
 from boxjenkins.regressors.design import Design
 from boxjenkins.regressors.problem import Problem
-from boxjenkins.series.bounds import Bounds, BoundsOption, bounds_for
+from boxjenkins.series.bounds import Bounds, BoundsOption, bounds_for, pair_needed
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,20 @@ class ForecastRules:
     @property
     def variance_name(self) -> str:
         return self.variance.name if self.variance else "constant"
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether the errors are normal, with one variance."""
+        return self.counts is None and self.variance is None
+
+    def arguments(self, fit: Fit) -> dict[str, Any]:
+        """Those that give `estimate` these rules."""
+        arguments = {
+            "bounds": pair_needed(self.bounds, fit.problem.series, fit.problem.transform.lam),
+            "distribution": self.counts and self.distribution_name,
+            "variance": self.variance and self.variance_name,
+        }
+        return {name: value for name, value in arguments.items() if value}
 
     def estimated_from(self, fit: Fit) -> ForecastRules:
         """The rules for a fit whose coefficients were estimated again. Only GARCH has estimates of its own."""

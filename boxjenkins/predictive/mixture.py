@@ -10,7 +10,9 @@ import numpy as np
 from scipy import special
 
 from boxjenkins.base.hypothesis_test import Z
+from boxjenkins.base.limits import MAX_PROJECTED
 from boxjenkins.base.numerics import Floats
+from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit
 from boxjenkins.predictive.distribution import Distribution, interpolated
 from boxjenkins.predictive.future import ForecastRules, Future
@@ -83,10 +85,22 @@ def distribution_of(
 
     The first member's bounds and closed dates hold for all.
     """
+    _check_size(futures)
     if rules.counts:  # their shape is given, so there is nothing to resample
         normal = _normal(rules, members, futures, "adjusted" if interval == "adjusted" else "textbook", seed)
         return rules.counts.distribution(members[0].fit, normal)
     return _normal(rules, members, futures, interval, seed)
+
+
+def _check_size(futures: Sequence[Future]) -> None:
+    """Each date takes a few values for each state and each regressor of each member."""
+    per_step = sum(future.fit.spec.n_states + future.regressors.shape[1] for future in futures)
+    if futures[0].n_steps * per_step > MAX_PROJECTED:
+        alone = ", or with the model alone" if len(futures) > 1 else ""
+        raise InputError(
+            f"{futures[0].n_steps:,} steps would take too much memory, with so many states and regressors. "
+            f"Forecast at most {MAX_PROJECTED // per_step:,} steps{alone}."
+        )
 
 
 def _normal(

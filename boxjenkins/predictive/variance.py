@@ -26,12 +26,12 @@ class SeasonalVariance:
 
     Attributes:
         period, phases: The steps in the cycle, and the equal parts that it is cut into.
-        rounds: Of the EM algorithm in `phase_scales`. More of them part the phases into sharper groups.
+        pooling: The prior chance that a phase has a variance like those of the series' phases, and not just any.
     """
 
     period: float
     phases: int
-    rounds: int = 20
+    pooling: float = 0.25
     name: ClassVar[str] = "seasonal"
 
     def phase_of(self, steps: Ints) -> Ints:
@@ -41,7 +41,7 @@ class SeasonalVariance:
         """As multiples of σ, from the values that the coefficients were estimated on."""
         seen = slice(fit.estimated_on)
         phases = self.phase_of(fit.problem.series.steps[seen])
-        return phase_scales(_standard_residuals(fit)[seen], phases, self.phases, self.rounds)
+        return phase_scales(_standard_residuals(fit)[seen], phases, self.phases, self.pooling)
 
     def scales(self, fit: Fit, ahead: int) -> Floats:
         """The shock's standard deviation at each step of the series and so many more, as a multiple of σ."""
@@ -49,11 +49,11 @@ class SeasonalVariance:
         return self.by_phase(fit)[self.phase_of(series.first_step + np.arange(len(series) + ahead))]
 
 
-def phase_scales(residuals: Floats, phases: Ints, count: int, rounds: int = SeasonalVariance.rounds) -> Floats:
+def phase_scales(residuals: Floats, phases: Ints, count: int, pooling: float = SeasonalVariance.pooling) -> Floats:
     """Each phase's standard deviation over that of all, shrunk toward those of the phases like it. NaN marks a gap.
 
-    This is empirical Bayes, with the distribution of the variances estimated by EM (Laird, 1978). Shrinking to one
-    common value would lose a single busy month among eleven quiet ones.
+    This is empirical Bayes, with a prior made of all the phases' likelihoods. Shrinking to one common value would lose
+    a single busy month among eleven quiet ones. Two values put no limit on a variance, so the other phases do.
     """
     seen = np.isfinite(residuals)
     if not residuals[seen].any():
@@ -62,12 +62,10 @@ def phase_scales(residuals: Floats, phases: Ints, count: int, rounds: int = Seas
     sizes = np.bincount(phases[seen], minlength=count)[:, None]
     sums = np.bincount(phases[seen], squares / squares.mean(), minlength=count)[:, None]
     likelihoods = special.softmax(-(sizes * np.log(VARIANCES) + sums / VARIANCES) / 2, axis=1)
-    prior = np.ones(len(VARIANCES))
-    for _ in range(rounds + 1):
-        posterior = likelihoods * prior
-        posterior /= posterior.sum(axis=1, keepdims=True)
-        prior = sizes[:, 0] @ posterior / sizes.sum()
-    return np.sqrt(posterior @ VARIANCES)
+    prior = pooling * (sizes[:, 0] @ likelihoods / sizes.sum()) + (1 - pooling) / len(VARIANCES)
+    posterior = likelihoods * prior
+    scales = np.sqrt(posterior @ VARIANCES / posterior.sum(axis=1))
+    return np.where(sizes[:, 0] > 2, scales, np.minimum(scales, max(scales[sizes[:, 0] > 2], default=1.0)))
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from boxjenkins.forecasting.forecast import Forecast
 from boxjenkins.forecasting.notes import flat_reason, open_questions
 from boxjenkins.identification.episode_reasons import describe_episode
 from boxjenkins.many.backtests import ManyBacktests
+from boxjenkins.predictive.counts import Counts
 from boxjenkins.presentation import tables
 from boxjenkins.presentation.blocks import Block, Equation, Paragraph, Section, Statistics
 from boxjenkins.presentation.formats import extent, fixed, number
@@ -133,7 +134,10 @@ def findings(diagnosis: Diagnostics, *, fold_minor: bool = False) -> list[Block]
 def forecast_table(forecast: Forecast, shown: int = tables.SHORT) -> list[Block]:
     method = f"Each forecast is the {forecast.point}."
     if forecast.levels:
-        method += f" {INTERVALS[forecast.interval]}"
+        is_counts = isinstance(forecast._distribution, Counts)
+        method += f" {INTERVALS['textbook' if is_counts and forecast.interval == 'bootstrap' else forecast.interval]}"
+        if is_counts:
+            method += " Their limits are whole numbers, so they hold at least their level if the model is right."
         if (extra := forecast._distribution.widening - 1) > 0:
             method += f" They are widened by {extra:.0%}, since a model that is chosen from few values may be wrong."
     listed = tables.folding(tables.forecasts(forecast), ".to_frame()", shown, len(forecast))

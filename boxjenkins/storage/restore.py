@@ -205,6 +205,7 @@ def _variance(saved: dict[str, Any]) -> SeasonalVariance | Garch | None:
     seasonal, garch = saved["seasonal_variance"], saved["garch"]
     if seasonal:
         _need(seasonal["phases"] <= seasonal["period"] <= MAX_LENGTH and not garch, "the variance is impossible")
+        _need(0 <= seasonal["pooling"] <= 1, "the variance is impossible")
         return SeasonalVariance(**seasonal)
     if garch:
         is_stable = garch["alpha"] + garch["beta"] < 1 + ROOT_SLACK

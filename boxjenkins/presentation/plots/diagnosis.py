@@ -31,8 +31,10 @@ def diagnostics(diagnosis: Diagnostics) -> Figure:
             axes = panels(figure, "aaaaaa", "bbbccc", "ddeeff", heights=[1, 1, 1.15])
             marks.correlogram(axes[1], "ACF, with 95% band", diagnosis.acf, diagnosis.acf_band, fit.spec.m)
             _ljung_box(axes[2], diagnosis)
-            _histogram(axes[3], seen / fit.sigma)
-            _quantiles(axes[4], seen / fit.sigma)
+            rules, scaled = diagnosis._rules, diagnosis._scaled[np.isfinite(diagnosis._scaled)]
+            name = "quantile residual" if rules.counts else "scaled residual" if rules.variance else "residual / σ"
+            _histogram(axes[3], scaled, name)
+            _quantiles(axes[4], scaled, name)
         else:
             axes = panels(figure, "aab")
         _over_time(axes[0], diagnosis)
@@ -88,25 +90,25 @@ def _ljung_box(ax: Axes, diagnosis: Diagnostics) -> None:
     marks.lag_axis(ax, p_values.index[-1], diagnosis._fit.spec.m)
 
 
-def _histogram(ax: Axes, scaled: Floats) -> None:
+def _histogram(ax: Axes, scaled: Floats, name: str) -> None:
     reach = max(3.5, 1.02 * np.abs(scaled).max())
     edges = np.linspace(-reach, reach, int(np.clip(reach * len(scaled) ** (1 / 3), 7, MOST_BINS)) + 1)
     ax.hist(scaled, edges.tolist(), density=True, color=BLUE, alpha=0.45, edgecolor="white", linewidth=0.5)
     grid = np.linspace(-reach, reach, 400)
     ax.plot(grid, np.exp(-(grid**2) / 2) / np.sqrt(2 * np.pi), color=INK, linewidth=1.1)
-    ax.set(title="Histogram", xlabel="residual / σ", ylabel="density")
+    ax.set(title="Histogram", xlabel=name, ylabel="density")
     scales.numbers(ax.xaxis, 5)
     scales.numbers(ax.yaxis, 5)
 
 
-def _quantiles(ax: Axes, scaled: Floats) -> None:
+def _quantiles(ax: Axes, scaled: Floats, name: str) -> None:
     n, ordered = len(scaled), np.sort(scaled)
     normal = special.ndtri((np.arange(n) + 0.5) / n)
     # Evenly along the axis, which keeps every point of the tails and drops those that hide one another.
     keep = np.unique(np.searchsorted(normal, np.linspace(normal[0], normal[-1], marks.BUCKETS)).clip(max=n - 1))
     ax.axline((0, 0), slope=1, color=INK, linewidth=0.9)
     ax.plot(normal[keep], ordered[keep], "o", color=BLUE, markersize=3, alpha=0.7, markeredgewidth=0)
-    ax.set(title="Normal Q-Q", xlabel="normal quantile", ylabel="residual / σ", xmargin=0.05)
+    ax.set(title="Normal Q-Q", xlabel="normal quantile", ylabel=name, xmargin=0.05)
     scales.numbers(ax.xaxis, 5)
     scales.numbers(ax.yaxis, 5)
 

@@ -12,6 +12,7 @@ from matplotlib.colors import to_rgb
 from boxjenkins.base.wording import plural
 from boxjenkins.errors import whole_number
 from boxjenkins.forecasting.accuracy import actual_values
+from boxjenkins.predictive.counts import Counts
 from boxjenkins.presentation.plots import labels, marks, scales
 from boxjenkins.presentation.plots.figures import BLUE, GREEN, GREY, VERMILION, panel
 from boxjenkins.regressors.holiday_notes import holidays_ahead
@@ -82,7 +83,8 @@ def _fan(ax: Axes, result: Forecast, steps: int) -> Any:
             ax.plot(x[[-1, -1]], [lower[-1], upper[-1]], linewidth=7, solid_capstyle="butt", **band)
         else:
             keep = np.union1d(marks.thinned(lower), marks.thinned(upper))
-            ax.fill_between(x[start:][keep], lower[keep], upper[keep], linewidth=0, **band)
+            step: Any = "mid" if isinstance(result._distribution, Counts) else None
+            ax.fill_between(x[start:][keep], lower[keep], upper[keep], linewidth=0, step=step, **band)
     if 0 < len(named := holidays_ahead(result._fit.problem.design, series, len(result))) <= MOST_HOLIDAYS:
         places = np.asarray(ax.xaxis.convert_units(x[len(past) :]), dtype=float)
         labels.date_marks(ax, places[list(named)], list(named.values()), GREEN)
@@ -91,6 +93,8 @@ def _fan(ax: Axes, result: Forecast, steps: int) -> Any:
 
 def _finish(ax: Axes, result: Forecast) -> None:
     scales.value_axis(ax)
+    if isinstance(result._distribution, Counts):
+        scales.whole_numbers(ax.yaxis, 8)
     labels.name_axis(ax, result.name)
     labels.legend(ax)
     labels.title(ax, result.name, f"forecast to {result._series.future_label(len(result) - 1)}", result.label)
