@@ -24,6 +24,7 @@ from boxjenkins.predictive.variance import FEWEST_FOR_GARCH
 
 CLUSTER_LAGS = 10
 WILD_SCORE = 4.0  # one value in 16,000 lies so far out
+WILD_RATIO = 10.0  # times the largest earlier count, as a slip of one digit gives
 RAREST = 1e-12  # a count that its law rules out still gets a finite score
 
 
@@ -53,6 +54,10 @@ def ending_warning(fit: Fit, rules: ForecastRules) -> str:
     if not warning or rules.is_plain:
         return warning
     scaled = scaled_residuals(fit, rules)
+    if rules.counts:  # one vast count widens its own distribution
+        values = fit.problem.values[np.isfinite(fit.problem.values)]
+        if values[-NEW_LEVEL:].max() > WILD_RATIO * values[:-NEW_LEVEL].max(initial=1.0):
+            return warning
     return warning if (np.abs(scaled[np.isfinite(scaled)][-NEW_LEVEL:]) > WILD_SCORE).any() else ""
 
 

@@ -94,7 +94,8 @@ class Scan:
             bars[max(position - NEAR, 0) : position + NEAR + 1] = min(NEAR_CRITICAL, self.critical)
         sizes = np.abs(self.statistics(fit)) / usual
         if (sizes > bars).any():  # the local scale only makes them smaller
-            sizes /= local_scale(residuals, usual, self.model.m)
+            scales = local_scale(residuals, usual, self.model.m)
+            sizes /= [scales, np.maximum(scales, np.r_[1.0, scales[:-1]])]  # a step parts its date from the one before
         sizes[sizes <= bars] = 0.0
         if not sizes.any():
             return []
