@@ -23,7 +23,7 @@ import boxjenkins as bj
 def scores(series: Series) -> list[dict[str, object]]:
     """Nothing for a series without a floor."""
     dates = pd.date_range(series.dates["start"], periods=len(series.history), freq=series.dates["freq"])
-    model, rows = bj.auto_fit(pd.Series(series.history, dates)), []
+    model, rows = bj.auto_fit(pd.Series(series.history, dates), distribution="normal"), []
     for bounds in (None, "auto") if model.bounds else ():
         table = bj.Model(replace(model._record, bounds=bounds)).forecast(series.horizon).to_frame()
         rows.append({"bounds": str(bounds), "negative": table.min().min() < 0, **score(series, table)})
