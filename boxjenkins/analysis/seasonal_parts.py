@@ -66,8 +66,9 @@ def separate(fit: Fit, earlier: Ints) -> Parts:
     seen_phases = np.unique(phases[np.isfinite(errors[:, 0])] if spec.is_seasonal else phases)
     is_open = np.isin(phases, seen_phases)
     rows = np.cumsum(is_open).clip(1) - 1  # among the open steps; a closed one reads the last of those
-    split, sigma, replacement = _admissible(fit, errors[is_open, 0], len(seen_phases))
-    has_season = not split.season.is_zero and _shows(fit, errors[:, 0], spec.m, LEVEL if spec.D else CLEAR)
+    shows_season = spec.m > 1 and _shows(fit, errors[:, 0], spec.m, LEVEL if spec.D else CLEAR)
+    split, sigma, replacement = _admissible(fit, errors[is_open, 0], len(seen_phases), shows_season=shows_season)
+    has_season = shows_season and not split.season.is_zero
 
     # The inputs' effects stay in the adjusted series, but for any pattern that they repeat, as the weather's does.
     inputs, fixed = effects["inputs"], effects["long cycles"]
@@ -163,7 +164,7 @@ def _shows(fit: Fit, values: Floats, cycle: float, level: float) -> bool:
     return any(p_value < level for p_value in p_values) or bool(np.isnan(p_values).all())
 
 
-def _admissible(fit: Fit, errors: Floats, m: int) -> tuple[Split, float, Fit | None]:
+def _admissible(fit: Fit, errors: Floats, m: int, *, shows_season: bool) -> tuple[Split, float, Fit | None]:
     """The split, its σ, and the model that it is from if that had to be fitted to the regression's errors."""
     has_weekdays = "weekdays" in map(_group_of, fit.problem.design.terms)
     split = canonical_split(fit.spec._replace(m=m), fit.arma, has_weekdays=has_weekdays)
@@ -171,7 +172,7 @@ def _admissible(fit: Fit, errors: Floats, m: int) -> tuple[Split, float, Fit | N
         return split, fit.sigma, None
     problem = Problem(prepare(errors)[0], Design(), BoxCox())
     known = dict(zip(fit.spec.arma_names, fit.arma, strict=True))
-    for spec, fixed in _simpler(fit.spec._replace(m=m, constant=False)):
+    for spec, fixed in _simpler(fit.spec._replace(m=m, constant=False), int(shows_season and fit.spec.is_seasonal)):
         other = fit_model(
             problem, spec, fixed=fixed, start=np.array([known.get(name, 0.0) for name in spec.arma_names])
         )
@@ -181,10 +182,11 @@ def _admissible(fit: Fit, errors: Floats, m: int) -> tuple[Split, float, Fit | N
     return split, other.sigma, other
 
 
-def _simpler(spec: Spec) -> Iterator[tuple[Spec, dict[str, float]]]:
+def _simpler(spec: Spec, seasonal: int) -> Iterator[tuple[Spec, dict[str, float]]]:
     """Each a step further from the model. The last always has a split (Hillmer and Tiao, 1982)."""
-    seasonal = int(spec.is_seasonal)
-    plain_season = spec._replace(P=seasonal * (not spec.D), D=min(spec.D, 1), Q=seasonal)
+    plain_season = spec._replace(
+        d=max(spec.d, spec.D - seasonal), P=seasonal * (not spec.D), D=min(spec.D, seasonal), Q=seasonal
+    )
     airline = Spec(d=1, q=1, D=seasonal, Q=seasonal, m=spec.m)
     for each in dict.fromkeys([plain_season, plain_season._replace(p=min(spec.p, 1), q=1), airline]):
         if each != spec or each == airline:

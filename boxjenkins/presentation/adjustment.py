@@ -8,7 +8,7 @@ import pandas as pd
 from boxjenkins.analysis.seasonal import SeasonalAdjustment
 from boxjenkins.presentation import sections, tables
 from boxjenkins.presentation.blocks import Block, Card, Paragraph, Reasons, Section, Table
-from boxjenkins.presentation.formats import extent, fixed, resolved, supported
+from boxjenkins.presentation.formats import extent, fixed, resolved, rounded, supported
 
 LATEST = 6  # rows of a display
 PRINTED = 13  # rows of a page: a year of months, and the same month before
@@ -57,9 +57,10 @@ def _latest_change(result: SeasonalAdjustment, latest: pd.Series) -> str:
     if not latest["change"]:
         return f"{start} did not change."
     figures, unit = latest[["change", "lower", "upper"]].to_numpy(dtype=float), ""
-    if np.isfinite(latest["percent"]) and result.observed.min() > 0:
+    if np.isfinite(latest["percent"]) and (result.multiplicative or result.adjusted.min() > 0):
         figures, unit = figures * latest["percent"] / latest["change"], "%"
-    change, lower, upper = (text + unit for text in supported(figures))
+    texts = supported(figures) if np.ptp(figures) else [rounded(each) for each in figures]
+    change, lower, upper = (text + unit for text in texts)
     moved = f"{start} {'rose' if latest['change'] > 0 else 'fell'} by {change.removeprefix('-')}"
     if lower != upper:
         moved += f" (95% interval for the change: {lower} to {upper})"

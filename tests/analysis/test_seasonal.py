@@ -172,6 +172,17 @@ def test_a_model_without_a_split_gives_way_to_the_nearest_with_one(orders, fixed
     assert_allclose(result.adjusted, airline().adjusted, rtol=0.003)
 
 
+def test_the_nearest_model_has_no_season_if_the_series_has_none():
+    model = bj.estimate(monthly(noise(120)), (0, 1, 1), (0, 0, 1, 12), fixed={"ma1": 0.0, "sma1": 0.5})
+    assert model.seasonally_adjust().method.startswith("The canonical split of ARIMA(0,1,1), in place of")
+
+
+def test_a_busy_months_noise_is_larger_where_the_variance_is_seasonal():
+    y = monthly(50 + noise(240) * np.tile([1] * 11 + [5], 20))
+    sizes = bj.estimate(y, (0, 0, 0), variance="seasonal").seasonally_adjust().changes()["noise"]
+    assert sizes["2020-12"] / sizes["2020-06"] == pytest.approx((26 / 2) ** 0.5, rel=0.3)
+
+
 def test_the_last_resort_holds_the_seasonal_coefficient_at_zero():
     y = bj.Process(ma=[-0.4], seasonal_ma=[0.6], period=12, d=1, D=1).simulate(144, seed=0)
     result = bj.estimate(y, *AIRLINE).seasonally_adjust()
