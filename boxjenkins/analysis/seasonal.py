@@ -19,6 +19,7 @@ from boxjenkins.base.least_squares import rounding_error
 from boxjenkins.base.numerics import numerical
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.errors import InputError, is_number
+from boxjenkins.regressors.closed import Closed
 from boxjenkins.series.bounds import Bounds, pair_for
 
 if TYPE_CHECKING:
@@ -40,7 +41,7 @@ class SeasonalAdjustment(Displayable):
         adjusted: The data without `seasonal` and `calendar`: the trend with the irregular. NaN at a gap.
         trend: The smooth level, with any steps and ramps.
         seasonal: What repeats: the model's own season, its long cycles, and any cycle in the effect of an input.
-        calendar: The effects of weekdays, leap years, Easter, holidays and closed days.
+        calendar: The effects of weekdays, leap years, Easter, holidays, and closures that recur.
         irregular: The rest, with any pulses and passing changes. NaN at a gap.
         multiplicative: Whether the parts multiply.
         method: How the series was split, and by which model.
@@ -152,15 +153,15 @@ def adjust(record: ModelRecord, model: Any) -> SeasonalAdjustment:
     share = np.where(is_held, (values - inside) / (season + days), ~closed & ~dormant)
     season, days = share * season, share * days
 
+    # A closure that recurs is the calendar's doing. A closed stretch is a level of zero.
     multiplicative = transform.lam == 0
     without = np.divide if multiplicative else np.subtract
-    none = float(multiplicative)
     calendar = without(transform.inverse(values), transform.inverse(values - days))
     seasonal = without(transform.inverse(values - days), transform.inverse(values - days - season))
     trend = np.where(dormant, 0.0, bounds.apply(transform.inverse(trend)))
     adjusted = np.where(closed, trend, bounds.apply(without(without(data, seasonal), calendar)))
     calendar = np.where(closed, without(data, trend), calendar)
-    irregular = np.where(dormant, none, without(adjusted, trend))
+    irregular = np.where(dormant, float(multiplicative), without(adjusted, trend))
 
     errors = pd.DataFrame({name: np.where(dormant, 0.0, each[positions]) for name, each in parts.errors.items()}, dates)
     if record.rules.variance:
@@ -184,13 +185,14 @@ def adjust(record: ModelRecord, model: Any) -> SeasonalAdjustment:
 
 
 def _idle(record: ModelRecord) -> tuple[np.ndarray, np.ndarray]:
-    """The zeros that the model did not see: those of closed dates, and those before a launch or after an end."""
+    """The zeros on closed dates that recur, and those in a closed stretch, as before a launch or in a lockdown."""
     series = record.series
-    is_excluded = np.isnan(record.design.seen(series.hiding(np.zeros(len(series), dtype=bool))).values)
-    is_seen = np.isfinite(series.values)
-    is_idle = (series.data == 0) & ~is_seen & ~is_excluded
-    is_within = np.logical_or.accumulate(is_seen) & np.logical_or.accumulate(is_seen[::-1])[::-1]
-    return is_idle & is_within, is_idle & ~is_within
+    is_idle = record.fit.problem.closed & (series.data == 0)
+    in_stretch = np.zeros(len(series), dtype=bool)
+    for term in record.design.terms:
+        if isinstance(term, Closed) and not term.on:
+            in_stretch |= term._closed(series, series.steps)
+    return is_idle & ~in_stretch, is_idle & in_stretch
 
 
 def _bounds(record: ModelRecord) -> Bounds:

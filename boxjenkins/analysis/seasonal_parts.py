@@ -7,6 +7,7 @@ error along each axis of the regression's coefficients. Every step is linear, so
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -54,21 +55,50 @@ class Parts(NamedTuple):
     cycles: tuple[float, ...]
 
 
+@dataclass(frozen=True, eq=False)
+class _ErrorModel:
+    """The split of the regression's errors.
+
+    Attributes:
+        is_open: False on a step of the season that never has a value, such as a shop's Sunday. It is no part of it.
+        has_season: Whether the split has a season, and the series shows it.
+    """
+
+    split: Split
+    sigma: float
+    replacement: Fit | None
+    is_open: np.ndarray
+    has_season: bool
+
+    @property
+    def rows(self) -> Ints:
+        """Each step's place among the open ones. Any other reads the last of those."""
+        return np.cumsum(self.is_open).clip(1) - 1
+
+    def estimate(self, wanted: Sequence[Part], columns: Floats, earlier: Ints) -> Signal:
+        rest = [part for part in self.split if part not in wanted]
+        partners = self.rows[earlier][self.is_open]
+        found = extract(sum(wanted, Part()), sum(rest, Part()), columns[self.is_open], partners)
+        return Signal(*(each[self.rows] for each in found))
+
+    def error(self, variance: Floats, estimate: Floats) -> Floats:
+        """From the filter and from the regression's coefficients, which are independent."""
+        return np.hypot(self.sigma * np.sqrt(variance.clip(0)), np.hypot.reduce(estimate[:, 1:], axis=1, initial=0.0))
+
+    def noise(self, earlier: Ints) -> Floats:
+        apart = self.rows - self.rows[earlier]
+        covariances = autocovariances(self.split.irregular, apart.max() + 1)
+        return self.sigma * np.sqrt(2 * (covariances[0] - covariances[apart]).clip(0))
+
+
 def separate(fit: Fit, earlier: Ints) -> Parts:
     """`earlier` is, for each step, the one from which its change is measured."""
-    series, spec = fit.problem.series, fit.spec
-    effects, cycles = _effects(fit), _cycles(fit)
+    series, m = fit.problem.series, fit.spec.m
+    effects = _effects(fit)
+    cycles = _cycles(fit)
     errors = -np.sum(list(effects.values()), axis=0)
     errors[:, 0] += fit.problem.values
-
-    # A step of the season that never has a value, such as a shop's Sunday, is no part of it.
-    phases = np.arange(len(series)) % spec.m
-    seen_phases = np.unique(phases[np.isfinite(errors[:, 0])] if spec.is_seasonal else phases)
-    is_open = np.isin(phases, seen_phases)
-    rows = np.cumsum(is_open).clip(1) - 1  # among the open steps; a closed one reads the last of those
-    shows_season = spec.m > 1 and _shows(fit, errors[:, 0], spec.m, LEVEL if spec.D else CLEAR)
-    split, sigma, replacement = _admissible(fit, errors[is_open, 0], len(seen_phases), shows_season=shows_season)
-    has_season = shows_season and not split.season.is_zero
+    model = _error_model(fit, errors[:, 0])
 
     # The inputs' effects stay in the adjusted series, but for any pattern that they repeat, as the weather's does.
     inputs, fixed = effects["inputs"], effects["long cycles"]
@@ -76,47 +106,45 @@ def separate(fit: Fit, earlier: Ints) -> Parts:
         pattern = steady_pattern(inputs, repeated)
         inputs = inputs - pattern
         fixed = fixed + pattern
-    taken = {*repeated, *(term._cycle for term in fit.problem.design.terms if term._cycle), *[spec.m] * has_season}
+    taken = {*repeated, *(term._cycle for term in fit.problem.design.terms if term._cycle)}
 
-    def estimated(wanted: Sequence[Part], columns: Floats) -> Signal:
-        rest = [part for part in split if part not in wanted]
-        found = extract(sum(wanted, Part()), sum(rest, Part()), columns[is_open], rows[earlier][is_open])
-        return Signal(*(each[rows] for each in found))
-
-    season = with_weekdays = estimated([split.season] * has_season, errors)
-    if not split.weekdays.is_zero:
-        with_weekdays = estimated([split.season] * has_season + [split.weekdays], errors)
-    trend = estimated([split.trend], errors + inputs)
+    # The season, alone and with any changing effect of weekdays; and the trend.
+    seasons = []
+    if model.has_season:
+        seasons.append(model.split.season)
+        taken.add(m)
+    season = both = model.estimate(seasons, errors, earlier)
+    if not model.split.weekdays.is_zero:
+        both = model.estimate([*seasons, model.split.weekdays], errors, earlier)
+    trend = model.estimate([model.split.trend], errors + inputs, earlier)
 
     # What is taken out averages zero over whole cycles, so that the adjusted series keeps the level of the data.
-    whole = is_open & (np.arange(len(series)) < _whole_cycles(len(series), cycles))
+    whole = model.is_open & (np.arange(len(series)) < _whole_cycles(len(series), cycles))
     holidays = effects["holidays"] - effects["holidays"][whole].mean(axis=0)
     cycling = fixed - fixed[whole].mean(axis=0)
     smooth = trend.estimates + effects["trend"] + (effects["holidays"] - holidays) + (fixed - cycling)
-    removed = (with_weekdays.estimates + cycling + holidays + effects["weekdays"]) * is_open[:, None]
-    seasonal = (season.estimates + cycling)[:, 0] * is_open
-    calendar = removed[:, 0] - seasonal
-    calm = fit.problem.values - removed[:, 0] - effects["passing"][:, 0]
+    removed = (both.estimates + cycling + holidays + effects["weekdays"]) * model.is_open[:, None]
+    seasonal = (season.estimates + cycling)[:, 0] * model.is_open
+    without_pulses = fit.problem.values - removed[:, 0] - effects["passing"][:, 0]
     usual = pd.Series(holidays[:, 0])
-    if is_yearly(spec.m):  # X-13 counts Easter's usual share of each month to the season
-        usual = usual.groupby(phases).transform("mean")
+    if is_yearly(m):  # X-13 counts Easter's usual share of each month to the season
+        usual = usual.groupby(usual.index % m).transform("mean")
     of_season = _excess(fit, (seasonal + usual.to_numpy())[whole]) if taken else 0.0
 
-    of_change = with_weekdays.variance + with_weekdays.variance[earlier] - 2 * with_weekdays.covariance
-    apart = rows - rows[earlier]
-    covariances = autocovariances(split.irregular, apart.max() + 1)
     return Parts(
-        trend=smooth[:, 0] + of_season + _excess(fit, calm - smooth[:, 0]),
-        seasonal=seasonal - of_season * is_open,
-        calendar=calendar,
+        trend=smooth[:, 0] + of_season + _excess(fit, without_pulses - smooth[:, 0]),
+        seasonal=seasonal - of_season * model.is_open,
+        calendar=removed[:, 0] - seasonal,
         errors={
-            "adjusted": _error(sigma, with_weekdays.variance, removed),
-            "trend": _error(sigma, trend.variance, smooth),
-            "change": _error(sigma, of_change, removed - removed[earlier]),
-            "noise": sigma * np.sqrt(2 * (covariances[0] - covariances[apart]).clip(0)),
+            "adjusted": model.error(both.variance, removed),
+            "trend": model.error(trend.variance, smooth),
+            "change": model.error(
+                both.variance + both.variance[earlier] - 2 * both.covariance, removed - removed[earlier]
+            ),
+            "noise": model.noise(earlier),
         },
-        tests=remaining_tests(series, calm - effects["trend"][:, 0], cycles),
-        replacement=replacement,
+        tests=remaining_tests(series, without_pulses - effects["trend"][:, 0], cycles),
+        replacement=model.replacement,
         cycles=tuple(sorted(taken)),
     )
 
@@ -164,39 +192,36 @@ def _shows(fit: Fit, values: Floats, cycle: float, level: float) -> bool:
     return any(p_value < level for p_value in p_values) or bool(np.isnan(p_values).all())
 
 
-def _admissible(fit: Fit, errors: Floats, m: int, *, shows_season: bool) -> tuple[Split, float, Fit | None]:
-    """The split, its σ, and the model that it is from if that had to be fitted to the regression's errors."""
+def _error_model(fit: Fit, errors: Floats) -> _ErrorModel:
+    """The model's own split, or else that of the first simpler model of the errors that has one."""
+    spec, used = fit.spec, fit
+    phases = np.arange(len(errors)) % spec.m
+    seen = np.unique(phases[np.isfinite(errors)] if spec.is_seasonal else phases)
+    is_open = np.isin(phases, seen)
+    shows_season = spec.m > 1 and _shows(fit, errors, spec.m, LEVEL if spec.D else CLEAR)
     has_weekdays = "weekdays" in map(_group_of, fit.problem.design.terms)
-    split = canonical_split(fit.spec._replace(m=m), fit.arma, has_weekdays=has_weekdays)
-    if split.is_admissible:
-        return split, fit.sigma, None
-    problem = Problem(prepare(errors)[0], Design(), BoxCox())
-    known = dict(zip(fit.spec.arma_names, fit.arma, strict=True))
-    for spec, fixed in _simpler(fit.spec._replace(m=m, constant=False), int(shows_season and fit.spec.is_seasonal)):
-        other = fit_model(
-            problem, spec, fixed=fixed, start=np.array([known.get(name, 0.0) for name in spec.arma_names])
-        )
-        split = canonical_split(spec, other.arma, has_weekdays=has_weekdays)
+    spec = spec._replace(m=len(seen), constant=False)
+    split = canonical_split(spec, fit.arma, has_weekdays=has_weekdays)
+    known = dict(zip(spec.arma_names, fit.arma, strict=True))
+    for simpler, fixed in _simpler(spec, seasonal=int(shows_season and spec.is_seasonal)):
         if split.is_admissible:
             break
-    return split, other.sigma, other
+        start = np.array([known.get(name, 0.0) for name in simpler.arma_names])
+        used = fit_model(Problem(prepare(errors[is_open])[0], Design(), BoxCox()), simpler, fixed=fixed, start=start)
+        split = canonical_split(simpler, used.arma, has_weekdays=has_weekdays)
+    replacement = None if used is fit else used
+    return _ErrorModel(split, used.sigma, replacement, is_open, has_season=shows_season and not split.season.is_zero)
 
 
 def _simpler(spec: Spec, seasonal: int) -> Iterator[tuple[Spec, dict[str, float]]]:
     """Each a step further from the model. The last always has a split (Hillmer and Tiao, 1982)."""
-    plain_season = spec._replace(
-        d=max(spec.d, spec.D - seasonal), P=seasonal * (not spec.D), D=min(spec.D, seasonal), Q=seasonal
-    )
+    D = min(spec.D, seasonal)
+    plain_season = spec._replace(d=max(spec.d, spec.D - D), P=seasonal - D, D=D, Q=seasonal)
     airline = Spec(d=1, q=1, D=seasonal, Q=seasonal, m=spec.m)
     for each in dict.fromkeys([plain_season, plain_season._replace(p=min(spec.p, 1), q=1), airline]):
         if each != spec or each == airline:
             yield each, {}
     yield airline, {"sma1": 0.0}
-
-
-def _error(sigma: float, variance: Floats, estimate: Floats) -> Floats:
-    """From the filter and from the regression's coefficients, which are independent."""
-    return np.hypot(sigma * np.sqrt(variance.clip(0)), np.hypot.reduce(estimate[:, 1:], axis=1, initial=0.0))
 
 
 def _excess(fit: Fit, swings: Floats) -> float:

@@ -299,6 +299,24 @@ def test_a_weekday_that_never_has_a_value_is_no_part_of_the_season():
     assert_allclose(table[["trend_lower", "trend_upper"]], 50, atol=0.5)
 
 
+@pytest.mark.parametrize("transform", [None, "log"])
+def test_closed_sundays_are_the_calendars_and_a_closed_stretch_stays_at_zero(transform):
+    dates = pd.date_range("2024-01-01", periods=280)
+    y = pd.Series(50 + np.tile([-3, -2, -1, 1, 2, 3, 0], 40) + noise(280) / 10, dates)
+    is_sunday = dates.day_of_week == 6
+    is_shut = (dates <= "2024-02-14") | (dates.month == 6)
+    terms = [bj.Closed(on="Sunday"), bj.Closed(end="2024-02-14"), bj.Closed("2024-06-01", "2024-06-30")]
+    model = bj.estimate(
+        y.mask(is_sunday | is_shut, 0), (0, 1, 1), (0, 1, 1, 7), terms=terms, fixed=USUAL, transform=transform
+    )
+    result = model.seasonally_adjust()
+    assert_whole(result)
+    assert_allclose(result.to_frame().filter(regex="adjusted|trend").T, [50 * ~is_shut] * 6, atol=0.5)
+    assert_allclose(result.calendar[is_sunday & ~is_shut], 0 if transform else -50, atol=0.5)
+    assert result.changes().index.equals(dates[~is_sunday | is_shut][1:])
+    assert "closed dates" in result.notes[0]
+
+
 @pytest.mark.parametrize("start", ["2021-03-15", "2021-10-18"])
 def test_hours_follow_the_local_clock_through_a_change(start):
     dates = pd.date_range(start, periods=500, freq="h", tz="Europe/Berlin")

@@ -67,7 +67,7 @@ def _by_phase(ax: Axes, result: SeasonalAdjustment, period: int) -> None:
     if result._parts.cycles[1:]:
         slow = seasonal.rolling(period, center=True).mean()
         seasonal = seasonal / slow if result.multiplicative else seasonal - slow
-    cycles = cycles_of(prepare(seasonal.where(result._is_open))[0], period)
+    cycles = cycles_of(prepare(seasonal.where(result._is_open & (result.trend != 0)))[0], period)
     offsets = SLOT * np.linspace(-0.5, 0.5, len(cycles.values))
     for place, values in enumerate(cycles.values.T, 1):
         if np.isfinite(values).any():
