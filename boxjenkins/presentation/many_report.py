@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import statistics
 from collections.abc import Hashable, Iterable, Mapping
 from typing import Any, NamedTuple
 
@@ -41,6 +42,7 @@ CAUSES = (
     "Dates unlike the rest",
     "A warning, or an unusual ending",
     "Clearly worse than a naive forecast",
+    "Intervals far too narrow",
     "A pattern that the model misses",
 )
 
@@ -70,6 +72,8 @@ def many_card(
     if many and not is_date(h):
         horizon(many._first("report").fit, h)
     tested = _backtests(many, h, backtest, ensemble, method, runner)
+    if many and h is None and exog is None:  # each series' own default would set a year beside a quarter
+        h = statistics.mode(horizon(record.fit, None) for record in many._records.values())
     exog_of = many._future_exog(exog)
     layout, totals = many._layout, many._totals
     name = str(layout.values[0]) if layout.is_long else None
@@ -79,7 +83,7 @@ def many_card(
         outcomes = reconciled_digests(totals, many._records, arguments, runner, h=h, method=method, is_total=is_total)
     else:
         outcomes = runner.run("Forecasting", functools.partial(digest_of, h=h, is_total=is_total), arguments)
-    track_records = {key: track_record(each) for key, each in (tested or {}).items()}
+    tracks = {key: track_record(each) for key, each in (tested or {}).items()}
 
     lines = {}
     for key, row in zip(many._reviews, many.summary().itertuples(), strict=True):
@@ -91,13 +95,14 @@ def many_card(
             [] if error is None else [reason(error)],
             [many._odd.get(key, "")],
             list(dict.fromkeys(unusual)),
-            [_loss(track_records.get(key))],
+            [_loss(tracks.get(key))],
+            [_shortfall(tracks.get(key))],
             review.faults,
         )
         group = next((cause for cause, why in zip(CAUSES, whys, strict=True) if any(why)), SOUND)
         lines[key] = Line(key_text(key), group, [text for why in whys for text in why if text], row.model, digest)
 
-    conclusion = _conclusion(_by_cause(lines.values()), tested, track_records, has_totals=totals is not None)
+    conclusion = _conclusion(_by_cause(lines.values()), tested, tracks, has_totals=totals is not None)
     levels = _levels(totals.hierarchy, lines) if totals else {}
     if totals:
         conclusion = [*_on_totals(lines[totals.hierarchy.totals[0]], totals.hierarchy, method), *conclusion]
@@ -156,17 +161,23 @@ def _backtests(
     return backtest
 
 
-def _loss(record: TrackRecord | None) -> str:
-    if record is None or record.accuracy != "fails":
+def _loss(track: TrackRecord | None) -> str:
+    if track is None or track.accuracy != "fails":
         return ""
-    size = f"{record.error / record.rival_error - 1:.0%} " if record.rival_error else ""
-    return f"In the backtest its errors were {size}larger than the {record.rival} forecast's."
+    size = f"{track.error / track.rival_error - 1:.0%} " if track.rival_error else ""
+    return f"In the backtest its errors were {size}larger than the {track.rival} forecast's."
+
+
+def _shortfall(track: TrackRecord | None) -> str:
+    if track is None or track.intervals != "fails":
+        return ""
+    return f"In the backtest its {track.level:g}% intervals held only {track.coverage:.0%} of the outcomes."
 
 
 def _conclusion(
     groups: dict[str, list[Line]],
     tested: ManyBacktests | None,
-    track_records: Mapping[Hashable, TrackRecord | None],
+    tracks: dict[Hashable, TrackRecord | None],
     *,
     has_totals: bool,
 ) -> list[Block]:
@@ -181,11 +192,10 @@ def _conclusion(
         Statistics([(group.lower(), f"{len(found):,}") for group, found in groups.items()]),
     ]
     if tested is not None:
-        wins = sum(each.accuracy == "holds" for each in track_records.values() if each)
-        text = (
-            "Tested from earlier dates, the forecasts beat the best of the naive forecasts "
-            f"for {wins:,} of {len(tested):,} series."
-        )
+        wins = sum(track.accuracy == "holds" for track in tracks.values() if track)
+        text = f"In the backtest, the forecasts beat every naive one for {wins:,} of {len(tested):,} series."
+        if known := list(dict.fromkeys(name for each in tested.values() for name in each._known_inputs)):
+            text += f" The backtests knew the actual values of {joined(known)}."
         blocks.append(Paragraph(text + (f" {len(tested.failures):,} could not be tested." if tested.failures else "")))
     return blocks
 

@@ -159,9 +159,9 @@ def test_the_lead_has_no_more_digits_than_its_interval_supports(page):
 
 
 def test_a_report_of_many_sums_all_of_them_or_none(parse):
-    shops = {"north": AIRLINE, "south": AIRLINE // 10}
-    text = parse(bj.auto_fit_many(shops, n_jobs=1, max_order=0, outliers=False).report(h=12).to_html()).text
-    assert text.count("forecast total") == 2 and "average" not in text
+    shops = {"north": AIRLINE, "south": AIRLINE // 10, "new": AIRLINE[-15:]}
+    text = parse(bj.auto_fit_many(shops, n_jobs=1, max_order=0, outliers=False).report().to_html()).text
+    assert text.count("forecast total for 1961") == 3 and "average" not in text
 
 
 def test_sparse_counts_are_not_judged_by_a_score_that_zero_wins(page):
@@ -183,3 +183,11 @@ def test_the_seasonal_test_is_not_shown_where_it_rejects_too_readily(page):
     found = bj.identify(model.series, outliers=False)
     assert found.D == 1 and found.tests[0].rejected
     assert "easonal ADF" not in page(bj.Model(dataclasses.replace(model._record, identification=found)))
+
+
+def test_a_report_of_many_flags_intervals_that_failed_their_backtest(parse):
+    random = np.random.default_rng(0)
+    y = pd.Series(random.normal(size=60) * np.where(np.arange(60) < 50, 1, 30))
+    models = bj.auto_fit_many({"wild": y}, n_jobs=1, max_order=0, d=0, outliers=False)
+    text = parse(models.report(backtest=models.backtest(10, origins=1)).to_html()).text
+    assert re.search(r"its 95% intervals held only [12]?0% of the outcomes", text)
