@@ -187,3 +187,12 @@ def test_a_percentage_that_passes_100_gets_a_note_with_the_flag_that_holds_it(tm
         assert main(["a.csv", "--output", "out.csv", *flags.split()]) == 0
         assert pd.read_csv("out.csv")["upper_95"].max() <= 100
     assert "--bounds" not in capsys.readouterr().out
+
+
+def test_a_name_that_looks_like_an_argument_stays_as_it_is(tmp_path, capsys):
+    (tmp_path / "odd.csv").write_text("date,period=12,b\n2020-01-01,1,2\n")
+    assert main([str(tmp_path / "odd.csv")]) == 2
+    said = capsys.readouterr().err
+    assert "'period=12'" in said and "--period" not in said and "--column" in said
+    with pytest.raises(bj.InputError, match="as in column="):
+        bj.read_series(tmp_path / "odd.csv")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Sequence
 
+from boxjenkins.base.spelling import flag, with_flags
 from boxjenkins.cli import arguments, console, many, single
 from boxjenkins.errors import InputError, redirected_warnings
 from boxjenkins.reading.keys import SeveralSeries
@@ -18,9 +19,9 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     @functools.cache  # each message once
     def tell(level: str, message: str) -> None:
-        console.tell(level, console.in_flags(message, query))
+        console.tell(level, console.with_first_line(message, query))
 
-    with redirected_warnings(functools.partial(tell, "warning")):
+    with with_flags(), redirected_warnings(functools.partial(tell, "warning")):
         try:
             args = arguments.parse(argv)
             if args.by is None:
@@ -32,7 +33,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         except SystemExit:  # --help or --version has been printed
             return OK
         except SeveralSeries as error:
-            by = " ".join(console.flag("by", key) for key in error.keys)
+            by = " ".join(flag("by", key) for key in error.keys)
             tell("error", f"{error.found} Forecast each with {by}." if args.by else f"{error} Or forecast each: {by}.")
             return BAD_INPUT
         except InputError as error:

@@ -101,7 +101,7 @@ def _tell_failure(args: argparse.Namespace, read: AllSeries, key: Hashable, why:
     labels = labels_of(key, tuple(read.keys))
     query = read.query_for(arguments.query(args), labels) if labels in read.series else None
     lacks = "forecast" if args.totals is None else "model"
-    console.tell("warning", f"No {lacks} for {_name(read, labels)}. {console.in_flags(why, query)}")
+    console.tell("warning", f"No {lacks} for {_name(read, labels)}. {console.with_first_line(why, query)}")
 
 
 def _tell_warnings(read: AllSeries, models: ManyModels) -> None:

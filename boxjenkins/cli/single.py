@@ -33,7 +33,7 @@ def run(args: argparse.Namespace) -> None:
     forecast = result.to_frame()
     members = [repr(forecaster)] if args.ensemble else []
     about = display.text().before_forecast(model._record, model.diagnose())
-    notes = [textwrap.fill(console.in_flags(note), WIDTH) for note in result.notes]
+    notes = [textwrap.fill(note, WIDTH) for note in result.notes]
     console.show("\n\n".join([about, *members, *notes, forecast.to_string()]))
     if args.output is not None:
         _write(args.output, forecast)

@@ -13,6 +13,7 @@ import pandas as pd
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.limits import check_steps
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.spelling import spelt
 from boxjenkins.base.wording import first_few, plural
 from boxjenkins.dates import clock_changes
 from boxjenkins.dates.calendar import Calendar
@@ -39,7 +40,7 @@ def read_index(index: pd.Index, what: str) -> pd.Index:
         if len(varying) > 1:
             raise InputError(
                 f"{what} has an index of several levels, {list(index.names)}. Give one series with its dates alone "
-                "as the index; for many series, use bj.auto_fit_many."
+                f"as the index; for many series, use {spelt('bj.auto_fit_many', '--by')}."
             )
         index = index.get_level_values(varying[0] if varying else -1)
     _refuse_missing(index, what)
@@ -112,7 +113,7 @@ def put_in_order(index: pd.Index, value_at: Callable[[int], float]) -> tuple[Int
         if counter:
             remedy = _NO_DATES
         elif len(index) >= 2 * index.nunique():
-            remedy += " If these are several series, use bj.auto_fit_many."
+            remedy += f" If these are several series, use {spelt('bj.auto_fit_many', '--by')}."
         elif isinstance(index, pd.DatetimeIndex) and index.tz is None and 1 <= index[rows[0]].hour <= 3:
             remedy += f" If the clocks went back, give the time zone: {clock_changes.LOCALIZE}."
         noun = "row number" if counter else "date"

@@ -10,6 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from boxjenkins.base.spelling import spelt
 from boxjenkins.dates.inference import regularity
 from boxjenkins.dates.patterns import YEAR, DateParts, match_quarter, simplify, split_date
 from boxjenkins.dates.weeks import ISO, find_rule
@@ -243,5 +244,6 @@ def _choose(texts: list[str], written: list[DateParts], dayfirst: bool | None) -
     at = int(np.argmax(one != other))
     raise InputError(
         f"The date {texts[at]!r} could be {one[at]:%d %B %Y} or {other[at]:%d %B %Y}, and the other dates do not "
-        "settle it. Say which with dayfirst=True or dayfirst=False (to read_series or pd.to_datetime)."
+        "settle it. Say which with "
+        + spelt("dayfirst=True or dayfirst=False (to read_series or pd.to_datetime).", "--dayfirst or --monthfirst.")
     )

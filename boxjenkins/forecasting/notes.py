@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.spelling import argument
 from boxjenkins.base.wording import plural
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.diagnostics.distribution import ending_warning
@@ -85,14 +86,15 @@ def _closed_notes(future: Future) -> list[str]:
 def sign_notes(series: TimeSeries, rows: Floats) -> list[str]:
     """Where the point forecasts, or else the limits under them, leave the sign of all the data."""
     slack = ROUNDING * np.nanmax(np.abs(series.values))
-    for sign, side, remedy in ((1, "below", "(0, None)"), (-1, "above", "(None, 0)")):
+    for sign, side, remedy in ((1, "below", (0, None)), (-1, "above", (None, 0))):
         crossed = sign * rows < -slack
         if np.nanmin(sign * series.values) >= 0 and crossed.any():
             what = "The interval reaches"
             if crossed[0].any():
                 what, crossed = f"The forecast {'falls' if sign > 0 else 'rises'}", crossed[:1]
             when = series.future_label(int(crossed.any(axis=0).argmax()))
-            return [f"{what} {side} zero at {when}, and the data never did. If they cannot, fit with bounds={remedy}."]
+            advice = f"If they cannot, fit with {argument('bounds', remedy)}."
+            return [f"{what} {side} zero at {when}, and the data never did. {advice}"]
     return []
 
 
@@ -103,7 +105,7 @@ def percent_notes(series: TimeSeries, point: Floats) -> list[str]:
         return []
     return [
         f"The forecast rises above 100 at {series.future_label(int(over[0]))}, and the data never did. "
-        "If they are percentages that cannot, fit with bounds=(0, 100)."
+        f"If they are percentages that cannot, fit with {argument('bounds', (0, 100))}."
     ]
 
 

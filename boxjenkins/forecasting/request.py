@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from boxjenkins.base.limits import MAX_HORIZON
+from boxjenkins.base.spelling import spelt
 from boxjenkins.dates.calendar import Calendar
 from boxjenkins.dates.instants import DAY, date_text
 from boxjenkins.dates.matching import read_date, step_after, warn_of_other_year_end
@@ -81,11 +82,15 @@ def horizon(fit: Fit, h: Any) -> int:
     if is_date(h):
         return steps_through(fit.problem.series.elapsed, h)
     if h is not None:
-        return whole_number("The horizon h", h, 1, MAX_HORIZON)
+        return whole_number(_horizon_name(), h, 1, MAX_HORIZON)
     if fit.spec.m > 1:
         return 2 * fit.spec.m
     cycles = [term._cycle for term in fit.problem.design.terms if term._cycle]
     return min(max(round(min(cycles, default=0)), PLAIN_HORIZON), MAX_HORIZON)
+
+
+def _horizon_name() -> str:
+    return spelt("The horizon h", "--horizon")
 
 
 def named_by(date: Any, calendar: Calendar) -> pd.Index:
@@ -104,13 +109,16 @@ def steps_through(series: TimeSeries, date: Any) -> int:
     """The open dates from the series' end up to this date, or to the end of the day, month or year that it names."""
     calendar = series.calendar
     if not calendar.dated:
-        raise InputError(f"The horizon h is {date!r:.60}, but the series has no dates. Give a whole number of steps.")
+        raise InputError(
+            f"{_horizon_name()} is {date!r:.60}, but the series has no dates. Give a whole number of steps."
+        )
     try:
         named = named_by(date, calendar)
         warn_of_other_year_end(named, calendar, "the horizon")
     except InputError:
         raise InputError(
-            f"The horizon h is {date!r:.60}. Give a whole number of steps, or a date like {series.future_label(0)!r}."
+            f"{_horizon_name()} is {date!r:.60}. "
+            f"Give a whole number of steps, or a date like {series.future_label(0)!r}."
         ) from None
     start, stop = series.first_step + len(series), step_after(named, calendar)
     if stop - start > MAX_HORIZON:
@@ -120,7 +128,7 @@ def steps_through(series: TimeSeries, date: Any) -> int:
     count = int((~calendar.is_closed(np.arange(start, stop))).sum()) if stop > start else 0
     if not count:
         raise InputError(
-            f"The horizon h is {date_text(date)}, and the first date to forecast is {series.future_label(0)}. "
+            f"{_horizon_name()} is {date_text(date)}, and the first date to forecast is {series.future_label(0)}. "
             "Give that date or a later one."
         )
     return count

@@ -10,6 +10,7 @@ from scipy import signal
 from boxjenkins.base.least_squares import detrended, interpolated, residuals, rms, standardised
 from boxjenkins.base.limits import MAX_PERIOD
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.spelling import argument
 from boxjenkins.errors import InputError, whole_number
 from boxjenkins.identification.correlogram import autocorrelations
 from boxjenkins.identification.harmonics import waves, weigh_harmonics
@@ -68,7 +69,8 @@ def choose_periods(
         season = int(seen.pop(0))
     if keep_season and season == 1:
         raise InputError(
-            "A seasonal difference needs a period that is a whole number of steps. Give one, e.g. period=12."
+            "A seasonal difference needs a period that is a whole number of steps. "
+            f"Give one, e.g. {argument('period', 12)}."
         )
     if period is not None and seen and not fourier:
         raise InputError(

@@ -9,6 +9,7 @@ from scipy import special
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.hypothesis_test import p_text
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.spelling import argument
 from boxjenkins.dates.instants import DAY, WEEK, YEAR, Ints
 from boxjenkins.errors import InputError
 from boxjenkins.estimation.fit import Fit
@@ -34,7 +35,7 @@ def choose_variance(fit: Fit, asked: str) -> tuple[SeasonalVariance | Garch | No
         if seasonal is None:
             raise InputError(
                 "variance='seasonal' needs a cycle that the series has been through twice, and the model has none. "
-                "Give its length, as period=12 or in the seasonal order, or use variance='constant'."
+                f"Give its length, as {argument('period', 12)} or in the seasonal order, or use variance='constant'."
             )
         return seasonal, [_seasonal_decision(fit, seasonal, "The seasonal variance was given.", {})]
     if seasonal is None or not (p_value := phase_test(fit)) < LEVEL:

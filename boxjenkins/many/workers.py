@@ -12,6 +12,7 @@ from contextvars import ContextVar
 from typing import Any, NamedTuple
 
 from boxjenkins.base.numerics import numerical
+from boxjenkins.base.spelling import uses_flags, with_flags
 from boxjenkins.errors import InputError, collected_warnings
 from boxjenkins.many.cluster import Cluster, NoWorkers
 
@@ -100,17 +101,20 @@ def _alone(job: Job, pool: Pool) -> Outcome:
 def _stream(jobs: dict[Hashable, Job], pool: Pool, started: list[Hashable]) -> Iterator[tuple[Hashable, Outcome]]:
     """Outcomes until the end or the first breakdown. Notes in `started` each key that is handed out."""
 
+    flags = uses_flags()  # a worker words its messages as its caller does
+
     def calls() -> Iterator[Job]:
         for key, job in jobs.items():
             started.append(key)
-            yield functools.partial(_numbered, len(started) - 1, job)
+            yield functools.partial(_numbered, len(started) - 1, job, flags=flags)
 
     for number, outcome in pool(calls()):
         yield started[number], outcome
 
 
-def _numbered(number: int, job: Job) -> tuple[int, Outcome]:
-    return number, _attempt(job)
+def _numbered(number: int, job: Job, *, flags: bool) -> tuple[int, Outcome]:
+    with with_flags(flags):
+        return number, _attempt(job)
 
 
 @numerical

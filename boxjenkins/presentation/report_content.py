@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from boxjenkins import version
+from boxjenkins.base.spelling import argument
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.diagnostics.diagnose import Diagnostics
 from boxjenkins.ensemble import Ensemble
@@ -152,7 +153,7 @@ def _missing_exog_note(record: ModelRecord, steps: int) -> Paragraph:
     inputs = record.design.inputs_ahead(steps)
     names = [each.name for each in inputs]
     dates = dates_needed(inputs, record.series, steps)
-    other = "" if any(each.levels for each in inputs) else ", or exog='forecast' to forecast them too"
+    other = "" if any(each.levels for each in inputs) else f", or {argument('exog', 'forecast')} to forecast them too"
     text = (
         f"There is no forecast here, because it needs the values of {', '.join(names)} for {dates}. "
         f"Give them as model.report(path, h={steps}, exog=future_values){other}. If you have them for fewer steps, "

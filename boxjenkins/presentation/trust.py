@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from boxjenkins.base.spelling import spelt
 from boxjenkins.base.wording import joined, plural
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.diagnostics.diagnose import Diagnostics
@@ -55,7 +56,8 @@ def verdict(
 
 def _backtest(tested: Backtest | None, label: str, *, forecasts_inputs: bool) -> Iterator[Check]:
     if tested is None:
-        yield Check("doubtful", "It has not been tested on data that the model had not seen; backtest=True does that.")
+        how = spelt("backtest=True", "in Python, report(backtest=True)")
+        yield Check("doubtful", f"It has not been tested on data that the model had not seen; {how} does that.")
         return
     track = track_record(tested)
     if track is None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from dataclasses import replace
 
+from boxjenkins.base.spelling import argument
 from boxjenkins.errors import InputError, warn
 from boxjenkins.reading import columns
 from boxjenkins.reading.rows import Row
@@ -27,7 +28,7 @@ def own_table(table: FileTable, column: str | None) -> FileTable:
         values = [c for block in blocks for c in block if _is_value(table, c)]
         raise InputError(
             f"The file holds {len(blocks)} tables side by side, with different dates. Choose one of the columns "
-            f"{table.listed(values)}, as in column={table.name(values[0])!r}."
+            f"{table.listed(values)}, as in {argument('column', table.name(values[0]))}."
         )
     own = dates[next(i for i, block in enumerate(blocks) if table.find(column) in block)]
     kept = {c for block, each in zip(blocks, dates, strict=True) if each == own for c in block}
@@ -47,7 +48,7 @@ def _warn_if_dated_elsewhere(table: FileTable, blocks: list[range], value: int) 
     if used not in block and table.kinds[nearest] == "date":
         warn(
             f"The dates were taken from the column {table.name(used)!r}, though {table.name(nearest)!r} stands before "
-            f"the values. To use those, give date_column={table.name(nearest)!r}."
+            f"the values. To use those, give {argument('date_column', table.name(nearest))}."
         )
 
 

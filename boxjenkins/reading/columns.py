@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from boxjenkins.base.column_names import likely_values
+from boxjenkins.base.spelling import argument
 from boxjenkins.dates.patterns import WEEKDAY, is_compact_date
 from boxjenkins.errors import InputError
 from boxjenkins.reading.marks import is_marked
@@ -202,7 +203,7 @@ def value_columns(table: FileTable, dates: Parts) -> list[int]:
         )
         remedy = "Write the values as plain numbers."
         if column is not None and table.mostly(column, is_marked):
-            remedy = f"If those are the values, give column={table.name(column)!r}."
+            remedy = f"If those are the values, give {argument('column', table.name(column))}."
         raise InputError(f"No column beside the dates holds numbers{example}. {remedy}")
     return found
 
@@ -210,6 +211,6 @@ def value_columns(table: FileTable, dates: Parts) -> list[int]:
 def several_columns(table: FileTable, dates: Parts, found: list[int]) -> InputError:
     likely = likely_values([table.name(column) for column in found])
     return InputError(
-        f"Several columns hold numbers: {table.listed(found)}. Choose one, as in column={likely!r}."
-        + ("" if any(table.header) or dates else " If the commas are decimal marks, give decimal=','.")
+        f"Several columns hold numbers: {table.listed(found)}. Choose one, as in {argument('column', likely)}."
+        + ("" if any(table.header) or dates else f" If the commas are decimal marks, give {argument('decimal', ',')}.")
     )

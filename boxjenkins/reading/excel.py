@@ -13,6 +13,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from boxjenkins.base import limits
+from boxjenkins.base.spelling import argument
 from boxjenkins.base.third_party_warnings import ignored_in_this_thread
 from boxjenkins.errors import InputError, is_number
 from boxjenkins.reading.numbers import Exact, is_numeral
@@ -58,7 +59,8 @@ def read_sheet(data: bytes, sheet: str | None) -> Sheet:
     filled = [name for name, each in sheets.items() if _holds_data(each)]
     if len(filled) > 1:
         raise InputError(
-            f"Several sheets hold data: {', '.join(map(repr, filled))}. Choose one, as in sheet={filled[0]!r}."
+            f"Several sheets hold data: {', '.join(map(repr, filled))}. "
+            f"Choose one, as in {argument('sheet', filled[0])}."
         )
     return sheets[filled[0]] if filled else max(sheets.values(), key=_size, default=Sheet([]))
 

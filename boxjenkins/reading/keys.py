@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from boxjenkins.base.spelling import argument
 from boxjenkins.base.wording import first_few, joined
 from boxjenkins.dates.inference import regularity
 from boxjenkins.dates.parsing import parse_dates
@@ -99,7 +100,7 @@ def several_series(table: FileTable, keys: list[int], where: Mapping[Any, Any], 
     )
     found = f"The file holds {len(groups):,} series: {choices}."
     picked = {**where, **dict(zip(names, labels, strict=True))}
-    error = SeveralSeries(f"{found} Pick one, as in where={picked!r}.")
+    error = SeveralSeries(f"{found} Pick one, as in {argument('where', picked)}.")
     error.found, error.keys = found, names
     return error
 
@@ -135,7 +136,7 @@ def find_keys(table: FileTable, dates: columns.Parts, value: int | None, given: 
         return [max(suspects, key=lambda c: (c in named, labels.count(c)))]
     example = {table.name(suspects[0]): labels.rows[0].at(suspects[0])}
     names = joined([repr(table.name(column)) for column in suspects])
-    warn(f"The rows differ in {names}, and are all read together. To pick some, give where={example!r}.")
+    warn(f"The rows differ in {names}, and are all read together. To pick some, give {argument('where', example)}.")
     return []
 
 

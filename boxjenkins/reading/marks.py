@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.spelling import argument
 from boxjenkins.errors import InputError, warn
 from boxjenkins.reading.numbers import is_missing, is_numeral, possible_values
 from boxjenkins.reading.rows import Row
@@ -77,13 +78,14 @@ def check_dashes(cells: Sequence[str], lines: Sequence[int], legend: Row | None)
     if legend is None:
         if not any(0 in possible_values(cell) for cell in set(cells)):
             warn(
-                f"Dashes, as on line {line}, were read as missing values. If they stand for 0, give dash='zero', and "
-                "if not, dash='missing'."
+                f"Dashes, as on line {line}, were read as missing values. "
+                f"If they stand for 0, give {argument('dash', 'zero')}, and "
+                f"if not, {argument('dash', 'missing')}."
             )
     elif _ZERO.search(legend.at(0)):
         raise InputError(
             f"Line {line} has a dash for a value, which line {legend.line} explains as {legend.at(0)!r}. Give "
-            "dash='zero' if that means 0, or dash='missing' if it means no value."
+            f"{argument('dash', 'zero')} if that means 0, or {argument('dash', 'missing')} if it means no value."
         )
 
 

@@ -6,6 +6,7 @@ import itertools
 import re
 from dataclasses import replace
 
+from boxjenkins.base.spelling import argument
 from boxjenkins.dates.patterns import YEAR
 from boxjenkins.errors import InputError, warn
 from boxjenkins.reading import columns
@@ -105,5 +106,5 @@ def _check(wide: WideTable, delimiter: str) -> None:
     if periods.numbered and wide.down:
         warn(
             f"The columns {top.at(first)} to {top.at(max(periods.labels))} were read as the {periods.part}s of each "
-            f"year. If each is a series, choose one, as in column={top.at(first)!r}."
+            f"year. If each is a series, choose one, as in {argument('column', top.at(first))}."
         )

@@ -9,6 +9,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.spelling import argument
 from boxjenkins.errors import InputError, warn
 
 FAR_SMALLER = 10  # 1.020 beside 987 is a thousand and twenty, not a fall to a thousandth
@@ -99,7 +100,7 @@ def _not_a_number(texts: Sequence[str], lines: Sequence[int], faults: list[int],
     first, last = min(faults), max(faults)
     where = f"Line {lines[last]}: {texts[last][:60]!r}"
     if _only(texts[last], ".") or _only(texts[last], ","):
-        clash = f"decimal={decimal!r}" if decimal else f"{texts[first][:60]!r} on line {lines[first]}"
+        clash = argument("decimal", decimal) if decimal else f"{texts[first][:60]!r} on line {lines[first]}"
         return InputError(f"{where} has another decimal mark than {clash}. Use the same one throughout.")
     return InputError(f"{where} is not a finite number. Correct it, or leave the cell empty if the value is missing.")
 
@@ -119,9 +120,12 @@ def _likely_mark(texts: Sequence[str], lines: Sequence[int], readings: dict[str,
     if not thousands and mark == "." and delimiter == ",":
         return "."
     if not thousands and (delimiter == "," or (mark == "." and delimiter != ";")):
-        warn(f"{where} was read as {readings['.'][at]:.15g}. If it is {readings[','][at]:.15g}, give decimal=','.")
+        warn(
+            f"{where} was read as {readings['.'][at]:.15g}. "
+            f"If it is {readings[','][at]:.15g}, give {argument('decimal', ',')}."
+        )
         return "."
     raise InputError(
         f"{where} could be {readings['.'][at]:.15g} or {readings[','][at]:.15g}, and the other numbers do not settle "
-        "it. Give decimal='.' for the first or decimal=',' for the second."
+        f"it. Give {argument('decimal', '.')} for the first or {argument('decimal', ',')} for the second."
     )

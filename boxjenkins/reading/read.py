@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from boxjenkins.base.atomic import as_path
+from boxjenkins.base.spelling import argument
 from boxjenkins.dates.parsing import day_comes_first
 from boxjenkins.errors import InputError, collected_warnings, one_of, warn, whole_number
 from boxjenkins.reading import columns, keys, wide
@@ -209,7 +210,7 @@ def _long_table(rows: list[Row], delimiter: str, query: Query, by: Sequence[str]
     if query.column is not None and not found.measures_one(query.column):
         raise InputError(
             f"The dates run along line {found.top.line}, so each row is a series, and no column is. "
-            f"Leave out column={query.column!r}."
+            f"Leave out {argument('column', query.column)}."
         )
     if query.dash == "zero":
         found = found._replace(table=found.table.with_zeros())
@@ -240,7 +241,7 @@ def _warn_if_garbled(source: Source, names: Sequence[str]) -> None:
     if source.guessed_encoding and name is not None:
         warn(
             f"The file is not UTF-8, so it was read as {FALLBACK_ENCODING}. If the name {name!r} looks wrong, give "
-            "the file's own, as in encoding='cp1250'."
+            f"the file's own, as in {argument('encoding', 'cp1250')}."
         )
 
 

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from typing import NamedTuple, TypeVar
 
 from boxjenkins.base import limits
+from boxjenkins.base.spelling import argument
 from boxjenkins.dates.patterns import looks_like_date
 from boxjenkins.errors import InputError
 from boxjenkins.reading.numbers import is_missing, is_numeral
@@ -77,12 +78,14 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:
     try:
         text, guessed = data.decode(known or "utf-8"), False
     except (LookupError, TypeError):
-        raise InputError(f"There is no encoding {encoding!r}. Give one such as encoding='cp1250'.") from None
+        raise InputError(
+            f"There is no encoding {encoding!r}. Give one such as {argument('encoding', 'cp1250')}."
+        ) from None
     except UnicodeError:
         if known:
             raise InputError(
                 f"The file is not valid {known} text. Save it as UTF-8, or name its own, as in "
-                f"encoding={next(name for name in _LIKELY if _decodes(data, name))!r}."
+                f"{argument('encoding', next(name for name in _LIKELY if _decodes(data, name)))}."
             ) from None
         text, guessed = data.decode(FALLBACK_ENCODING, "replace"), True
     text = text.rstrip("\0\x1a").replace("\ufeff", "")

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from boxjenkins.base.spelling import argument
 from boxjenkins.base.wording import first_few, plural
 from boxjenkins.errors import InputError, warn
 from boxjenkins.reading.columns import is_yearlike
@@ -83,7 +84,7 @@ class Tables:
         for other in [group[0] for group in candidates if group is not chosen]:
             warn(
                 f"The table from line {other.records[0].line} on has no dated values, and is not read. To read it, "
-                f"give table={self._number(other)}."
+                f"give {argument('table', self._number(other))}."
             )
         rows = list(chosen[0].without_legend())
         for section in chosen[1:]:
@@ -108,7 +109,7 @@ class Tables:
         if len(titles) > 1:
             warn(
                 f"The tables {first_few(titles, MAX_LISTED)} were joined into one series. To read one alone, give "
-                f"its number, as in table={self._number(sections[0])}."
+                f"its number, as in {argument('table', self._number(sections[0]))}."
             )
 
     def _by_header(self) -> list[list[Section]]:
@@ -140,7 +141,7 @@ class Tables:
             listed.append(f"{number} from line {section.records[0].line}" + (f" ({name[:60]!r})" if name else ""))
         return InputError(
             f"The file holds {len(listed):,} tables: {first_few(listed, MAX_LISTED)}. Choose one, as in "
-            f"table={self._number(example)}."
+            f"{argument('table', self._number(example))}."
         )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from boxjenkins.base import limits
+from boxjenkins.base.spelling import argument
 from boxjenkins.errors import InputError, warn
 from boxjenkins.reading import excel
 from boxjenkins.reading.archives import unpack
@@ -31,13 +32,15 @@ def read_source(file: Path, *, encoding: str | None, sheet: str | None, decimal:
         raise InputError(f"{file} is empty. Save the data in it, one value to a row.")
     if excel.is_workbook(data):
         if encoding is not None:
-            raise InputError(f"{file} is an Excel workbook, which knows its encoding. Leave out encoding={encoding!r}.")
+            raise InputError(
+                f"{file} is an Excel workbook, which knows its encoding. Leave out {argument('encoding', encoding)}."
+            )
         rows, uncalculated = excel.read_sheet(data, sheet)
         if uncalculated:
             warn(f"Formulas with no saved result, as in cell {uncalculated}, are read as missing. {RECALCULATE}")
         return Source(*split_comments(rows), Path(name).stem, uncalculated=uncalculated)
     if sheet is not None:
-        raise InputError(f"{file} is a text file, which has no sheets. Leave out sheet={sheet!r}.")
+        raise InputError(f"{file} is a text file, which has no sheets. Leave out {argument('sheet', sheet)}.")
     text, guessed = decode(data, encoding)
     rows, delimiter = split(text, decimal)
     return Source(*split_comments(rows), Path(name).stem, delimiter, guessed)

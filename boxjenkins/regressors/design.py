@@ -10,6 +10,7 @@ import numpy as np
 
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.spelling import argument
 from boxjenkins.base.wording import plural
 from boxjenkins.dates.days import cycle_name
 from boxjenkins.dates.instants import Ints
@@ -161,7 +162,9 @@ class Design:
         needed = [each for each in self.needed_inputs if not is_future or each.response.lags[0] < len(positions)]
         design = self.with_values(with_published(each, series, exog, self.inputs) for each in self.needed_inputs)
         for each in design.needed_inputs if is_future else ():
-            check_published(each, needed_late(each, series, len(positions)), series, ", or exog='forecast'")
+            check_published(
+                each, needed_late(each, series, len(positions)), series, f", or {argument('exog', 'forecast')}"
+            )
         given = read_later(series, exog, positions, self.inputs, needed)
         design = design.continued(series.first_step + positions.start, len(positions), given, is_future=is_future)
         if not is_future:

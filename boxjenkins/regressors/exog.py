@@ -11,6 +11,7 @@ import pandas as pd
 
 from boxjenkins.base.limits import MAX_LAG
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.spelling import argument
 from boxjenkins.dates.alignment import list_steps
 from boxjenkins.dates.instants import Ints
 from boxjenkins.errors import InputError, collected_warnings, is_number, warn
@@ -108,7 +109,9 @@ def _refuse_lacking(
 
 
 def _or_forecast(inputs: Sequence[Input]) -> str:
-    return "" if any(each.levels for each in inputs) else ", or exog='forecast' to forecast them by their own models"
+    if any(each.levels for each in inputs):
+        return ""
+    return f", or {argument('exog', 'forecast')} to forecast them by their own models"
 
 
 def _levels(column: Any) -> list[str | None]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from boxjenkins.base.spelling import argument
 from boxjenkins.base.wording import plural
 from boxjenkins.dates.clock_changes import repeated_by_clocks
 from boxjenkins.dates.instants import DATED, YEAR_NAME, Ints, date_text, form_of
@@ -69,7 +70,7 @@ def match(series: TimeSeries, exog: Any, given: Rows, stop: int, regressors: Seq
 
 def shorter_horizon(covered: int) -> str:
     """The other remedy for future values that end too soon."""
-    return f" To forecast only as far as exog goes, give h={covered}." if covered else ""
+    return f" To forecast only as far as exog goes, give {argument('h', covered)}." if covered else ""
 
 
 def _date_column(series: TimeSeries, table: containers.Columns) -> int | None:

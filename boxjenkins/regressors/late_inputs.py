@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from boxjenkins.base.decisions import Decision
+from boxjenkins.base.spelling import argument
 from boxjenkins.dates.alignment import list_steps
 from boxjenkins.dates.instants import Ints
 from boxjenkins.errors import InputError, collected_warnings, warn
@@ -92,7 +93,7 @@ def report_late(inputs: Iterable[Input], series: TimeSeries) -> list[Decision]:
         if len(lost):
             reason += (
                 f"So the model does not see the series at {list_steps(series.calendar, lost)} until an update brings "
-                f"those values. With exog='forecast', {each.name} is forecast from its own last value."
+                f"those values. With {argument('exog', 'forecast')}, {each.name} is forecast from its own last value."
             )
             warn(reason)
         else:

@@ -9,6 +9,7 @@ import numpy as np
 
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.spelling import spelt
 from boxjenkins.errors import InputError, is_number
 from boxjenkins.series.timeseries import TimeSeries
 
@@ -49,7 +50,9 @@ def check_bounds(bounds: Any) -> BoundsOption:
         raise InputError(f"bounds is {bounds!r:.60}. Give (low, high), such as (0, 100) or (0, None); 'auto'; or None.")
     low, high = (None if end is None else float(end) for end in pair)
     if low is not None and high is not None and low >= high:
-        raise InputError(f"bounds is {bounds!r:.60}, which leaves no room. Give the lower bound first.")
+        raise InputError(
+            f"{spelt('bounds', '--bounds')} is {bounds!r:.60}, which leaves no room. Give the lower bound first."
+        )
     return None if low is None and high is None else (low, high)
 
 

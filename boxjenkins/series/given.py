@@ -12,6 +12,7 @@ from boxjenkins.base.column_names import likely_values
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.limits import check_steps
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.spelling import spelt
 from boxjenkins.dates.alignment import read_index
 from boxjenkins.dates.calendar import Calendar
 from boxjenkins.dates.clock_changes import warn_if_offsets_change
@@ -82,5 +83,5 @@ def _date_column(table: containers.Columns, what: str) -> int:
     raise InputError(
         f"There are {len(names)} columns in {what} ({', '.join(names[:8])}{', …' if len(names) > 8 else ''}). Give one "
         f"column of values and its dates, e.g. frame[{[date, value] if date else value!r}]. Regressors go in exog; "
-        "for many series, use bj.auto_fit_many."
+        f"for many series, use {spelt('bj.auto_fit_many', '--by')}."
     )
