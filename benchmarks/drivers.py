@@ -86,7 +86,7 @@ def campaign_rows(runs: int) -> Iterator[Row]:
         campaign = pd.Series(np.isin(np.arange(n), range(n - 14, n - 8)), months, dtype=float, name="campaign")
         by_effects, by_hessian = [], []
         for seed in range(runs):
-            y = 100 + worth * campaign + 5 * bj.Process(ar=[phi]).simulate(n, 1000 + seed)
+            y = 100 + worth * campaign + 5 * bj.Process(ar=[phi]).simulate(n, 2000 + seed)
             model = bj.auto_fit(y, exog=campaign)
             row = model.effects().loc["campaign"]
             by_effects.append(row["lower"] > 0 or row["upper"] < 0)

@@ -20,6 +20,9 @@ from boxjenkins.estimation.fit import Fit
 from boxjenkins.predictive.future import ForecastRules
 
 REACH, POINTS = 6.0, 24  # of the grid: standard errors of the residuals' own autocorrelation, on Fisher's scale
+# A search takes some noise for pattern, so a chosen model's limits are wider by this over the number of values. Without
+# it, 11% of idle campaigns are significant in three years of months, and 8% in six.
+CHOICE = 7.0
 MOST_MEMORY = 0.995  # at 1, the mean has no estimate
 
 
@@ -28,7 +31,7 @@ class Uncertainty(NamedTuple):
 
     Attributes:
         hessian, averaged: Two covariances, of which the wider counts.
-        widening: The allowance for a model that was chosen from few values, as in its forecasts.
+        widening: The allowance for a model that was chosen from few values.
     """
 
     hessian: Floats
@@ -52,7 +55,9 @@ def uncertainty(fit: Fit, rules: ForecastRules) -> Uncertainty:
         root = fit.sigma * fit.regression_root
         error = _mean_squared_error(residuals / fit.sigma, columns @ fit.regression_root, df)
         averaged[np.ix_(free, free)] = root @ error @ root.T
-    return Uncertainty(fit.covariance, averaged, df, rules.widening(fit) if rules.allows_for_choice else 1.0)
+    return Uncertainty(
+        fit.covariance, averaged, df, 1 + CHOICE / fit.problem.n_observed if rules.allows_for_choice else 1.0
+    )
 
 
 def _mean_squared_error(residuals: Floats, columns: Floats, df: int) -> Floats:

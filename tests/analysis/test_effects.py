@@ -31,13 +31,12 @@ def test_limits_allow_for_memory_that_the_model_lacks():
     assert sum(is_clear(each.effects().loc["campaign"]) for each in models) <= 9
 
 
-def test_limits_allow_for_the_choice_of_a_model_as_forecasts_do():
+def test_limits_allow_for_the_choice_of_a_model():
     x = pd.Series(noise(1, 30), name="x")
     chosen = bj.auto_fit(x + noise(2, 30), exog=x, max_order=0, d=0, outliers=False, constant=True)
     named = bj.estimate(x + noise(2, 30), (0, 0, 0), exog=x)
     widths = [each.effects().eval("upper - lower").item() for each in (chosen, named)]
-    ahead = [each.forecast(1, exog=[0]).to_frame().eval("upper_95 - lower_95").item() for each in (chosen, named)]
-    assert widths[0] / widths[1] == pytest.approx(ahead[0] / ahead[1], rel=1e-3) and widths[0] > 1.1 * widths[1]
+    assert widths[0] / widths[1] == pytest.approx(1 + 7 / 30, rel=1e-3)
 
 
 def test_on_a_long_series_the_limits_are_those_of_least_squares():
