@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from boxjenkins.base.limits import MAX_DIFFERENCES, MAX_LAMBDA, MAX_PERIOD
+from boxjenkins.base.spelling import argument
 from boxjenkins.dates.holiday_table import HolidayTable, read_table
 from boxjenkins.errors import InputError, is_number, one_of, whole_number
 from boxjenkins.regressors.term import Term, as_terms
@@ -142,7 +143,7 @@ def _check_suit_counts(options: Options) -> None:
     if options.variance not in ("auto", "constant"):
         raise InputError(
             f"The variance of counts follows their mean, so it cannot be {options.variance!r} as well. "
-            "Leave variance out, or use distribution='normal'."
+            f"Leave variance out, or use {argument('distribution', 'normal')}."
         )
 
 

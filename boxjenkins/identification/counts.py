@@ -6,6 +6,7 @@ import numpy as np
 
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.spelling import argument
 from boxjenkins.errors import InputError
 from boxjenkins.options import Options
 from boxjenkins.predictive.counts import CountRules
@@ -21,7 +22,7 @@ LEAST_NOISE = 0.25
 def choose_distribution(series: TimeSeries, options: Options) -> tuple[CountRules | None, list[Decision]]:
     """The rules for counts, or None for normal errors. A decision is recorded where there was a question."""
     if options.distribution == "count":
-        check_counts(series, "Use distribution='normal'.")
+        check_counts(series, f"Use {argument('distribution', 'normal')}.")
         return CountRules(), [Decision("distribution", "counts", "The distribution was given.")]
     if options.distribution == "normal" or options.transform not in ("auto", None):
         return None, []

@@ -34,8 +34,9 @@ def choose_variance(fit: Fit, asked: str) -> tuple[SeasonalVariance | Garch | No
     if asked == "seasonal":
         if seasonal is None:
             raise InputError(
-                "variance='seasonal' needs a cycle that the series has been through twice, and the model has none. "
-                f"Give its length, as {argument('period', 12)} or in the seasonal order, or use variance='constant'."
+                f"{argument('variance', 'seasonal')} needs a cycle that the series has been through twice, and the "
+                f"model has none. Give its length, as {argument('period', 12)} or in the seasonal order, or use "
+                f"{argument('variance', 'constant')}."
             )
         return seasonal, [_seasonal_decision(fit, seasonal, "The seasonal variance was given.", {})]
     if seasonal is None or not (p_value := phase_test(fit)) < LEVEL:

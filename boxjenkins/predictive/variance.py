@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special
 
 from boxjenkins.base.numerics import Floats
+from boxjenkins.base.spelling import argument
 from boxjenkins.dates.instants import Ints
 from boxjenkins.errors import InputError, warn
 from boxjenkins.estimation.fit import Fit
@@ -96,20 +97,25 @@ def fit_garch(fit: Fit) -> Garch:
         from arch import arch_model
     except ImportError:
         raise InputError(
-            "variance='garch' needs the arch package. Install it with: pip install 'boxjenkins[garch]'"
+            f"{argument('variance', 'garch')} needs the arch package. Install it with: pip install 'boxjenkins[garch]'"
         ) from None
     if fit.exact:
-        raise InputError("The model fits exactly, so GARCH has no variance to describe. Use variance='constant'.")
+        raise InputError(
+            f"The model fits exactly, so GARCH has no variance to describe. Use {argument('variance', 'constant')}."
+        )
     if fit.nobs < FEWEST_FOR_GARCH:
         raise InputError(
             f"GARCH needs at least {FEWEST_FOR_GARCH} residuals, and the model has {fit.nobs}. "
-            "Bring a longer series, or use variance='constant'."
+            f"Bring a longer series, or use {argument('variance', 'constant')}."
         )
     residuals = _standard_residuals(fit)
     model = arch_model(residuals[np.isfinite(residuals)], mean="zero", vol="garch", p=1, q=1, rescale=False)
     result = model.fit(disp="off", show_warning=False)
     if result.convergence_flag:
-        warn("The GARCH estimates did not converge, so the intervals are in doubt. Compare with variance='constant'.")
+        warn(
+            "The GARCH estimates did not converge, so the intervals are in doubt. "
+            f"Compare with {argument('variance', 'constant')}."
+        )
     omega, alpha, beta = np.maximum(result.params, 0.0).tolist()
     alpha = min(alpha, 1.0)
     return Garch(omega, alpha, min(beta, 1 - alpha))  # the optimiser keeps to its limits only within a tolerance
