@@ -139,16 +139,17 @@ def test_totals_over_time_add_up_and_hold_the_values_so_far(models):
         assert_allclose(whole.loc[whole["store"] == "a", columns], own)
 
 
-@pytest.mark.parametrize("method", ["auto", "mint", "ols"])
-def test_constant_zero_tiny_and_lone_members(method):
+def test_constant_zero_tiny_and_lone_members():
     wide = with_stores(flat=7.0, zero=0.0, tiny=np.random.default_rng(2).uniform(0.01, 0.03, 40))
     wide["W", "lone"] = 400 - 9 * np.arange(40) + np.random.default_rng(3).normal(size=40)
-    table = told(fit, wide)[0].forecast(12, reconcile=method)
-    assert_adds_up(table)
-    assert (table[["forecast", "lower_95"]] >= 0).all(axis=None)
-    assert not by_key(table, "upper_95")["S", "zero"].any()
-    if method != "ols":
-        assert_allclose(by_key(table)["S", "flat"], 7)
+    models, _ = told(fit, wide)
+    for method in ("auto", "mint", "ols"):
+        table = models.forecast(12, reconcile=method)
+        assert_adds_up(table)
+        assert (table[["forecast", "lower_95"]] >= 0).all(axis=None)
+        assert not by_key(table, "upper_95")["S", "zero"].any()
+        if method != "ols":
+            assert_allclose(by_key(table)["S", "flat"], 7)
 
 
 def test_given_bounds_are_the_members():
@@ -217,12 +218,22 @@ def test_a_member_that_is_closed_at_weekends_counts_as_zero_then():
     assert_allclose(found[ALL], found["shop"] + found["office"])
 
 
+def test_zeros_for_closed_days_and_after_an_end_are_not_moved():
+    days = pd.date_range("2024-01-01", periods=84)
+    wide = pd.DataFrame(np.random.default_rng(6).normal([100, 200, 80], 5, (84, 3)), days, ["shut", "open", "gone"])
+    wide.loc[days.day_of_week == 6, "shut"] = wide.loc[days[40] :, "gone"] = 0.0
+    table = bj.auto_fit_many(wide, totals=True, n_jobs=1, max_order=0).forecast(7, reconcile="ols")
+    found = table.pivot(index="time", columns="id", values="forecast")
+    assert_allclose(found["shut"], [100] * 6 + [0], rtol=0.1)
+    assert_allclose(found[ALL], found["shut"] + found["open"])
+
+
 def test_a_member_with_longer_steps_is_named():
     with pytest.warns(bj.BoxJenkinsWarning, match="steps of 'b' are longer"):
         bj.auto_fit_many({"a": WIDE["N", "a"], "b": WIDE["N", "b"][::3]}, totals=True, **QUICK)
 
 
-def test_a_branch_may_stop_short_of_the_last_id(tmp_path):
+def test_a_branch_may_stop_short_of_the_last_id():
     online = pd.DataFrame({"month": DATES, "region": "online", "store": None, "sales": walks(7).iloc[:, 0].to_numpy()})
     frame = pd.concat([long(WIDE), online])
     models = fit(frame[frame["month"] < DATES[-1]]).update(frame)
@@ -345,8 +356,7 @@ def test_a_backtest_scores_each_level_as_forecasts_from_its_origin_would_score()
 
 @pytest.mark.parametrize("settings", [{"refit": False}, {"window": 20}, {"ensemble": True}])
 def test_unreconciled_scores_are_those_of_the_series_own_backtests(settings):
-    tested = fit(WIDE["N"].pipe(lambda wide: pd.concat({"N": wide}, axis=1, names=IDS)), totals=[[]], transform=None)
-    tested = tested.backtest(2, origins=3, **settings)
+    tested = fit(WIDE[["N"]], totals=[[]], transform=None).backtest(2, origins=3, **settings)
     assert tested.by_level.loc[(ALL, "unreconciled"), "rmse"] == pytest.approx(
         tested[TOP].scores.loc["model", "rmse"], rel=0.02
     )
