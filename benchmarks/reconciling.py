@@ -79,12 +79,19 @@ def accuracy(options: argparse.Namespace) -> None:
     frame = pd.read_csv(options.file, parse_dates=[options.time])
     dates = frame[options.time].drop_duplicates().sort_values()
     origins = [dates.iloc[-count * options.horizon - 1] for count in range(1, options.origins + 1)]
-    tables = {f"From {origin:%Y-%m}": scores_at(frame, origin, options) for origin in origins}
-    tables["The mean of the origins"] = sum(tables.values()) / len(tables)
-    for title, table in tables.items():
-        table.iloc[1:, :2] /= table.iloc[0, :2]
-        rows = [[method, *row.map("{:.3f}".format)] for method, row in table.iterrows()]
-        print(markdown(f"{title}; a method's MASE is a multiple of the unreconciled", ["", *table.columns], rows))
+    tables = []
+    for origin in origins:
+        tables.append(scores_at(frame, origin, options))
+        show(f"From {origin:%Y-%m}", tables[-1])
+    show("The mean of the origins", sum(tables) / len(tables))
+
+
+def show(title: str, scores: pd.DataFrame) -> None:
+    table = scores.copy()
+    table.iloc[1:, :2] /= table.iloc[0, :2]
+    rows = [[method, *row.map("{:.3f}".format)] for method, row in table.iterrows()]
+    header = ["", *table.columns]
+    print(markdown(f"{title}; a method's MASE is a multiple of the unreconciled", header, rows), flush=True)
 
 
 def size() -> None:
