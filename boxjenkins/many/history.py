@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Hashable, Mapping
+from collections.abc import Collection, Hashable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -83,7 +83,7 @@ def is_open_on(series: TimeSeries, dates: pd.Index) -> np.ndarray:
     return is_step & ~calendar.is_closed(steps)
 
 
-def history_of(members: Mapping[Hashable, TimeSeries]) -> History:
+def history_of(members: Mapping[Hashable, TimeSeries], going_on: Collection[Hashable] = ()) -> History:
     own = {key: own_values(series) for key, series in members.items()}
     dates = _all_dates(own)
     values = np.zeros((len(own), len(dates)))
@@ -102,7 +102,7 @@ def history_of(members: Mapping[Hashable, TimeSeries]) -> History:
         if stop == len(dates):
             continue
         is_due = is_open_on(series, dates[stop:])
-        if is_due[: max(usual_stop - stop, 0)].sum() > _longest_silence(series, own[key]):
+        if key not in going_on and is_due[: max(usual_stop - stop, 0)].sum() > _longest_silence(series, own[key]):
             ended.add(key)
             is_due[:] = False
         is_running[row, stop:] = is_due

@@ -237,13 +237,14 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
                 f"with {own[0]!r:.60}. Give the same ids, of the same type."
             )
         if self._totals:
-            series, held = later_data(series, self._totals, self._layout)
+            series, held = later_data(series, self._totals, self._layout, self._models)
         self._refuse_idle_exog(exog)
         outcomes = self._update_each("Updating", series, settings, runner)
         refuse_if_all_failed(outcomes, "updated")
         updated = self._after(outcomes)
         if self._totals:
-            members = later_members(series, self._totals, updated._records, self._layout, held)
+            failed = {key for key, each in outcomes.items() if each.error is not None}
+            members = later_members(series, self._totals, updated._records, self._layout, held, failed)
             options = replace(self._options, bounds=bounds_of_total(self._options.bounds))
             settings |= {"options": options, "revise": True}  # a late or a new member changes their past
             of_totals = self._update_each("Updating the totals", members.sums(updated._records, {}), settings, runner)

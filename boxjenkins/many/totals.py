@@ -39,7 +39,7 @@ class Totals:
     Attributes:
         calendar: A series of zeros on the table's dates.
         ended: The members whose values have stopped, and the totals that have no others.
-        unmodelled: The data of the members that have no model, and count in their totals all the same.
+        unmodelled: The data of the members that have no model, or whose model was not updated with them.
         unread: The members whose data could not be read, which no total has.
         held: The table's own totals, which are left out.
     """
@@ -52,7 +52,10 @@ class Totals:
     held: tuple[Hashable, ...]
 
     def members(self, records: Mapping[Hashable, ModelRecord]) -> dict[Hashable, TimeSeries]:
-        return {key: records[key].series if key in records else self.unmodelled[key] for key in self.hierarchy.members}
+        return {
+            key: self.unmodelled[key] if key in self.unmodelled else records[key].series
+            for key in self.hierarchy.members
+        }
 
     @cached_property
     def lacking(self) -> dict[Hashable, str]:
@@ -75,12 +78,13 @@ class Members:
     series: dict[Hashable, TimeSeries]
     layout: Layout
     held: tuple[Hashable, ...] = ()
+    going_on: frozenset[Hashable] = frozenset()  # they have later rows, whether or not those could be used
 
     @cached_property
     def history(self) -> History:
         if self.layout.time is None:
             refuse_unequal_rows(self.series)
-        return history_of(self.series)
+        return history_of(self.series, self.going_on)
 
     @cached_property
     def hierarchy(self) -> Hierarchy:
@@ -107,7 +111,11 @@ class Members:
             hierarchy=hierarchy,
             calendar=table_calendar(modelled or self.series, self.history.dates),
             ended=frozenset(key for key, count in zip(hierarchy.keys, goes_on, strict=True) if not count),
-            unmodelled={key: series for key, series in self.series.items() if key not in records},
+            unmodelled={
+                key: series
+                for key, series in self.series.items()
+                if key not in records or len(series) > len(records[key].series)
+            },
             unread=tuple(key for key in keys if key not in known),
             held=self.held,
         )
@@ -151,7 +159,7 @@ def first_members(series: Mapping[Hashable, Data], layout: Layout, *, is_every_g
 
 
 def later_data(
-    series: Mapping[Hashable, Data], totals: Totals, layout: Layout
+    series: Mapping[Hashable, Data], totals: Totals, layout: Layout, modelled: Collection[Hashable]
 ) -> tuple[dict[Hashable, Data], tuple[Hashable, ...]]:
     """The members' new data, with any earlier values that no model has; and the totals that the table holds."""
     known = {*totals.hierarchy.members, *totals.held}
@@ -159,7 +167,7 @@ def later_data(
     if not known.issuperset(series) and (read := readable(series)):
         held += tuple(held_totals(history_of(read), layout.ids, read.keys() - known))
     later = {key: data for key, data in series.items() if key not in held and not is_total(key, layout.ids)}
-    for key in later.keys() & totals.unmodelled.keys():
+    for key in [key for key in later if key in totals.unmodelled and key not in modelled]:
         later[key] = later[key]._replace(y=_with_earlier(totals.unmodelled[key], later[key].y))
     return later, held
 
@@ -170,12 +178,23 @@ def later_members(
     records: Mapping[Hashable, ModelRecord],
     layout: Layout,
     held: tuple[Hashable, ...],
+    failed: Collection[Hashable],
 ) -> Members:
-    """After an update with these data, which led to these models."""
-    known = totals.unmodelled | readable({key: data for key, data in series.items() if key not in records})
-    known |= {key: record.series for key, record in records.items()}
+    """After an update with these data, which led to these models, and `failed` for some series."""
+    known = {key: record.series for key, record in records.items()}
+    known |= {key: each for key, each in totals.unmodelled.items() if key not in series or key in failed}
+    known |= readable({key: data for key, data in series.items() if key not in records})
+    behind = [key for key in failed if key in records]
+    end = max(known[key].elapsed.index[-1] for key in series if key not in failed)
+    known |= readable({key: Data(_continued(known[key], series[key].y, end), None) for key in behind})
     keys = dict.fromkeys([*totals.hierarchy.members, *series])
-    return Members({key: known[key] for key in keys if key in known}, layout, held)
+    return Members({key: known[key] for key in keys if key in known}, layout, held, frozenset(behind))
+
+
+def _continued(earlier: TimeSeries, new: Any, end: Any) -> pd.Series | InputError:
+    """With refused data, of which changed values and dates past the others' `end` may be what was wrong."""
+    whole = _with_earlier(earlier, new)
+    return whole if isinstance(whole, InputError) else own_values(earlier).combine_first(whole[whole.index <= end])
 
 
 def _with_earlier(earlier: TimeSeries, new: Any) -> pd.Series | InputError:

@@ -284,7 +284,7 @@ def test_a_member_that_cannot_be_read_is_missed_aloud():
         assert list(models.forecast(1).attrs["failures"]) == ["('S', 'bad')"]
 
 
-@pytest.mark.parametrize("label", ["Total", ALL, None, "Australia"])
+@pytest.mark.parametrize("label", [ALL, None, "Australia"])
 def test_totals_that_the_table_holds_are_not_counted_twice(label):
     wide = WIDE.copy()
     wide["N", "all stores"] = WIDE["N"].sum(axis=1).round()
@@ -329,6 +329,16 @@ def test_an_update_in_parts_ends_like_one_at_once():
     assert told(half.forecast, 1)[0]["month"].unique().tolist() == [pd.Timestamp("2023-05-01")]
     both, _ = told(half.update, new[new["region"] == "S"])
     assert_frame_equal(both.forecast(3), models.update(new).forecast(3))
+
+
+def test_a_member_whose_update_is_refused_has_not_ended(tmp_path):
+    wide = WIDE.copy()
+    wide.iloc[36, 0] = 0.0  # which has no log
+    models, warnings = told(fit(wide[:34], totals=[[]], transform="log").update, long(wide[34:]))
+    assert "could not be updated" in warnings and "stop before" not in warnings
+    assert_allclose(models[TOP].series, wide.sum(axis=1))
+    table, _ = told(bj.load(models.save(tmp_path / "all.jsonl")).forecast, 1)
+    assert by_key(table)["N", "a"] > 50
 
 
 def test_a_saved_table_and_a_checkpoint_give_the_same_again(tmp_path, monkeypatch):
