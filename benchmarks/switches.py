@@ -68,7 +68,6 @@ RULES = {
     "orders: doubtful roots": Rule(
         {"theory.arma.AR_LIMIT": 1.0, "theory.arma.MA_LIMIT": 1.0}, "root_at_the_unit_circle", identifies=False
     ),
-    "orders: two yearly terms at most": Rule({"cycle.grid.YEARLY_TERMS": 4}, "yearly_terms", identifies=False),
     "orders: four values a term": Rule({"cycle.search.VALUES_PER_TERM": 0}, "too_few_values_for", identifies=False),
     "steps back": Rule({"cycle.method.revise": lambda first, *_: (first, [])}, "gives_way_to_one", identifies=False),
 }

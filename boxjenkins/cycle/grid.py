@@ -14,7 +14,6 @@ from boxjenkins.options import MaxOrders
 from boxjenkins.theory.criteria import DECISIVE_LEAD
 from boxjenkins.theory.spec import Spec
 
-YEARLY_TERMS = 2  # P + Q beside a yearly difference: more mostly mimic the calendar, and forecast worse
 # The US Census Bureau's five usual models: (p, d, q) and λ, each with the seasonal part (0, 1, 1).
 CENSUS_MODELS = (((0, 1, 1), 0.0), ((0, 1, 2), 0.0), ((2, 1, 0), 0.0), ((0, 2, 2), 0.0), ((2, 1, 2), None))
 # In the criterion. The best of a hundred models can gain this much on the airline model by chance, and forecasts worse.
@@ -49,10 +48,7 @@ def grid(
     p_most, q_most, P_most, Q_most, total = bounds.for_grid
     tops = (p_most, q_most, P_most, Q_most) if seasonal else (p_most, q_most, 0, 0)
     every = itertools.product(*(range(min(top, total, MAX_CANDIDATES) + 1) for top in tops))
-    few = base.D and is_yearly(base.m) and bounds.max_P is bounds.max_Q is None
-    orders = (
-        order for order in every if sum(order) <= min(total, most) and not (few and sum(order[2:]) > YEARLY_TERMS)
-    )
+    orders = (order for order in every if sum(order) <= min(total, most))
     sources = dict.fromkeys(itertools.islice(orders, MAX_CANDIDATES + 1), "grid")
     if len(sources) * len(constants) > MAX_CANDIDATES:
         raise InputError(

@@ -57,6 +57,12 @@ def with_closures(design: Design, closures: list[Closed] | None) -> Design:
     )
 
 
+def hides_most_of(old: TimeSeries, series: TimeSeries) -> bool:
+    """Whether most of the values that a model was chosen on no longer count, as when a launch shows."""
+    counted = np.isfinite(old.values)
+    return bool(np.isnan(series.values[: len(old)][counted]).mean() > 0.5)
+
+
 def is_in_question(record: ModelRecord, series: TimeSeries) -> bool:
     """Whether this series has later values that bear on an open episode."""
     has_later = bool(np.isfinite(series.values[record.series.last_observed + 1 :]).any())

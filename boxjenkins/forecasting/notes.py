@@ -133,6 +133,8 @@ def bound_notes(series: TimeSeries, ahead: Distribution, point: str) -> list[str
 def flat_reason(fit: Fit) -> str:
     """Why this model's forecast levels off, or "" if it does not."""
     spec = fit.spec
+    if fit.problem.has_ended:
+        return "The series is taken to have ended, so the forecast is 0. The model describes it as it was before."
     if fit.problem.design.names or spec.D or spec.d > 1 or (spec.d and spec.constant):
         return ""
     if radius(-spec.split(fit.params)[2]) > FADES or radius(-spec.split(fit.params)[0]) > FADES ** (1 / 12):

@@ -13,6 +13,7 @@ from boxjenkins.base.least_squares import rms
 from boxjenkins.base.numerics import numerical
 from boxjenkins.base.wording import first_few, joined, plural
 from boxjenkins.cycle import rivals, second_look
+from boxjenkins.cycle.method import run_cycle
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.dates.instants import Ints
 from boxjenkins.errors import InputError, warn
@@ -20,6 +21,7 @@ from boxjenkins.estimation.fit import Fit
 from boxjenkins.estimation.profile import refitted
 from boxjenkins.forecasting.inputs_ahead import now_varying
 from boxjenkins.forecasting.new_data import MOST_NAMED, NewData, take_in
+from boxjenkins.forecasting.origins import exog_at
 from boxjenkins.forecasting.surprises import Surprises, rules_for_new_data, surprises
 from boxjenkins.identification.episodes import episodes_of
 from boxjenkins.predictive.mixture import Member
@@ -41,6 +43,8 @@ def updated(
     closures, about_closures = second_look.closures_again(record, data.series)
     data = data._replace(series=second_look.with_closures(data.design, closures).seen(data.series))
     check_inside(record.bounds, data.series)
+    if closures is not None and second_look.hides_most_of(record.series, data.series):
+        return _chosen_again(record, members, data)
     rules, about_counts = rules_for_new_data(record, data.series)
     problem = _on_new_data(fit, data, closures)
     carried = fit.applied_to(problem)
@@ -96,6 +100,19 @@ def updated(
         *judged.decisions,
     ]
     return replace(later, decisions=(*record.decisions, *added)), tuple(members)
+
+
+def _chosen_again(
+    record: ModelRecord, members: Sequence[Member], data: NewData
+) -> tuple[ModelRecord, tuple[Member, ...]]:
+    """The whole cycle, on the old and the new values together."""
+    assert record.options is not None  # only the cycle finds closures
+    whole = replace(record.fit.problem, series=data.series, design=data.design)
+    fresh = run_cycle(data.series, (), exog_at(whole, range(len(data.series))), record.options)
+    reason = "The new values show that most of the old ones fell on closed dates, so the model was chosen again."
+    warn(reason)
+    fresh = replace(fresh, decisions=(*fresh.decisions, Decision("update", "chosen again", reason)))
+    return fresh, rivals.members(fresh) if len(members) > 1 else (members[0]._replace(fit=fresh.fit),)
 
 
 def _on_new_data(fit: Fit, data: NewData, closures: list[Closed] | None) -> Problem:

@@ -159,10 +159,14 @@ def _closed_kinds(
 ) -> list[Kind]:
     """Of `count` kinds of date, those that are idle turn after turn, if chance would not give so many such."""
     always, lately = {}, {}
+    is_sale = judged & ~idle
+    sales_before = np.cumsum(is_sale) - is_sale
     for kind, dates in kinds.items():
-        turns = np.cumsum(dates & ~np.r_[False, dates[:-1]])  # a turn is one Sunday, or one January
+        # A turn is one Sunday, or one January. Those with no sale between them lie in one break, and count once.
+        begins = dates & ~np.r_[False, dates[:-1]]
+        turns = np.maximum.accumulate(np.where(begins, sales_before, 0))
         seen = np.unique(turns[dates & judged])
-        shut = ~np.isin(seen, turns[dates & judged & ~idle])
+        shut = ~np.isin(seen, turns[dates & is_sale])
         if len(seen) >= fewest_turns and shut.all():
             always[kind] = dates
         elif len(seen) >= fewest_turns and shut.mean() >= USUALLY and shut[-1]:

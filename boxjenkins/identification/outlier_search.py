@@ -20,6 +20,7 @@ from boxjenkins.base.numerics import Floats
 from boxjenkins.identification import stepwise
 from boxjenkins.identification.default_model import DefaultModel
 from boxjenkins.identification.episodes import NEAR
+from boxjenkins.identification.periods import is_yearly
 from boxjenkins.identification.stepwise import Contribution
 from boxjenkins.identification.variance import robust_phase_scales
 
@@ -57,6 +58,8 @@ def local_scale(residuals: Floats, usual: float, m: int) -> Floats:
     nearby = ndimage.median_filter(np.abs(residuals[seen]), AROUND, mode="mirror")
     ratio = np.interp(np.arange(len(residuals)), seen, nearby) / (usual * special.ndtri(0.75))
     around = np.where(ratio > BY_CHANCE, ratio, 1.0)
+    if is_yearly(m):  # one bad spring, and its echo a year on, would pass for a noisy phase
+        return around
     return around * np.maximum(robust_phase_scales(residuals / around / usual, m), 1.0)
 
 

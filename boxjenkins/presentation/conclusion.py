@@ -53,7 +53,7 @@ def _next_step(forecast: Forecast) -> str:
 
 def _recent_move(forecast: Forecast, *, is_total: bool) -> str:
     move = outlook.recent_move(forecast)
-    if move is None:
+    if move is None or forecast._fit.problem.has_ended:
         return ""
     kind, side = ("rise", "above") if move.latest > move.earlier else ("slide", "below")
     if is_total and move.earlier > 0 <= move.latest:

@@ -47,7 +47,10 @@ def verdict(
         *_backtest(tested, label, forecasts_inputs=forecasts_inputs),
         _residuals(diagnosis, "The model" if label == record.fit.label else "The chosen model"),
     ]
-    if any(episode.status == "open" for episode in record.episodes):
+    if record.fit.problem.has_ended:
+        ended = "The series is taken to have ended, and no test can show whether it will come back."
+        checks = [Check("doubtful", ended)]
+    elif any(episode.status == "open" for episode in record.episodes):
         checks.append(Check("doubtful", "It is too soon to tell what follows a recent shock, as told below."))
     checks.sort(key=lambda check: list(VERDICTS).index(check.grade))  # the reason for the verdict comes first
     heading, tone = VERDICTS[checks[0].grade]

@@ -128,6 +128,11 @@ class Closed(Term):
             closed &= np.any([np.zeros(len(steps), dtype=bool), *self._named(series, steps).values()], axis=0)
         return closed
 
+    def _ends(self, series: TimeSeries) -> bool:
+        """Whether it closes every date after the series."""
+        first, last = self._span(series)
+        return not self.on and first <= len(series) and last == np.inf
+
     def _span(self, series: TimeSeries) -> tuple[float, float]:
         first = -np.inf if self.start is None else series.position(self.start)
         last = np.inf if self.end is None else series.position(self.end)

@@ -9,6 +9,7 @@ import numpy as np
 
 from boxjenkins.base.caching import cached_property
 from boxjenkins.base.numerics import Floats
+from boxjenkins.regressors.closed import Closed
 from boxjenkins.regressors.design import Design
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.series.transform import BoxCox, boxcox_for
@@ -38,6 +39,11 @@ class Problem:
     def closed(self) -> np.ndarray:
         """The steps at which the business was not open."""
         return self.design.closed(self.series, np.arange(len(self.series)))
+
+    @property
+    def has_ended(self) -> bool:
+        """Whether every date after the series is closed."""
+        return any(isinstance(term, Closed) and term._ends(self.series) for term in self.design.terms)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Problem, (self.series, self.design, self.transform)  # without what is cached

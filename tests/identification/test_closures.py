@@ -187,3 +187,29 @@ def test_a_planned_closure_is_forecast_as_zero():
 def test_a_series_that_is_exact_on_its_open_dates_is_forecast_exactly():
     y = pd.Series([1.0, 0, 2, 0, 0, 1] * 6, pd.date_range("2020", periods=36, freq="MS"))
     assert_allclose(points(bj.auto_fit(y, distribution="normal"), 6), y[:6], atol=1e-3)
+
+
+@pytest.mark.parametrize("since", [1, 3, 5])
+def test_a_break_closes_no_weekday_that_has_not_yet_come_round_again(since):
+    y = sales(140 + since)
+    y.iloc[110:140] = 0
+    assert closures(y) == [bj.Closed("2022-04-21", "2022-05-20")]
+
+
+@pytest.mark.filterwarnings("ignore::boxjenkins.BoxJenkinsWarning")
+@pytest.mark.parametrize("seen", [60, 61, 62])
+def test_a_launch_that_arrives_by_update_is_forecast_as_by_a_fresh_fit(seen):
+    y = sales(90)
+    y.iloc[:60] = 0
+    model = bj.auto_fit(y[:seen], **QUICK)
+    assert_allclose(points(model.update(y), 7), points(bj.auto_fit(y, **QUICK), 7))
+    assert_allclose(points(model.ensemble().update(y), 7), 200, rtol=0.05)
+
+
+def test_the_report_on_an_ended_series_says_that_it_has_ended(tmp_path):
+    y = sales(140)
+    y.iloc[110:] = 0
+    bj.auto_fit(y, **QUICK).report(tmp_path / "page.html", backtest=True)
+    page = (tmp_path / "page.html").read_text(encoding="utf-8")
+    assert "no test can show whether it will come back" in page
+    assert not any(words in page for words in ("has held up", "recent slide", "returns to the mean"))

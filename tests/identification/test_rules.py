@@ -2,7 +2,6 @@
 
 import numpy as np
 import pandas as pd
-import pytest
 
 import boxjenkins as bj
 
@@ -53,12 +52,6 @@ def test_an_airline_process_keeps_its_ordinary_difference():
 def test_a_trend_after_a_yearly_difference_gets_an_ordinary_one():
     y = monthly(0.5 * np.arange(120) + 10 * SEASON[:120] + noise(0, 120))
     assert bj.identify(y, transform=None).d == 1
-
-
-@pytest.mark.parametrize(("given", "most"), [({}, 2), ({"max_P": 2}, 4)])
-def test_yearly_terms_beside_a_yearly_difference_are_two_unless_more_are_asked_for(given, most):
-    table = bj.auto_fit(bj.datasets.load("airline"), **given).candidates.query("source == 'grid'")
-    assert (table["P"] + table["Q"]).max() == most
 
 
 def test_too_few_values_for_a_term_rule_it_out():
