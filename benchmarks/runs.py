@@ -29,7 +29,7 @@ from tqdm import tqdm
 HERE = Path(__file__).resolve().parent
 WORK = HERE / ".work"
 OURS = ("boxjenkins", "ensemble")
-RELEASE = "28489b2"  # the commit, and its name as a method
+RELEASE = "2aa77b9"  # the commit, and its name as a method
 PACKAGES = {  # each peer's package, and its version
     "statsforecast": ("statsforecast", "2.1.1"),
     "mstl": ("statsforecast", "2.1.1"),

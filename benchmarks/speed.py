@@ -1,4 +1,4 @@
-"""CPU time of an automatic fit and its forecast, beside release 28489b2 and the peers.
+"""CPU time of an automatic fit and its forecast, beside release 2aa77b9 and the peers.
 
     python benchmarks/speed.py --sample 20 --dated FOLDER
 
