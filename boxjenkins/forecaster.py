@@ -17,7 +17,7 @@ from boxjenkins.base.atomic import write_text
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.display import Displayable
 from boxjenkins.base.numerics import numerical
-from boxjenkins.base.seeds import fixed_seed, generator_for
+from boxjenkins.base.seeds import fixed_seed, generator, generator_for
 from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.errors import one_of, whole_number
 from boxjenkins.estimation.fit import Fit
@@ -180,7 +180,8 @@ class Forecaster(Displayable, ABC):
         interval = "bootstrap" if one_of("bootstrap", bootstrap, (True, False)) else self._interval_of_paths
         ahead = distribution_of(self._record.rules, self._members, self._futures(h, exog), interval)
         series = self._fit.problem.series
-        values = ahead.paths(count, generator_for(series.data, seed))
+        random = generator_for(series.data, seed) if self._record.rules.own_stream else generator(seed)
+        values = ahead.paths(count, random)
         return pd.DataFrame(values, index=series.future(h), columns=pd.RangeIndex(count, name="path"), copy=False)
 
     def backtest(

@@ -31,6 +31,7 @@ class ForecastRules:
         widest_member: In an ensemble, a member's half-width counts up to this multiple of the median one.
         farthest_mean: There, a member's mean counts up to so many median half-widths from the median one.
         widest_bend: Of the data's range. A forecast that stays farther from a bound is left as the model gives it.
+        own_stream: Whether a seed gives each series other paths, so that those of two series can be added.
         counts: The rules for counts, or None if the errors are normal.
         variance: How the shocks' variance changes, or None if it does not. That of counts follows their mean.
     """
@@ -42,6 +43,7 @@ class ForecastRules:
     widest_member: float = 2.0
     widest_bend: float = 0.25
     farthest_mean: float = 1.0
+    own_stream: bool = True
     counts: CountRules | None = None
     variance: SeasonalVariance | Garch | None = None
 

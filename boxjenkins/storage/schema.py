@@ -137,6 +137,7 @@ TUNING = {
     "widest_member": float,
     "widest_bend": float,
     "farthest_mean": Later(float, 5.0),
+    "own_stream": Later(bool, False),
 }
 # What versions 1 and 2 forecast by. These never change.
 _EARLIER_TUNING = {
@@ -145,6 +146,7 @@ _EARLIER_TUNING = {
     "widest_member": 2.0,
     "widest_bend": 0.25,
     "farthest_mean": 5.0,
+    "own_stream": False,
 }
 EPISODE = {
     "terms": [_COUNT],  # their places among the design's
