@@ -145,7 +145,7 @@ def flat_reason(fit: Fit) -> str:
         else "The forecast levels off"
     )
     if spec.d:
-        return f"{start}: the model has no drift and no lasting season, so its best guess is the latest level."
+        return f"{start}: the model has no drift and no lasting season, so its best guess is the recent level."
     return f"{start}: the model is stationary, so with no trend or lasting season its best guess returns to the mean."
 
 

@@ -150,3 +150,12 @@ def test_an_ensemble_whose_parts_disagree_is_refused(change, tmp_path):
     (tmp_path / "bad.json").write_text(files.to_text(model=saved["model"], ensemble=saved["ensemble"]))
     with pytest.raises(bj.InputError, match="does not hold a usable model"):
         bj.load(tmp_path / "bad.json")
+
+
+@pytest.mark.parametrize(
+    ("file", "released"), [("v1/airline", [456.15885, 481.01194]), ("v2/slump_ensemble", [166.73334, 203.94754])]
+)
+def test_a_seed_gives_the_paths_that_release_2aa77b9_gave(file, released, tmp_path):
+    model = bj.load(FOLDER.parent / f"{file}.json")
+    for each in (model, bj.load(model.save(tmp_path / "again.json"))):
+        assert_allclose(each.simulate(3, 4, seed=1).to_numpy()[[0, 2], [0, 3]], released, rtol=1e-6)
