@@ -141,11 +141,30 @@ class Search:
                     self._shift(fit.loglik - screened.loglik)
                 best = min(best, self.score(spec))
                 finalists += 1
-        winner = self.fits[next(spec for spec in self.ranked() if spec in self.fits)]
+        if problem.n_observed < len(problem.series) and not self.is_heavy(self._leader):
+            self._try_fewer_terms()
+        winner = self.fits[self._leader]
         if problem.design.deltas:  # the rivals took each denominator as linear about its start; this one is profiled
             winner = refitted(winner, problem)
             self.rows[winner.spec] = candidate_of(winner, self.rows[winner.spec].source)
         return winner
+
+    @property
+    def _leader(self) -> Spec:
+        return next(spec for spec in self.ranked() if spec in self.fits)
+
+    def _try_fewer_terms(self) -> None:
+        """The screen bridges gaps, which looks like autocorrelation. So fit the leader without its idle last terms."""
+        leader = None
+        while leader != self._leader:
+            leader = self._leader
+            fit = self.fits[leader]
+            t_ratios = leader.split(fit.arma / fit.std_errors[: leader.n_arma])
+            # By AIC a term pays for itself from t² = 2.
+            p, q, P, Q = (len(t) - 1 if len(t) and t[-1] ** 2 < 2 else len(t) for t in t_ratios)
+            for simpler in (leader._replace(p=p, q=q, P=P, Q=Q), leader._replace(p=0, q=0, P=0, Q=0)):
+                if simpler in self.rows:
+                    self.fit(simpler)
 
     def reject(self, spec: Spec, reason: str) -> None:
         self.rows[spec] = self.rows[spec]._replace(rejected=reason)

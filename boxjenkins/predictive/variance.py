@@ -97,7 +97,7 @@ def fit_garch(fit: Fit) -> Garch:
         from arch import arch_model
     except ImportError:
         raise InputError(
-            f"{argument('variance', 'garch')} needs the arch package. Install it with: pip install 'boxjenkins[garch]'"
+            f"{argument('variance', 'garch')} needs the arch package. Install it with: pip install arch"
         ) from None
     if fit.exact:
         raise InputError(

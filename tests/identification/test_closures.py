@@ -213,3 +213,10 @@ def test_the_report_on_an_ended_series_says_that_it_has_ended(tmp_path):
     page = (tmp_path / "page.html").read_text(encoding="utf-8")
     assert "no test can show whether it will come back" in page
     assert not any(words in page for words in ("has held up", "recent slide", "returns to the mean"))
+
+
+@pytest.mark.parametrize("seed", [2, 3, 4])
+def test_closed_days_do_not_pass_for_autocorrelation(seed):
+    y = pd.Series(np.random.default_rng(seed).poisson(4, 280), pd.date_range("2024", periods=280))
+    model = bj.auto_fit(y.mask(y.index.day_of_week == 6, 0))
+    assert model.aicc <= bj.estimate(model.series, (0, 0, 0), terms=model.terms).aicc + 0.01
