@@ -100,6 +100,7 @@ class BoxJenkins(BaseForecaster):
         interval: str = "adjusted",
         distribution: str = "auto",
         variance: str = "auto",
+        closed: bool | str = "auto",
     ) -> None:
         self.period = period
         self.terms = terms
@@ -124,6 +125,7 @@ class BoxJenkins(BaseForecaster):
         self.interval = interval
         self.distribution = distribution
         self.variance = variance
+        self.closed = closed
         super().__init__()
 
     @classmethod

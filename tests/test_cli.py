@@ -196,3 +196,14 @@ def test_a_name_that_looks_like_an_argument_stays_as_it_is(tmp_path, capsys):
     assert "'period=12'" in said and "--period" not in said and "--column" in said
     with pytest.raises(bj.InputError, match="as in column="):
         bj.read_series(tmp_path / "odd.csv")
+
+
+def test_an_end_is_forecast_as_zero_and_names_the_flag_that_overrules_it(tmp_path, capsys, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = "".join(f"{1980 + i},{50 + i % 7 if i < 30 else 0}\n" for i in range(38))
+    Path("a.csv").write_text(f"year,sales\n{rows}")
+    assert main(["a.csv", "--output", "out.csv"]) == 0
+    assert "give --never-closed." in " ".join(capsys.readouterr().out.split())
+    assert pd.read_csv("out.csv")["upper_95"].max() == 0
+    assert main(["a.csv", "--output", "out.csv", "--never-closed"]) == 0
+    assert pd.read_csv("out.csv")["upper_95"].max() > 0

@@ -40,6 +40,8 @@ def argument(name: str, value: Any) -> str:
             return f"--bounds {'none' if low is None else low} {'none' if high is None else high}"
         case "exog", "forecast":
             return "--forecast-exog"
+        case "closed", False:
+            return "--never-closed"
         case "h", _:
             return flag("horizon", value)
     return flag(name.replace("_", "-"), value)

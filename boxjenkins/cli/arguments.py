@@ -52,7 +52,7 @@ def fit_options(args: argparse.Namespace) -> dict[str, Any]:
     period = int(args.period) if args.period and args.period.is_integer() else args.period
     lags = dict(args.lags) or None
     options = {"period": period, "outliers": OUTLIERS[args.outliers], "calendar": args.calendar, "lags": lags}
-    options |= {"distribution": args.distribution, "variance": args.variance}
+    options |= {"distribution": args.distribution, "variance": args.variance, "closed": args.closed}
     return options | {"bounds": tuple(args.bounds) if args.bounds else "auto"}
 
 
@@ -115,6 +115,14 @@ def _parser() -> argparse.ArgumentParser:
         type=_bound,
         nargs=2,
         help="limits that the forecast stays within, such as 0 100 or 0 none (default: a floor of 0 for counts)",
+    )
+    add(
+        "--never-closed",
+        dest="closed",
+        action="store_const",
+        const=False,
+        default="auto",
+        help="take all zeros and gaps as ordinary, and not as closed dates, a launch or an end",
     )
     add(
         "--distribution",

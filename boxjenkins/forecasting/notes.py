@@ -11,7 +11,9 @@ from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.diagnostics.distribution import ending_warning
 from boxjenkins.errors import warn
 from boxjenkins.estimation.fit import Fit
+from boxjenkins.identification.closures import closed_where_zero
 from boxjenkins.identification.episode_reasons import open_question
+from boxjenkins.options import Options
 from boxjenkins.predictive.distribution import Distribution
 from boxjenkins.predictive.future import ForecastRules, Future
 from boxjenkins.series.date_notes import horizon_notes
@@ -35,6 +37,8 @@ def warning_notes(record: ModelRecord, future: Future, point: Floats) -> list[st
     fit = record.fit
     series, grave = fit.problem.series, [*future.input_doubts, *future.cautions]
     mild = [*future.notes, *horizon_notes(series, len(point)), *_closed_notes(future)]
+    if not (record.options and record.options.closed):
+        mild += _looks_closed_notes(future, point)
     if not fit.exact:
         grave, mild = grave + _doubts(fit, record.rules, future, point), open_questions(record) + mild
     for caution in grave:
@@ -81,6 +85,20 @@ def _closed_notes(future: Future) -> list[str]:
     return [
         f"The forecast is 0 on {which}, from {series.future_label(int(closed[0]))}, which the model takes as closed."
     ]
+
+
+def _looks_closed_notes(future: Future, point: Floats) -> list[str]:
+    """For a model that was not asked to find closures: where it forecasts sales on dates that look closed."""
+    fit = future.fit
+    series, notes = fit.problem.series, []
+    for term in closed_where_zero(series, Options(), fit.spec.m):
+        looks_closed = term._closed(series, series.first_step + len(series) + future.ahead)
+        if len(sold := np.flatnonzero(looks_closed & (point > ROUNDING * np.nanmax(series.values)))):
+            notes.append(
+                f"The forecast is above 0 at {series.future_label(int(sold[0]))}, though the data look closed then. "
+                f"If they are, add bj.{term!r} to terms."
+            )
+    return notes
 
 
 def sign_notes(series: TimeSeries, rows: Floats) -> list[str]:

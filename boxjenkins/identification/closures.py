@@ -12,6 +12,7 @@ import numpy as np
 from scipy import special, stats
 
 from boxjenkins.base.decisions import Decision
+from boxjenkins.base.spelling import argument
 from boxjenkins.base.wording import first_few, plural
 from boxjenkins.dates.days import pace_of
 from boxjenkins.dates.instants import DAY, WEEK, YEAR, Ints, times_of_week
@@ -29,7 +30,6 @@ SHORTEST_RUN, SHORTEST_BREAK = 3, 2 * WEEK  # steps, and time: a shorter stop ma
 FEWEST_SALES = 3  # that a model needs of the open dates
 YEARS_AHEAD = 50
 MOST_NAMED = 15
-OVERRULE = "If they are ordinary values, give closed=False."
 
 Kind = TypeVar("Kind")
 
@@ -68,7 +68,8 @@ def closed_where_absent(series: TimeSeries, options: Options) -> tuple[TimeSerie
     listed = first_few(names, MOST_NAMED)
     reason = f"The series has no values on such dates, so the forecast leaves them out: {listed}."
     if found.names:
-        decision = Decision("closed", "no values on closed dates", f"{reason} If they are gaps, give closed=False.")
+        reason += f" If they are gaps, give {argument('closed', False)}."
+        decision = Decision("closed", "no values on closed dates", reason)
     else:
         decision = Decision("calendar", "closed on holidays", reason, {"holidays": len(names)})
     return series.closed_on(days, times), [decision]
@@ -108,7 +109,8 @@ def closure_decisions(terms: Sequence[Closed], series: TimeSeries) -> list[Decis
             reason = f"The series has {zeros} in a row, far too many for chance, so the fit leaves them out."
         if not term.on and term.end is None:
             reason += " If it will open again, give its last closed date in terms=['auto', bj.Closed(start, end)]."
-        decisions.append(Decision("closed", choice, f"{reason} {OVERRULE}", {"zeros": count}))
+        reason += f" If they are ordinary values, give {argument('closed', False)}."
+        decisions.append(Decision("closed", choice, reason, {"zeros": count}))
     return decisions
 
 

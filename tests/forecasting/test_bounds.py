@@ -121,8 +121,10 @@ def test_sales_on_a_day_that_was_always_closed_get_a_note_whose_remedy_works():
     noise = np.random.default_rng(0).normal(0, 10, len(days))
     y = pd.Series(400 + 60 * np.sin(2 * np.pi * days.day_of_year / 365.25) + noise, days).round()
     y[days.day_of_week == 6] = 0
-    [note] = [note for note in bj.auto_fit(y).forecast(70).notes if "always 0" in note]
-    assert pd.Timestamp(note.split()[3]).day_of_week == 6
+    [note] = [note for note in bj.estimate(y, (1, 0, 0)).forecast(70).notes if "look closed" in note]
+    assert pd.Timestamp(note.split()[6].strip(",")).day_of_week == 6 and "bj.Closed(on=['Sunday'])" in note
+    ahead = bj.estimate(y, (1, 0, 0), terms=bj.Closed(on=["Sunday"])).forecast(70).to_frame()["forecast"]
+    assert ((ahead == 0) == (ahead.index.day_of_week == 6)).all()
     forecast = bj.auto_fit(y[days.day_of_week != 6]).forecast(70)
     assert 6 not in forecast.to_frame().index.day_of_week and not forecast.notes
 
@@ -131,4 +133,4 @@ def test_sales_after_a_closure_get_a_note():
     y = bj.datasets.load("airline")[:"1960-04"].copy()
     y["1959-11":] = 0
     model = bj.estimate(y, (0, 1, 1), (0, 1, 1, 12), bounds=(0, None))
-    assert any(note.startswith("The last 6 values are 0") for note in model.forecast(6).notes)
+    assert any("add bj.Closed(start='1959-11') to terms" in note for note in model.forecast(6).notes)
