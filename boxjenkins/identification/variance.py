@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy import ndimage, special
 
 from boxjenkins.base.decisions import Decision
 from boxjenkins.base.hypothesis_test import p_text
+from boxjenkins.base.least_squares import rms
 from boxjenkins.base.numerics import Floats
 from boxjenkins.base.spelling import argument
 from boxjenkins.dates.instants import DAY, WEEK, YEAR, Ints
@@ -58,12 +59,13 @@ def robust_phase_scales(residuals: Floats, m: int) -> Floats:
 
     The test is on ranks, and the largest residuals are cut down, so that a shock does not make its own phase noisy.
     """
-    sizes = pd.Series(np.abs(residuals))
-    phases = np.arange(len(sizes), dtype=np.int64) % m
-    if sizes.count() < FEWEST_CYCLES * m or not equal_means_p_value(sizes.rank().to_numpy(), phases) < LEVEL:
-        return np.zeros(len(sizes))
-    cut = np.minimum(sizes, ORDINARY * sizes.groupby(phases).transform("median")).to_numpy()
-    return np.sqrt(np.nanmean(cut**2)) * phase_scales(cut, phases, m)[phases]
+    phases = np.arange(len(residuals), dtype=np.int64) % m
+    seen = np.isfinite(residuals)
+    sizes, own = np.abs(residuals[seen]), phases[seen]
+    if len(sizes) < FEWEST_CYCLES * m or not equal_means_p_value(pd.Series(sizes).rank().to_numpy(), own) < LEVEL:
+        return np.zeros(len(residuals))
+    cut = np.minimum(sizes, ORDINARY * ndimage.median(sizes, own, np.arange(m))[own])
+    return rms(cut) * phase_scales(cut, own, m)[phases]
 
 
 def equal_means_p_value(values: Floats, groups: Ints) -> float:
