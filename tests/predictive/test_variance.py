@@ -116,7 +116,7 @@ def test_garch_forecasts_as_the_arch_package_does_and_an_update_carries_it_on(tm
     monkeypatch.setitem(sys.modules, "arch", None)  # only estimation needs it
     forecast = bj.load(tmp_path / "a.json").update(y.iloc[:900]).update(y).forecast(5, interval="textbook")
     assert_allclose(spreads(forecast.to_frame()), np.sqrt(variances.cumsum()), rtol=0.01)
-    with pytest.raises(bj.InputError, match=r"boxjenkins\[garch\]"):
+    with pytest.raises(bj.InputError, match="pip install arch"):
         bj.estimate(y, (0, 1, 0), variance="garch")
 
 
