@@ -14,19 +14,14 @@ from boxjenkins.base.numerics import Floats
 from boxjenkins.dates.alignment import is_date
 from boxjenkins.dates.days import pace_of
 from boxjenkins.dates.holiday_table import HolidayTable, read_table, restore_table
-from boxjenkins.dates.instants import DAY, YEAR, Ints, times_of_week
+from boxjenkins.dates.instants import DAY, MINUTE, YEAR, Ints, times_of_week
+from boxjenkins.dates.names import MONTHS, WEEKDAYS
 from boxjenkins.errors import InputError
 from boxjenkins.regressors.special_days import FEASTS
 from boxjenkins.regressors.term import Term
 from boxjenkins.series.timeseries import TimeSeries
 
-WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
-MONTHS = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
 OBSERVED = "observed days"  # the days off in place of the other holidays that are named
-MINUTE = 60_000_000
 _PLACE = re.compile(r"[1-9]\d{0,5} of ([1-9]\d{0,5})")
 
 
