@@ -1,15 +1,18 @@
-"""Accuracy and coverage on dated series, beside X-13ARIMA-SEATS, Prophet and MSTL, at several origins.
+"""Accuracy and coverage on dated series, beside X-13ARIMA-SEATS, Prophet, MSTL or Chronos-2, at several origins.
 
     python benchmarks/dated.py FOLDER --sets shock monthly --origins 0 6 2020-12
+    python benchmarks/dated.py FOLDER --calendar --peer chronos2
 
 FOLDER holds a file NAME.jsonl for each set, with one series a line: `id`, `source`, `country`, `start`, `freq` (a
 pandas frequency), `values` (null is a gap) and `h`. The last h values are the test. Each set is compared with the peer
-that suits its frequency, in an environment of its own. Answers are kept under benchmarks/.work/.
+that suits its frequency, or with `--peer`, in an environment of its own. That of Chronos-2 holds PyTorch, and fetches
+the model amazon/chronos-2 from Hugging Face. Answers are kept under benchmarks/.work/.
 """
 
 from __future__ import annotations
 
 import argparse
+import dataclasses
 import hashlib
 import json
 from pathlib import Path
@@ -30,6 +33,7 @@ FREQUENCIES = {
 }
 UNDATED_START = "2015-01-05"
 REGIONS = {"AU": "AU-VIC"}  # for weekly and finer series: those from Australia are Victoria's
+COMPARED = ["MASE", "MSIS", "quantile_loss"]
 SHORTEST = 3  # horizons that must be left to fit to
 
 
@@ -66,11 +70,12 @@ def load(path: Path, origin: str, calendar: bool = False) -> list[Series]:
 
 def scores(method: Method, series: list[Series], jobs: int) -> pd.DataFrame:
     """A row for each series that the method could forecast."""
-    records = method.run(series, jobs, fresh=False)
+    asked = [dataclasses.replace(s, dates={**s.dates, "deciles": True}) for s in series]
+    records = method.run(asked, jobs, fresh=False)
     rows = {
         s.id: score(s, records[s.id]) | {"cpu": records[s.id]["cpu"]} for s in series if "error" not in records[s.id]
     }
-    return pd.DataFrame.from_dict(rows, orient="index", columns=["MASE", "MSIS", "covers_95", "cpu"], dtype=float)
+    return pd.DataFrame.from_dict(rows, orient="index", columns=[*COMPARED, "covers_95", "cpu"], dtype=float)
 
 
 def compare(series: list[Series], peer: str, source: Path, jobs: int) -> list[list[object]]:
@@ -78,8 +83,8 @@ def compare(series: list[Series], peer: str, source: Path, jobs: int) -> list[li
     tables = {name: scores(Method(name, True, source), series, jobs) for name in (*OURS, peer)}
     rows = []
     for name, table in tables.items():
-        ratios = np.exp(np.log(table / tables[peer])[["MASE", "MSIS"]].mean())
-        figures = [*ratios, table["covers_95"].mean(), table["cpu"].mean()]
+        logs = np.log(table[COMPARED] / tables[peer][COMPARED])
+        figures = [*np.exp(logs.mean()), logs["MASE"].sem(), table["covers_95"].mean(), table["cpu"].mean()]
         rows.append([name, len(series), len(series) - len(table), *(f"{each:.3f}" for each in figures)])
     return rows
 
@@ -90,6 +95,7 @@ def main() -> None:
     parser.add_argument("--sets", nargs="+", help="by default, every file")
     parser.add_argument("--origins", nargs="+", default=["0"], help="steps back, or dates such as 2020-12")
     parser.add_argument("--calendar", action="store_true", help="give auto_fit each series' country, or True")
+    parser.add_argument("--peer", choices=("x13", "prophet", "mstl", "chronos2"), help="for every set")
     parser.add_argument("--jobs", type=int, default=1)
     arguments = parser.parse_args()
     rows = []
@@ -97,11 +103,13 @@ def main() -> None:
         for name in arguments.sets or sorted(path.stem for path in arguments.folder.glob("*.jsonl")):
             for origin in arguments.origins:
                 series = load(arguments.folder / f"{name}.jsonl", origin, arguments.calendar)
-                for peer in dict.fromkeys(FREQUENCIES[s.frequency][1] for s in series):
-                    group = [s for s in series if FREQUENCIES[s.frequency][1] == peer]
+                groups: dict[str, list[Series]] = {}
+                for each in series:
+                    groups.setdefault(arguments.peer or FREQUENCIES[each.frequency][1], []).append(each)
+                for peer, group in groups.items():
                     rows += [[name, origin, *row] for row in compare(group, peer, source, arguments.jobs)]
-    header = ["set", "origin", "method", "series", "failed", "MASE", "MSIS", "95%_covers", "CPU_seconds"]
-    print(markdown("MASE and MSIS as ratios to the peer's (lower is better)", header, rows))
+    header = ["set", "origin", "method", "series", "failed", *COMPARED, "MASE's_s.e.", "95%_covers", "CPU_seconds"]
+    print(markdown("MASE, MSIS and the quantile loss as ratios to the peer's (lower is better)", header, rows))
 
 
 if __name__ == "__main__":

@@ -32,7 +32,8 @@ class Series:
 def score(series: Series, forecast: Mapping[str, Any]) -> dict[str, float]:
     """MASE, sMAPE, coverage and MSIS of anything with the COLUMNS of `Forecast.to_frame()`.
 
-    MASE and MSIS are scaled by the mean absolute error of the seasonal naive forecast within the history.
+    MASE and MSIS are scaled by the mean absolute error of the seasonal naive forecast within the history. So is the
+    quantile loss, which is NaN unless the forecast has its `deciles`.
     """
     point, lower_80, upper_80, lower_95, upper_95 = (np.asarray(forecast[column], float) for column in COLUMNS)
     actual, m = series.future, series.period
@@ -40,6 +41,7 @@ def score(series: Series, forecast: Mapping[str, Any]) -> dict[str, float]:
     actual, point, lower_80, upper_80, lower_95, upper_95 = (
         each[seen] for each in (actual, point, lower_80, upper_80, lower_95, upper_95)
     )
+    deciles = np.asarray(forecast["deciles"])[:, seen] if "deciles" in forecast else np.nan
     errors = np.abs(actual - point)
     missed_by = (lower_95 - actual).clip(0) + (actual - upper_95).clip(0)
     return {
@@ -50,6 +52,7 @@ def score(series: Series, forecast: Mapping[str, Any]) -> dict[str, float]:
         "covers_95_first": float(missed_by[0] == 0),
         "covers_95_last": float(missed_by[-1] == 0),
         "MSIS": np.mean(upper_95 - lower_95 + 2 / MSIS_ALPHA * missed_by) / scale,
+        "quantile_loss": np.mean(pinball(actual, deciles)) / scale,
     }
 
 

@@ -1,4 +1,4 @@
-"""CPU time of an automatic fit and its forecast, beside release 2aa77b9 and the peers.
+"""CPU time of an automatic fit and its forecast, beside the peers.
 
     python benchmarks/speed.py --sample 20 --dated FOLDER
 
@@ -6,7 +6,7 @@ A machine's speed drifts. So the contestants take turns on each series, and a co
 best of a few rounds. Each runs with its defaults, on one thread, in a process of its own, after one warm-up fit.
 
 The series are M3's. FOLDER adds daily and hourly ones, in the files that dated.py describes. On those only this
-package, its ensemble and the release compete.
+package and its ensemble compete.
 """
 
 from __future__ import annotations
@@ -20,12 +20,12 @@ from pathlib import Path
 import dated
 import m3_data
 import pandas as pd
-from runs import OURS, RELEASE, Method, Worker, frozen_source, released_source
+from runs import OURS, Method, Worker, frozen_source
 from scoring import Series, markdown, score
 from tqdm import tqdm
 
 PEERS = ("statsforecast", "pmdarima", "r", "x13", "pmdarima-rs", "rustima")
-METHODS = (*OURS, RELEASE, *PEERS)
+METHODS = (*OURS, *PEERS)
 DATED = ("daily", "hourly")
 
 
@@ -91,10 +91,8 @@ def main() -> None:
     for name in DATED if options.dated else ():
         groups[name] = evenly(dated.load(options.dated / f"{name}.jsonl", origin="0"), options.sample)
     with frozen_source() as source:
-        methods = [
-            Method(name, one_thread=True, source=released_source() if name == RELEASE else source)
-            for name in dict.fromkeys([OURS[0], *options.methods])
-        ]
+        names = dict.fromkeys([OURS[0], *options.methods])
+        methods = [Method(name, one_thread=True, source=source) for name in names]
         print(report(race(methods, groups, options.rounds)))
 
 

@@ -1,7 +1,8 @@
 """Forecast with one Python method, in that method's own environment: python runner.py METHOD
 
-Each line of input is a task in JSON (history, period, horizon; start, freq and country if it has dates).
-Each line of output is its forecast, intervals and seconds, or its error. runner.R speaks the same way.
+Each line of input is a task in JSON (history, period, horizon; start, freq and country if it has dates). Each line of
+output is its forecast, intervals and seconds, or its error. runner.R speaks the same way. A task with `deciles` asks
+for those too, from the methods that give any quantile.
 """
 
 from __future__ import annotations
@@ -24,6 +25,7 @@ from typing import Any
 import numpy as np
 
 LEVELS = (80, 95)
+DECILES = [k / 10 for k in range(1, 10)]
 
 
 def dates_of(count: int, start: str | None = None, freq: str | None = None, **_: Any) -> Any:
@@ -38,11 +40,44 @@ def boxjenkins(y: np.ndarray, period: int, horizon: int, averaged: bool = False,
     import boxjenkins as bj
 
     if "start" in dates:
-        options = {"calendar": dates["calendar"]} if "calendar" in dates else {}
-        model = bj.auto_fit(pd.Series(y, dates_of(len(y), **dates)), **options)
+        index = dates_of(len(y) + horizon, **dates)
+        model = bj.auto_fit(pd.Series(y, index[: len(y)]), calendar=dates.get("calendar"))
     else:
+        index = pd.RangeIndex(len(y) + horizon)
         model = bj.auto_fit(y, period=period)
-    return dict((model.ensemble() if averaged else model).forecast(horizon).to_frame().items())
+    forecast = (model.ensemble() if averaged else model).forecast(horizon)
+
+    def on_every_date(table: pd.DataFrame) -> pd.DataFrame:
+        return table.reindex(index[len(y) :], fill_value=0)  # a date that the forecast leaves out is closed
+
+    columns = dict(on_every_date(forecast.to_frame()).items())
+    if dates.get("deciles"):
+        columns["deciles"] = on_every_date(forecast.quantiles(DECILES)).T
+    return columns
+
+
+@functools.cache
+def _chronos_pipeline() -> Any:
+    from chronos import Chronos2Pipeline
+
+    return Chronos2Pipeline.from_pretrained("amazon/chronos-2")
+
+
+def chronos2(y: np.ndarray, period: int, horizon: int, country: str | None, **dates: Any) -> dict[str, Any]:
+    """The pretrained network as it is published. On daily data it is told the holidays. Its point is the median."""
+    import holidays
+
+    task: dict[str, Any] = {"target": y}
+    if country and dates["freq"][0] in "DB":
+        code, _, subdivision = str(dates.get("calendar", country)).partition("-")
+        days_off = holidays.country_holidays(code, subdiv=subdivision or None)
+        is_holiday = np.array([day in days_off for day in dates_of(len(y) + horizon, **dates)], float)
+        task["past_covariates"] = {"holiday": is_holiday[: len(y)]}
+        task["future_covariates"] = {"holiday": is_holiday[len(y) :]}
+    quantiles, _ = _chronos_pipeline().predict_quantiles([task], horizon, quantile_levels=[0.025, *DECILES, 0.975])
+    lower, *deciles, upper = quantiles[0][0].numpy().T
+    limits = {"lower_80": deciles[0], "upper_80": deciles[-1], "lower_95": lower, "upper_95": upper}
+    return {"forecast": deciles[4], **limits, "deciles": deciles}
 
 
 def statsforecast(y: np.ndarray, period: int, horizon: int) -> dict[str, Any]:
@@ -143,6 +178,7 @@ METHODS = {
     "mstl": mstl,
     "prophet": prophet,
     "x13": x13,
+    "chronos2": chronos2,
 }
 
 
