@@ -1,19 +1,21 @@
-"""A program written against a release keeps working. fixtures/interface.json lists what was released; only add."""
+"""A program written against a release keeps working. fixtures/interface/ lists each release; its files never change."""
 
-import functools
 import inspect
 import json
-import operator
+import runpy
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 import boxjenkins as bj
 from boxjenkins.cli import main
 
-RELEASED = json.loads((Path(__file__).parent / "fixtures" / "interface.json").read_text("utf-8"))
+FIXTURES = Path(__file__).parent / "fixtures"
+RELEASES = {path.stem: json.loads(path.read_text("utf-8")) for path in sorted((FIXTURES / "interface").iterdir())}
+NOW = SimpleNamespace(**runpy.run_path(FIXTURES / "make_interface.py"))
 AIRLINE = str(Path(__file__).parents[1] / "data" / "airline.csv")
-# Defaults that have changed since. Each released value is still accepted, and is tested where its feature is.
+# Defaults that differ between releases. Each released value is still accepted, and is tested where its feature is.
 NEW_DEFAULTS = {
     ("auto_fit", "outliers"): "auto",
     ("auto_fit", "max_P"): None,
@@ -22,56 +24,43 @@ NEW_DEFAULTS = {
     ("Model.forecast", "point"): "auto",
     ("Ensemble.forecast", "point"): "auto",
     ("ManyModels.forecast", "point"): "auto",
+    ("sktime.BoxJenkins", "point"): "auto",
 }
 
 
-@functools.cache
-def examples():
-    """One object of each public class, by the class's name."""
-    y = bj.datasets.load("uk_gas")[-40:]
-    model = bj.auto_fit(y, max_order=1)
-    diagnosis = bj.estimate(y, (0, 0, 0)).diagnose()
-    objects = [
-        model,
-        model.forecast(2),
-        model.ensemble(),
-        model.backtest(2, origins=2),
-        model.identification,
-        model.identification.suggestions[0],
-        model.decisions[0],
-        model.process,
-        model.report(h=2),
-        diagnosis,
-        diagnosis.findings[0],
-        diagnosis.ljung_box,
-        bj.trend_test(y, bootstrap=0),
-        bj.boxcox_profile(y),
-        bj.decompose(y),
-        bj.extended_acf(y, 2, 3),
-        bj.auto_fit_many({"a": y}, n_jobs=1, max_order=1),
-        *(bj.Trend(), bj.Fourier(4, 1), bj.SeasonalDummies(), bj.Step(1), bj.Pulse(1)),
-    ]
-    return {type(each).__name__: each for each in objects}
+def words(part):
+    return {word for release in RELEASES.values() for word in release[part].split()}
 
 
-def labels(table):
-    """The names of a table's index, then its columns."""
-    columns = ["/".join(each) if isinstance(each, tuple) else each for each in table.columns]
-    return [f"[{name}]" for name in table.index.names if name] + columns
+def entries(part):
+    """Each name with each form in which it was released."""
+    found = sorted({entry for release in RELEASES.values() for entry in release[part].items()})
+    return [pytest.param(name, form, id=name) for name, form in found]
+
+
+def test_the_listing_of_this_version_is_complete():
+    """A change to the interface takes a new version, and a listing of its own."""
+    pytest.importorskip("sktime")
+    assert NOW.interface() == RELEASES[bj.__version__]
+    classes = {name for name in bj.__all__ if inspect.isclass(getattr(bj, name))}
+    assert classes - set(NOW.EXAMPLES) == {"BoxJenkinsWarning", "InputError", "Term"}
 
 
 def test_every_name_is_still_there():
-    assert set(RELEASED["names"].split()) <= {*bj.__all__, "__version__"} <= set(dir(bj))
-    assert set(RELEASED["datasets"].split()) <= set(bj.datasets.names())
+    assert words("names") <= {*bj.__all__, "__version__"} <= set(dir(bj))
+    assert words("datasets") <= set(bj.datasets.names())
     assert issubclass(bj.InputError, ValueError)
     assert issubclass(bj.BoxJenkinsWarning, UserWarning)
-    assert all(isinstance(examples()[name], bj.Term) for name in ("Trend", "Fourier", "Step", "Pulse"))
+    terms = "Closed Decay Easter Exclude Fourier Holidays LeapYear Pulse Ramp SeasonalDummies SpecialDays Step Trend"
+    assert all(issubclass(getattr(bj, name), bj.Term) for name in [*terms.split(), "TradingDays"])
 
 
-@pytest.mark.parametrize("name", RELEASED["calls"])
-def test_a_call_takes_its_arguments_in_their_order(name):
-    released = inspect.signature(eval(f"lambda {RELEASED['calls'][name][1:-1]}: None")).parameters
-    current = inspect.signature(operator.attrgetter(name)(bj)).parameters
+@pytest.mark.parametrize(("name", "signature"), entries("calls"))
+def test_a_call_takes_its_arguments_in_their_order(name, signature):
+    if name == NOW.SKTIME:
+        pytest.importorskip("sktime")
+    released = inspect.signature(eval(f"lambda {signature[1:-1]}: None")).parameters
+    current = inspect.signature(NOW.named(name)).parameters
     for position, old in enumerate(released.values()):
         new = current[old.name]
         assert new.kind == old.kind or (old.kind, new.kind) == (old.KEYWORD_ONLY, old.POSITIONAL_OR_KEYWORD)
@@ -84,23 +73,23 @@ def test_a_call_takes_its_arguments_in_their_order(name):
     assert all(new.default is not new.empty for new in current.values() if new.name not in released)
 
 
-@pytest.mark.parametrize("name", RELEASED["attributes"])
-def test_a_result_keeps_its_attributes(name):
-    result = examples()[name]
+@pytest.mark.parametrize(("name", "attributes"), entries("attributes"))
+def test_a_result_keeps_its_attributes(name, attributes):
+    result = NOW.examples()[name]
+    calls = {call for release in RELEASES.values() for call in release["calls"]}
     assert isinstance(result, getattr(bj, name))
-    for attribute in RELEASED["attributes"][name].split():
-        assert inspect.ismethod(getattr(result, attribute)) == (f"{name}.{attribute}" in RELEASED["calls"])
+    for attribute in attributes.split():
+        is_method = f"{name}.{attribute}" in calls or attribute in NOW.PROTOCOLS
+        assert inspect.ismethod(getattr(result, attribute)) == is_method
 
 
-@pytest.mark.parametrize("expression", RELEASED["columns"])
-def test_a_table_keeps_its_columns_in_their_places(expression):
-    released = RELEASED["columns"][expression].split()
-    assert labels(eval(expression, {"bj": bj}, examples()))[: len(released)] == released
+@pytest.mark.parametrize(("expression", "columns"), entries("columns"))
+def test_a_table_keeps_its_columns_in_their_places(expression, columns):
+    assert NOW.labels(expression)[: len(columns.split())] == columns.split()
 
 
-def test_the_command_keeps_its_flags(capsys):
-    assert main(["--help"]) == 0
-    assert set(RELEASED["flags"].split()) <= set(capsys.readouterr().out.replace(",", " ").split())
+def test_the_command_keeps_its_flags_and_their_choices():
+    assert words("flags") <= set(NOW.flags())
 
 
 def test_the_command_keeps_its_exit_codes(monkeypatch, tmp_path):

@@ -18,6 +18,14 @@ def test_a_decay_and_a_ramp_agree_with_x13():
     assert model.forecast(1).to_frame().iloc[0, 0] == pytest.approx(452.065, abs=0.01)
 
 
+def test_a_quarterly_decay_agrees_with_x13_at_its_rate():
+    """X-13ARIMA-SEATS 1.1.61, with easter[8] tc1970.3 ls1975.1 rp1980.1-1981.1."""
+    terms = [bj.Easter(8), bj.Decay("1970-07", 0.343), bj.Step("1975-01"), bj.Ramp("1980-01", "1981-01")]
+    model = bj.estimate(bj.datasets.load("uk_gas"), (0, 1, 1), (0, 1, 1, 4), terms=terms, transform="log")
+    expected = [-0.90202, -0.16887, -0.03389, 0.25079, -0.03427, -0.00993]
+    assert model.coefficients["estimate"].tolist() == pytest.approx(expected, abs=2e-4)
+
+
 @pytest.mark.parametrize(("start", "end"), [("1955-03", "1955-09"), ("1948-01", "1949-03"), ("1960-10", "1961-02")])
 def test_an_excluded_stretch_is_a_gap_to_the_model_and_data_to_the_user(start, end, tmp_path):
     y, gaps = AIRLINE.copy(), AIRLINE.copy()
