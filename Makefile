@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PYTHONS ?= python3.11 python3.13
 
-.PHONY: demo test lint notebooks matrix clean
+.PHONY: demo test lint docs notebooks matrix installs clean
 
 demo: $(VENV)/.core
 	mkdir -p build
@@ -19,12 +19,26 @@ lint: $(VENV)/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
+docs: $(VENV)/.dev
+	rm -rf build/source build/html
+	mkdir -p build/source/data
+	cp -R docs notebooks CONTRIBUTING.md LICENSE build/source
+	cp data/README.md build/source/data
+	cat README.md docs/site/contents.md > build/source/index.md
+	COLUMNS=88 $(BIN)/boxjenkins --help > build/source/help.txt
+	$(BIN)/sphinx-build -q -W -c docs/site -d build/source/.doctrees build/source build/html
+	@echo "Open build/html/index.html"
+
 notebooks: $(VENV)/.dev
 	$(BIN)/python .ci/notebooks.py
 
 # The oldest dependencies allowed on the first of PYTHONS, and the newest on each.
 matrix:
 	bash .ci/matrix $(PYTHONS)
+
+# A wheel, and this repository's last commit by its git URL, each with the oldest and the newest dependencies.
+installs:
+	bash .ci/installs $(PYTHON)
 
 clean:
 	rm -rf $(VENV) .venv-* build

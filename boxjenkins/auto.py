@@ -71,7 +71,7 @@ def auto_fit(
         exog: Regressors, matched by date and by column name.
         terms: Regressors that know their own future, such as `Trend()`. "auto", alone or in the list, adds
             Fourier terms for the long, fractional or further cycles that the data show.
-        transform: None, "log", a Box-Cox λ, or "auto".
+        transform: None, "log", a Box-Cox λ from −2 to 2, or "auto".
         constant: A mean if d + D = 0, a drift if d + D = 1. "auto" keeps the mean and lets the search try a drift.
         d: Ordinary differences; by the ADF test unless given.
         D: Seasonal differences; by the seasonal ADF test unless given.
@@ -87,9 +87,10 @@ def auto_fit(
         calendar: True tries the effects that the dates alone give, such as weekdays and Easter. A country such as
             "US", your own dated events, or a list of both adds holidays. Those that the data support are kept.
         lags: How the columns of exog act over time. "auto" finds each one's form, and leaves out any that does not
-            help. Or a dict from a column to its lags, such as [0, 1, 12], or to a `Transfer`, or to "auto".
+            help. Or a dict from a column to its lags, such as [0, 1, 12], or to a `Transfer`, or to "auto". One form
+            without a dict serves every column, and [] leaves a column out.
         bounds: The (low, high) that forecasts stay within; either may be None. "auto" gives a floor of 0 where no
-            value is negative and the data are whole numbers or touch 0.
+            value is negative and the data are whole numbers or touch 0. None is no bound.
         distribution: "normal", or "count" for limits, quantiles and paths in whole numbers, around the model's mean.
             "auto" takes counts where the values are whole, none is negative, and they are small or often 0.
         variance: "constant"; "seasonal", with a scale for each hour, weekday or month; or "garch", for calm and wild
@@ -97,6 +98,37 @@ def auto_fit(
         closed: "auto" finds the dates on which the business is not open: zeros or absent values that follow the
             calendar, and long runs of zeros, as before a launch or after an end. False takes them as ordinary.
         progress: A bar for the exhaustive search: True, False, or "auto" for one in a notebook or terminal.
+
+    **Values.** polars and Arrow columns and frames work too. Booleans are 0 and 1, and text such as "12.5" or "NA" is
+    read as numbers and gaps. Other text, and complex or infinite numbers, are refused. Your data are never changed.
+
+    **Dates** may be timestamps, periods, `datetime.date`, text, or numbers such as 202001, in any order and with no
+    `freq`. Integers are years if all lie between 1500 and 2200, or the index is named "year"; others are a counter, and
+    must be in order.
+
+    - A month may be dated by a fixed day, its last, its first or last working day, or such as its third Friday. A date
+      counts as the nearest step within 6 days in monthly and longer data, 2 days in weekly, 4 hours in daily, and a
+      tenth of a step in shorter.
+    - A row that repeats another exactly is left out, with a warning. Any other repeated date is refused, as are dates
+      of which under half follow the one before, or which fill under 5% of their calendar.
+    - A time of the week with no row in the last three weeks or more is closed, as is a weekday with rows in under a
+      tenth of the weeks. It is NaN in `Model.series`, and a forecast has no row for it.
+    - Fiscal calendars (4-4-5 and its kin, 13-week quarters, 13 periods, 52-week years) are known from five dates. If
+      several rules fit, the forecast warns where they part, and `Model.update` corrects the rule; earlier dates with
+      NaN settle it at once. Until a 53rd week has come, four-week periods and whole years are evenly spaced.
+    - Round-the-clock data with a time zone follow the local clock if their daily pattern does, and else absolute time,
+      which `y.tz_convert("UTC")` forces. On the local clock a skipped hour is a gap, and of a repeated one the model
+      takes the first value. Without a zone it takes their mean, with a warning, and forecasts know of no clock change.
+
+    **Regressors.** `exog` is a DataFrame, a Series, a dict of columns, an array, or a polars or Arrow frame.
+
+    - Rows with dates are matched by date, and may cover more than the series. Labels, and times without a zone, mean
+      what they do in the series. Without dates, there must be a row for each of y's.
+    - A value may be missing only where y is, or at either end of a column that is shifted or published late.
+    - Text and categories become dummies named `column_level`, without the first level. If over a fifth of the text is
+      blank, a blank means no event. Unnamed columns are x1, x2, …, and a name such as "ar1" is refused.
+    - A column that is constant, or repeats earlier ones after the model's differences, is dropped with a warning. So is
+      one of which another leaves under 3%, unless it is a curve in that one.
 
     >>> model = bj.auto_fit(bj.datasets.load("airline"))
     >>> model.label
@@ -148,13 +180,13 @@ def estimate(
     """Fit the model that you name, by exact maximum likelihood.
 
     Args:
-        y: A Series, array or list, or a DataFrame with one value column and its dates.
+        y: A Series, array or list, or a DataFrame with one value column and its dates. `auto_fit` has the rules.
         order: (p, d, q).
         seasonal_order: (P, D, Q, m). None and (0, 0, 0, 0) are no seasonal part.
         exog: Regressors, matched by date and by column name. The ARIMA model describes their errors.
         terms: Regressors that know their own future, such as `Trend()` or `Step("1983-02")`.
         constant: True gives a mean if d + D = 0 and a drift if d + D = 1. "auto" gives the mean only, as in R.
-        transform: None, "log", a Box-Cox λ, or "auto".
+        transform: None, "log", a Box-Cox λ from −2 to 2, or "auto".
         fixed: Coefficients to hold at a value, such as {"ar2": 0}.
         lags: A dict from a column of exog to its lags, such as [0, 1, 12], or to a `Transfer`.
         bounds: The (low, high) that forecasts stay within, or "auto" as in `auto_fit`.
@@ -162,8 +194,8 @@ def estimate(
         variance: "constant", "seasonal", "garch" or "auto", likewise.
 
     >>> model = bj.estimate(bj.datasets.load("airline"), (0, 1, 1), (0, 1, 1, 12), transform="log")
-    >>> model.coefficients["estimate"].round(2).to_dict()
-    {'ma1': -0.4, 'sma1': -0.56}
+    >>> model.coefficients["estimate"].round(3).to_dict()
+    {'ma1': -0.402, 'sma1': -0.557}
     """
     spec = parse_orders(order, seasonal_order)
     options = check_options(
@@ -234,8 +266,8 @@ def seasonally_adjust(y: Any, **options: Any) -> SeasonalAdjustment:
         options: Those of `auto_fit`. Where there are dates, `calendar` is True unless given; a country adds holidays.
 
     >>> adjustment = bj.seasonally_adjust(bj.datasets.load("airline"))
-    >>> adjustment.seasonal["1960-06":"1960-08"].round(1).tolist()
-    [1.1, 1.3, 1.3]
+    >>> adjustment.seasonal["1960-06":"1960-08"].round(3).tolist()
+    [1.134, 1.288, 1.274]
     """
     with collected_warnings():  # the fit reads the series again
         options.setdefault("calendar", prepare_on_clock(y)[0].calendar.dated)

@@ -23,10 +23,15 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Ensemble(Forecaster):
-    """ARIMA models with weights, each fitted by SARIMAX. The first is the model that was chosen."""
+    """ARIMA models with weights, each fitted by SARIMAX. The first is the model that was chosen.
+
+    Take one from `Model.ensemble`. What you fixed stays fixed in every member: `d`, `D`, `transform`, `constant`,
+    `outliers=False`, the largest orders and `bounds`. If you fixed both `d` and the transform, or used `estimate`, only
+    the orders vary: up to three, with Akaike weights. A model with `fixed` coefficients has no rivals.
+    """
 
     _weighted: tuple[Member, ...]
-    _interval_of_paths = "adjusted"  # its paths are there to hold their level, as its intervals do
+    _interval_of_paths = "adjusted"  # so that its paths are as wide as its intervals
 
     def __len__(self) -> int:
         return len(self._members)
@@ -37,6 +42,7 @@ class Ensemble(Forecaster):
 
     @property
     def label(self) -> str:
+        """Such as "ensemble of 5 ARIMA models"."""
         return ensemble_label(self._members)
 
     @property
@@ -58,7 +64,7 @@ class Ensemble(Forecaster):
 
     @numerical
     def member_forecasts(self, h: Horizon = None, *, exog: Any = None) -> pd.DataFrame:
-        """Each member's point forecast, a column each, in the order of `members`."""
+        """Each member's point forecast, a column each, in the order of `members`. The arguments are `forecast`'s."""
         h = horizon(self._fit, h)
         points = [
             distribution_of(self._record.rules, [member], [future], "textbook").rows("auto", [])[0]

@@ -74,7 +74,17 @@ class Forecaster(Displayable, ABC):
 
     @property
     def bounds(self) -> Pair | None:
-        """The (low, high) that forecasts stay within, of which one may be None; or None for no bound."""
+        """The (low, high) that forecasts stay within, of which one may be None; or None for no bound.
+
+        Points, limits, quantiles, totals and paths stay inside. The fit and its residuals do not change. The automatic
+        floor goes by the data so far, so an update with a negative value lifts it.
+
+        A forecast is left as it is within the range of the data, and where a bound is over a quarter of that range
+        away. Nearer than that it bends toward the bound; one that the data have touched cuts it off. Where the model
+        alone would run far past a bound, the interval closes up against it, and is too narrow. A total is bounded as a
+        whole, since cutting off each date's noise would inflate it, so for small amounts the paths of `simulate` add up
+        to more.
+        """
         return pair_for(self._record.bounds, self._fit.problem.series)
 
     @property
@@ -101,19 +111,25 @@ class Forecaster(Displayable, ABC):
         """Forecast h steps, or up to a date such as "2026-12". By default two seasons, or one long cycle, or 10.
 
         Args:
-            exog: The regressors' values on the future dates, as far as their delays need them. A plain number stands
-                for every date. "forecast" forecasts them by their own models, and widens the intervals for that.
+            h: A number is always a count of open dates, so write a year as text.
+            exog: The regressors' values on the future dates, as far as their delays need them: by date, or one row a
+                step. A plain number stands for every date. Given values count as certain. "forecast" forecasts them by
+                their own models, and widens the intervals for that. A value that lies outside the fit's range by more
+                than that range's width gets a warning, and a new category is refused.
             levels: The intervals' coverage, in percent.
             point: "median" or "mean". They differ after a transform, and for counts. "auto" is the mean for counts, and
                 otherwise the median.
             interval: "textbook" is SARIMAX's own; "adjusted" also allows for the estimated parameters, and for
-                `auto_fit`'s choice of model on a short series; "bootstrap" resamples the residuals. An ensemble's also
-                carry its members' disagreement.
+                `auto_fit`'s choice of model on a short series; "bootstrap" draws up to 5,000 paths from the residuals,
+                and is not for counts. An ensemble's also carry its members' disagreement.
             seed: For the bootstrap, and for totals that have no closed form.
 
+        Undoing a transform always gives a finite number: 0 below its range, and with λ < 0 a straight line from ten
+        times the largest observation.
+
         >>> model = bj.auto_fit(bj.datasets.load("airline"))
-        >>> round(model.forecast(12).to_frame()["forecast"].iloc[0])
-        450
+        >>> model.forecast(12).to_frame()["forecast"].iloc[0].round(1).item()
+        450.4
         """
         asked = request(self._fit, h, levels, point, interval)
         return self._forecast(asked, fixed_seed(seed), self._futures(asked.h, exog))
@@ -171,10 +187,15 @@ class Forecaster(Displayable, ABC):
     def simulate(
         self, h: Horizon = None, paths: int = 1000, *, exog: Any = None, seed: Any = None, bootstrap: bool = False
     ) -> pd.DataFrame:
-        """Random futures on the data's scale, a column for each path. `bootstrap` follows the residuals' own shape.
-        Counts are whole numbers, and keep their distribution.
+        """Random futures of h steps on the data's scale, a column for each path.
 
-        The same seed gives the same paths again, and independent ones for another series.
+        A model's paths take its parameters as known; an ensemble's keep to its adjusted intervals. Counts are whole
+        numbers. Under GARCH each step has its expected variance, so a path has no wild spells of its own.
+
+        Args:
+            exog: As in `forecast`.
+            seed: The same seed gives the same paths again, and independent ones for another series.
+            bootstrap: Whether to follow the residuals' own shape.
         """
         h, count = horizon(self._fit, h), whole_number("paths", paths, 1)
         interval = "bootstrap" if one_of("bootstrap", bootstrap, (True, False)) else self._interval_of_paths
@@ -199,12 +220,21 @@ class Forecaster(Displayable, ABC):
         """Forecast h steps from earlier origins, and score the forecasts against what followed.
 
         Args:
+            h: By default that of `forecast`, but at most a quarter of the series.
             origins: How many, by default up to 12; the last leaves h steps to score.
             step: The steps between origins.
             window: The length of a sliding window. By default the window expands.
-            refit: True estimates the coefficients again at each origin; False keeps those of the first origin;
-                "auto" runs the whole cycle again, so that not even the orders have seen later data.
-            exog: "actual" gives each forecast the regressors' true later values; "forecast" forecasts them too.
+            refit: True estimates the coefficients again at each origin; False keeps those of the first origin; "auto"
+                runs the whole cycle again, so that not even the orders, the shocks or an ensemble's members have seen
+                later data.
+            levels: The intervals whose coverage is measured.
+            exog: "actual" gives each forecast the regressors' true later values; "forecast" forecasts them too. An
+                input that is published late is taken to have been on time.
+            progress: A bar: True, False, or "auto" for one in a notebook or terminal.
+
+        No estimate comes from data after its origin. A term whose effect the data up to an origin cannot show is left
+        out there, and a category that has not yet occurred counts as the first. Origins at which no model can be fitted
+        are left out, with a warning. Gaps, excluded stretches and closed dates are not scored.
 
         >>> model = bj.estimate(bj.datasets.load("airline"), (0, 1, 1), (0, 1, 1, 12), transform="log")
         >>> model.backtest(12, origins=3).scores["mase"].idxmin()
@@ -216,14 +246,29 @@ class Forecaster(Displayable, ABC):
     def update(self, new: Any, exog: Any = None, refit: bool = False, *, revise: bool = False) -> Self:
         """A new one that has also seen these data. Its last decision says whether later values were as expected.
 
-        Values already seen are passed over, so the whole file can be given, and late ones fill their gaps. The orders
-        and the transform are kept. Closures and a shock that is still open are judged again; if they change, the
-        coefficients are estimated again and an ensemble chooses its members afresh.
-
         Args:
-            exog: The regressors' values on the new dates.
-            refit: Whether to estimate the coefficients again.
-            revise: Whether to take in values that have changed. Otherwise they are refused.
+            new: Anything that y can be, or one number. Values without dates take the next dates in turn. Values already
+                seen are passed over, so the whole file can be given, and late ones fill their gaps.
+            exog: The regressors' values on the new dates, and any that were published late. Until it has those, the
+                model does not see the values that they act on, and warns of that.
+            refit: Whether to estimate the coefficients again. This also takes back an input that was dropped as
+                constant and now varies.
+            revise: Whether to take in values that have changed, of the series or its regressors. Otherwise they are
+                refused.
+
+        The orders, the transform, the calendar and the clock are kept, and `candidates` and `identification` stay those
+        of the search. The residuals, criteria and diagnosis are of the whole series.
+
+        - Closures and a shock that is still open are judged again. If they change, or a revised value lies within an
+          event, the coefficients are estimated again, and an ensemble chooses its members afresh. If most of the old
+          values turn out to be closed dates, the whole model is chosen again.
+        - No other event is added. A new gross shock is named in a decision, and in a note on every later forecast.
+        - Values outside their 95% interval are named. A warning comes only for data that a right model would meet in
+          under 1% of updates.
+        - Skipped dates become gaps, up to 3 steps, 14 days or the longest gap so far, whichever is most. A longer jump
+          is taken for a mistyped date; if it is real, give rows of NaN.
+        - A repeated date is refused, as are one off the calendar and a value outside the transform's range or your
+          bounds. An ensemble's rival that cannot take a value is left out.
         """
         refit, revise = one_of("refit", refit, (True, False)), one_of("revise", revise, (True, False))
         return self._with(*updated(self._record, self._members, new, exog, refit=refit, revise=revise))
@@ -238,21 +283,26 @@ class Forecaster(Displayable, ABC):
         total: bool | str = "auto",
         year_ends: int = 12,
     ) -> Report:
-        """The whole analysis as one page, which is also written to `path` if given.
+        """The whole analysis as one page. `Report` says how its conclusion and its verdict are reached.
 
         Args:
+            path: A file to write it to as well. It is always HTML.
             h: The forecast's horizon.
-            exog: The regressors' values on the future dates.
+            exog: The regressors' values on the future dates. Without them, the page says which it needs.
             backtest: True, or the result of `backtest`, tests the forecasts, as a green verdict requires.
             total: Whether the values can be summed, as sales can and prices cannot. Otherwise the page gives their
-                average. "auto" goes by the series' name, and else sums counts. "year" leads with the total of the last
-                year that the horizon completes, and its quarters; without `h`, of the first year that has not begun.
+                average. "auto" goes by English words in the series' name, and else sums counts. "year" leads with the
+                total of the last year that the horizon completes, and its quarters; without `h`, of the first year that
+                has not begun.
             year_ends: The month that ends the fiscal year, for total="year".
         """
         return display.report(self, path, h=h, exog=exog, backtest=backtest, total=total, year_ends=year_ends)
 
     def save(self, path: str | PathLike[str]) -> Path:
-        """Write it, with its data, as JSON that `bj.load` reads. An interruption leaves an old file whole."""
+        """Write it to `path` as JSON that `bj.load` reads. An interruption leaves an old file whole.
+
+        The file holds your data, with the regressors, terms, decisions and options.
+        """
         return write_text(path, files.to_text(**self._saved()))
 
     @abstractmethod

@@ -120,8 +120,8 @@ def impact(y: Any, start: Any, end: Any = None, *, level: float = 95, **options:
             the same dates as y.
 
     >>> law = bj.impact(bj.datasets.load("seatbelts")["drivers"], "1983-02")
-    >>> round(law.percent), law.significant
-    (-16, True)
+    >>> round(law.percent, 1), law.significant
+    (-16.4, True)
     """
     _check(level, options)
     series, _ = prepare(y)

@@ -19,6 +19,9 @@ def load(path: str | PathLike[str]) -> Any:
 
     No code in the file is run. A file that is cut, altered, of another kind or of a newer format raises InputError.
 
+    The checksum detects accidents; it is no signature. What a file does not hold is fitted by the release that opens
+    it: the inputs' models for `exog="forecast"`, and the rivals of a new `Model.ensemble`.
+
     >>> import pathlib, tempfile
     >>> model = bj.estimate(bj.datasets.load("airline"), (0, 1, 1), (0, 1, 1, 12), transform="log")
     >>> with tempfile.TemporaryDirectory() as folder:

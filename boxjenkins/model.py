@@ -70,7 +70,12 @@ class Model(Forecaster):
 
     @property
     def coefficients(self) -> pd.DataFrame:
-        """The estimates, with standard errors from the observed Hessian, z, p-values and 95% limits."""
+        """The estimates, with standard errors from the observed Hessian, z, p-values and 95% limits.
+
+        The rows are ar1…, ma1…, sar1…, sma1…, mean or drift, and the regressors by name. The columns are `estimate`,
+        `std_error`, `z`, `p_value`, `lower` and `upper`. A standard error is NaN for a fixed coefficient, and where the
+        likelihood has no curvature.
+        """
         return export.coefficient_table(self._fit)
 
     @property
@@ -85,14 +90,17 @@ class Model(Forecaster):
 
     @property
     def aic(self) -> float:
+        """Akaike's criterion, −2·loglik + 2k, where k counts the estimated coefficients and σ²."""
         return self._fit.criterion("aic")
 
     @property
     def aicc(self) -> float:
+        """AIC corrected for a short series: −2·loglik + 2k·n/(n − k − 1), with n = `nobs`."""
         return self._fit.criterion("aicc")
 
     @property
     def bic(self) -> float:
+        """Schwarz's criterion, −2·loglik + k·log(n)."""
         return self._fit.criterion("bic")
 
     @property
@@ -122,7 +130,12 @@ class Model(Forecaster):
 
     @property
     def candidates(self) -> pd.DataFrame:
-        """Every model considered, the chosen one first: its criteria, whether SARIMAX fitted it, and why it lost."""
+        """Every model considered, the chosen one first: its criteria, whether SARIMAX fitted it, and why it lost.
+
+        The columns are `model`, `p`, `d`, `q`, `P`, `D`, `Q`, `constant`, `loglik`, `aic`, `aicc`, `bic`, `delta`,
+        `fitted`, `chosen`, `source` and `rejected`. A row that was not `fitted` has the screen's criteria, which are
+        too high if it was left early.
+        """
         return candidate_table(self._record.candidates, self._record.criterion)
 
     @cached_property
@@ -147,7 +160,10 @@ class Model(Forecaster):
         return export.equation(self._fit, form=form, constant=constant, latex=latex, digits=digits)
 
     def code(self) -> str:
-        """The line of code that fits this same model to `y`."""
+        """The line of code that fits this same model to `y`.
+
+        Under 70 values, its intervals are narrower than those of a chosen model. Only `save` keeps those.
+        """
         fit, lam = self._fit, self.boxcox_lambda
         return export.estimate_call(
             fit.spec, fit.problem.design, lam, fixed=fit.held, kept=self._record.rules.arguments(fit)
@@ -162,11 +178,18 @@ class Model(Forecaster):
         overlap, `net` is what they come to together. The limits are wider than those of `coefficients` on a short
         series, since they allow for doubt about the model of the noise.
 
+        - The unit is percent after a log. Under another power an effect is given on its own dates, and an input's at
+          the series' median.
+        - A holiday in monthly data is one more such day than that month usually has. A weekend hour is measured from
+          the same hour on other days.
+        - Shocks and calendar effects that a search found were kept for being large, and the limits do not allow for
+          that.
+
         >>> y = bj.datasets.load("airline")
         >>> model = bj.estimate(y, (0, 1, 1), (0, 1, 1, 12), terms=bj.Pulse("1960-03"), transform="log")
-        >>> model.effects()[["effect", "unit", "label"]].round()
+        >>> model.effects()[["effect", "unit", "label"]].round(1)
                        effect     unit                  label
-        pulse_1960-03   -10.0  percent  one-off in March 1960
+        pulse_1960-03    -9.8  percent  one-off in March 1960
         """
         return effects.effect_table(self._record)
 
@@ -192,13 +215,19 @@ class Model(Forecaster):
         return diagnose(self._fit, self._record.episodes, self._record.rules)
 
     def in_sample(self, levels: float | Sequence[float] = 95) -> pd.DataFrame:
-        """Each step's prediction from the values before it: `value`, `lower_95` and `upper_95`. NaN at the start."""
+        """Each step's prediction from the values before it: `value`, `lower_95` and `upper_95`. NaN at the start.
+
+        `levels` gives other limits, which take the parameters as known.
+        """
         return self._within_sample(one_step_ahead, levels)
 
     def interpolate(self, levels: float | Sequence[float] = 95) -> pd.DataFrame:
         """The series with its gaps and excluded stretches estimated from the values on both sides, and their limits.
 
         The columns are `value`, `lower_95` and `upper_95`. Where the model saw a value, all three are that value.
+
+        `levels` gives other limits, which take the parameters as known. A gap stays NaN, with a warning, where a
+        regressor has no value or its season was seen too seldom.
 
         >>> model = bj.estimate(bj.datasets.load("presidents"), (1, 0, 0))
         >>> model.interpolate()["value"].isna().sum().item()
@@ -212,7 +241,11 @@ class Model(Forecaster):
         return table.set_axis(column_names(levels, "value"), axis=1)
 
     def ensemble(self) -> Ensemble:
-        """This model and its plausible rivals, averaged. It forecasts better, with intervals that hold their level."""
+        """This model and its plausible rivals, averaged. They are fitted at the first call.
+
+        On average over many series it forecasts better, and its intervals come nearer to their level. It does neither
+        on every series, or every kind of series: a `backtest` of both tells for yours.
+        """
         return self._ensemble
 
     @cached_property
@@ -221,7 +254,10 @@ class Model(Forecaster):
         return Ensemble(self._record, members(self._record))
 
     def plot(self, ax: Axes | None = None) -> Axes:
-        """The data with the one-step predictions."""
+        """The data with the one-step predictions.
+
+        A shaded stretch is an episode: a run of events, or excluded dates.
+        """
         return display.plots().fitted(self._record, ax=ax)
 
     def plot_components(self) -> Figure:
@@ -233,11 +269,23 @@ class Model(Forecaster):
         return display.plots().response(self._record)
 
     def plot_search(self, ax: Axes | None = None) -> Axes:
-        """The leading candidates by their distance from the winner."""
+        """The leading candidates by their distance from the winner.
+
+        The band holds those within 2 of it, which have much the same support. A filled dot was fitted by SARIMAX, and a
+        hollow one only screened. A square scored better and was set aside; `candidates` says why.
+        """
         return display.plots().search(self._record, ax=ax)
 
     def to_statsmodels(self) -> Any:
-        """A SARIMAXResults with these coefficients, for the transformed series. The constant is its intercept."""
+        """A SARIMAXResults with these coefficients, for the transformed series. The constant is its intercept.
+
+        Its likelihood and criteria are the model's, and its intervals the textbook ones. Every other regressor is a
+        column of its `exog`, in the order of `result.model.exog_names`; the terms' future values are filled in if you
+        leave them out. The slope of a transfer function in δ is a column whose coefficient is 0.
+
+        Past 2,000,000 steps × states², about 300 MB, it keeps no states. For those, call
+        `result.model.smooth(result.params)`.
+        """
         return export.to_statsmodels(self._fit)
 
     def _saved(self) -> dict[str, Any]:

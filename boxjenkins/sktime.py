@@ -36,27 +36,29 @@ _OF_THE_FORECAST = ("ensemble", "point", "interval")
 
 
 class BoxJenkins(BaseForecaster):
-    """Automatic ARIMA by the Box-Jenkins cycle, with regressors, intervals, quantiles and updates.
+    """`auto_fit` as an sktime forecaster, with regressors, quantiles and updates. It needs the `sktime` extra.
 
-    Parameters
-    ----------
-    ensemble : bool, default=False
-        Whether to forecast with the model's ensemble.
-    point, interval : str
-        As in `Model.forecast`. The other parameters are those of `boxjenkins.auto_fit`, whose `exog` is `X`.
+    Args:
+        ensemble: Whether to forecast with the model's ensemble.
+        point: As in `Model.forecast`.
+        interval: As in `Model.forecast`.
 
-    Attributes
-    ----------
-    model_ : boxjenkins.Model or boxjenkins.Ensemble
-        What was fitted, with its decisions and its report.
+    The other parameters are those of `auto_fit`, whose `exog` is `X`. In a tuner's grid, give a `calendar` by its code.
 
-    Examples
-    --------
-    >>> import boxjenkins as bj
+    - A row of `X` with a missing value is left out of the fit, with a warning. To predict, `X` needs every step up to
+      the last in `fh`.
+    - `fh` up to the cutoff gives the chosen model's one-step predictions. The start-up values and dates that the
+      calendar has closed are NaN.
+    - `update` is `Model.update` with `refit=update_params` and `revise=True`.
+    - `get_fitted_params()` gives the coefficients by name, `order`, `seasonal_order`, `sigma2`, `aicc` and `model`.
+
+    Attributes:
+        model_: The fitted `Model` or `Ensemble`, with its decisions and its report.
+
     >>> from boxjenkins.sktime import BoxJenkins
     >>> y = bj.datasets.load("airline").to_period("M")
-    >>> BoxJenkins().fit(y).predict(fh=[1, 2]).round().tolist()
-    [450.0, 426.0]
+    >>> BoxJenkins().fit(y).predict(fh=[1, 2]).round(1).tolist()
+    [450.4, 425.7]
     """
 
     _tags: ClassVar[dict[str, Any]] = {

@@ -95,7 +95,13 @@ def _parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="boxjenkins",
         description="Fit a seasonal ARIMA model to the series in a file; print the model, the reasons and a forecast.",
-        epilog="Exit status: 0 done, 1 a result could not be written, 2 bad input or usage.",
+        epilog=(
+            "Put FILE before the flags that take several names. An output is written whole or not at all, and never "
+            "over the input; in a CSV, text that a spreadsheet would take for a formula gets a leading apostrophe. "
+            "With --by, a series that fails is listed on standard error, and the others go on. Exit status: 0 done, "
+            "for one series at least; 1 a result could not be written, or the program failed; 2 bad input or usage; "
+            "130 interrupted."
+        ),
         allow_abbrev=False,
     )
     add = parser.add_argument

@@ -124,7 +124,11 @@ class Diagnostics(Displayable):
         return pd.Series(special.chdtrc(index.to_numpy() - fitted, statistics), index=index, name="p_value")
 
     def plot(self) -> Figure:
-        """The residuals, their ACF, Ljung-Box by lag, histogram and Q-Q plot, and the inverse roots."""
+        """The residuals, their ACF, Ljung-Box by lag, histogram and Q-Q plot, and the inverse roots.
+
+        Every outlier is marked. A p-value under the dashed line rejects white noise at 5%, and the inverse roots of a
+        sound model lie inside the circle.
+        """
         return display.plots().diagnostics(self)
 
 

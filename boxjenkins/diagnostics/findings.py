@@ -43,7 +43,35 @@ WILD, WILD_FROM = 6.0, 20  # standard deviations that even heavy tails seldom re
 
 @dataclass(frozen=True)
 class Finding:
-    """One fault: a stable `code`, a `message` with the evidence, and a `remedy`."""
+    """One fault: a stable `code`, a `message` with the evidence, and a `remedy`.
+
+    These can be serious. A long series shows even harmless faults, so some are judged by their gain: how much smaller
+    the one-step errors would be if the fault were modelled.
+
+    - "autocorrelated": Ljung-Box rejects at 5%. Serious above a gain of 10%.
+    - "seasonal_autocorrelation": Ljung-Box on the lags m, 2m, … rejects at 1%. Serious above a gain of 5%.
+    - "under_differenced": a real inverse AR root is above 0.9 and 1 − 14/n with no MA root to cancel it, or the
+      residual ACF starts above 0.8. Always serious.
+    - "not_converged": no start led to a maximum. Always serious.
+    - "outlier": a residual is too large for a normal sample of this size, at 2%. Serious if it is a gross shock.
+    - "curved_response": an input's square adds to the regression, at 1%. Serious above a gain of 10%.
+    - "cross_correlated": the residuals go with an input's present or past, at 1%. Serious above a gain of 10%.
+
+    The others only make the estimates or the intervals less exact. Their tests are at 1% unless stated.
+
+    - "over_differenced": a real inverse MA root is above 0.9 and 1 − 6/n; for a seasonal root, n counts cycles.
+    - "common_roots": an inverse AR and MA root lie within 0.15 and 2.5/√n of each other.
+    - "feedback": the residuals go with an input's future, so the series may drive it.
+    - "calendar": the dates alone show a calendar effect, and the model has none.
+    - "insignificant_term": the last coefficient of a polynomial, a drift, a trend or a numeric regressor has p > 0.05.
+    - "non_normal": Jarque-Bera rejects.
+    - "counts": the errors are taken as normal, where `auto_fit` would choose counts.
+    - "count_shape": Jarque-Bera rejects the counts' quantile residuals.
+    - "seasonal_variance": Levene's test finds some hours, weekdays or months noisier.
+    - "clustered_volatility": McLeod-Li, on 100 or more residuals, finds calm and wild spells.
+    - "changing_variance": the last third's variance differs from the first third's. The remedy is a transform if one
+      evens the spread, and else a fit to the recent past.
+    """
 
     code: str
     message: str

@@ -86,6 +86,11 @@ class Backtest(Displayable):
 
         The columns are `mase`, `smape` (in percent), `rmse`, `coverage_80` and so on (shares of 1), the
         `count` of forecasts scored, and the `quantile_loss`, which scores the whole distribution on MASE's scale.
+
+        MASE divides each error by the mean absolute change over `period` steps up to its origin. sMAPE is the mean of
+        200 times the absolute error over the sum of the two absolute values. The naive intervals are those of R's
+        `naive` and `snaive`. Neighbouring origins share most of their errors, so a dozen of them measure coverage only
+        roughly.
         """
         return accuracy.scores(self._table, ["method"])
 

@@ -37,7 +37,8 @@ class Forecast(Displayable):
         levels: The intervals' coverage in percent, narrowest first.
         point: "median" or "mean".
         interval: "textbook", "adjusted" or "bootstrap".
-        notes: Sentences on what may surprise, such as why it is flat.
+        notes: Sentences on what may surprise: why it is flat, that it crosses zero or passes 100 though the data never
+            did, that a bound holds it back, that dates are closed, or what it supposes about a recent shock.
     """
 
     label: str
@@ -83,11 +84,18 @@ class Forecast(Displayable):
         Args:
             year_ends: The month that ends the fiscal year, and so places its quarters. A year is named for its end.
 
+        - A value counts in the period of its date by the local clock, and a pandas period in that of its last day.
+          Weeks run from Monday. Years are fiscal if the series' are.
+        - A gap is not counted, and makes its period incomplete, with a warning.
+        - `forecast` is the median of the total, which after a transform is a little above the sum of the medians. With
+          `point="mean"` it is the sum of the means.
+        - Where there is no closed form, the limits come from up to 20,000 paths, drawn with the forecast's `seed`.
+
         >>> model = bj.auto_fit(bj.datasets.load("airline")[:"1960-09"])
-        >>> model.forecast("1960-12").total("year")[["forecast", "observed", "complete"]].round(-1)
+        >>> model.forecast("1960-12").total("year")[["forecast", "observed", "complete"]].round()
               forecast  observed  complete
         year
-        1960    5710.0    4430.0      True
+        1960    5710.0    4431.0      True
         """
         periods = self._periods(by, year_ends)
         sums = self._distribution.totals(periods.dates, self.point, probabilities_of(self.levels)) + periods.observed
@@ -125,7 +133,7 @@ class Forecast(Displayable):
             total, year_ends: As in `quantiles`.
 
         >>> model = bj.auto_fit(bj.datasets.load("airline")[:"1960-09"])
-        >>> model.forecast("1960-12").probability(above=5750, total="year").round(1).tolist()
+        >>> model.forecast("1960-12").probability(above=5750, total="year").round(2).tolist()
         [0.2]
         """
         if above is None and below is None:
@@ -181,6 +189,8 @@ class Forecast(Displayable):
         The scores are `mae`, `rmse`, `mape` and `smape` (in percent), `mase`, `bias` (positive if the forecast was too
         high), `coverage_80` and so on (shares of 1), the `count` of dates scored, and the `quantile_loss`: twice
         the mean pinball loss at the nine deciles, scaled as MASE is.
+
+        `actual` without dates takes the forecast's dates in turn. `mape` is NaN if an actual value is 0.
         """
         scale = accuracy.mase_scale(self._series.values, accuracy.naive_period(self._fit, len(self._series)))
         table = self.to_frame().assign(actual=accuracy.actual_values(self._series, len(self), actual), scale=scale)
@@ -188,5 +198,9 @@ class Forecast(Displayable):
         return accuracy.all_scores(table.assign(name=self.name), ["name"]).iloc[0]
 
     def plot(self, ax: Axes | None = None, *, actual: Any = None, history: int | None = None) -> Axes:
-        """A fan chart joined to the last `history` steps of the data, with any `actual` values laid over it."""
+        """A fan chart joined to the last `history` steps of the data, with any `actual` values laid over it.
+
+        By default it shows three horizons of history, or three cycles up to twelve horizons, and at least 40 steps.
+        Dotted lines mark the holidays ahead. `actual` is matched by date, so the whole series will do.
+        """
         return display.plots().forecast(self, ax=ax, actual=actual, history=history)

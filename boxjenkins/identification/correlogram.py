@@ -20,7 +20,14 @@ CLEAN_CUT = 2  # a correlogram that lasts longer than this may as well be tailin
 
 @dataclass(frozen=True)
 class Suggestion:
-    """Orders read from the correlograms: (p, q), or (P, Q) if `seasonal`. `text` gives the reading in words."""
+    """Orders read from the correlograms.
+
+    Attributes:
+        ar: p, or P if it is seasonal.
+        ma: q, or Q.
+        seasonal: Whether it was read at the seasonal lags.
+        text: The reading in words.
+    """
 
     ar: int
     ma: int

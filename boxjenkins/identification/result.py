@@ -107,7 +107,10 @@ class Identification(Displayable):
         return differencing.differencing_table(values, self.period, rounding_error(self._problem.values))
 
     def plot(self) -> Figure:
-        """The series, transformed and differenced, with its ACF and PACF."""
+        """The series, transformed and differenced, with its ACF and PACF.
+
+        The shaded band holds 95% of the correlations whose true value is zero. Diamonds mark the seasonal lags.
+        """
         return display.plots().identification(self)
 
     @cached_property

@@ -57,6 +57,27 @@ def auto_fit_many(
         progress: A bar: True, False, or "auto" for one in a notebook or terminal.
         options: Any other argument of `auto_fit`, for all the series.
 
+    **The table** may be polars' or Arrow's, and names may be levels of its index. With no dates, rows are taken in
+    order. Series may differ in length and calendar. A wrong option or column raises one `InputError` before any fit.
+
+    **Totals.** A member counts as 0 before its launch, on closed days, and once it has ended: when it is silent for
+    more than two steps, a week and its longest gap. In a gap, or while it lags the table, its last value stands in;
+    where that would be over 10% of a total, the total has a gap. A blank id counts under "(none)". A member that is the
+    sum of the others in its group is left out, and one whose data cannot be read is missing, each with a warning.
+
+    **Checkpoints.** A file's name is a hash of the series, the options, the source of boxjenkins, and the releases of
+    numpy, pandas, scipy, statsmodels and holidays. So a changed series is fitted again, as is one whose file is damaged
+    or was made by other code. The files hold your data, and are never deleted for you.
+
+    **Workers** take a few seconds to start, so `n_jobs=1` is faster for a handful of series. If one dies, each series
+    that was under way is run again alone, and one that kills its worker again fails. joblib's `multiprocessing` backend
+    cannot do that, and is refused.
+
+    **A cluster** needs the `dask` extra, the same boxjenkins on its workers, and one thread for each. They need no
+    shared disk. If all are lost for a minute, the series that are left fail; Dask's
+    `distributed.scheduler.no-workers-timeout` sets that wait. A `LocalCluster` drops for good a worker that is absent
+    15 seconds after a death.
+
     >>> wide = bj.datasets.load("seatbelts")[["drivers", "petrol_price"]]
     >>> models = bj.auto_fit_many(wide, n_jobs=1)
     >>> list(models), models.failures, models.forecast(12).shape

@@ -145,7 +145,8 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
                 units of its own one-step errors, with every level counting the same. "mint" (shrunk), "ols" and
                 "bottom_up" are the textbook's methods, and None leaves each series its own forecast. Reconciled
                 forecasts are means, and the table also has `unreconciled` and how far each has `moved` from that.
-                A member with no forecast starts from its last value, and `attrs["stand_ins"]` gives the reason.
+                Members stay within their bounds. One with no forecast starts from its last value, and
+                `attrs["stand_ins"]` gives the reason. To set a total's future regressors, give rows with the id `ALL`.
             total: True for each series' sum over the horizon, or "year", "quarter", "month", "week" or "day" for
                 its sums by period, as from `Forecast.total`.
             year_ends: The month that ends the fiscal year, for those.
@@ -222,6 +223,9 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         A series that is absent keeps its model, and so does one whose data are refused: `summary()` gives the error.
         One that has no model yet is fitted, with the options of the others. Give only the members of any totals, which
         are added up again.
+
+        Regressors that were columns of the table are read from `new`. The rows of a series without a model were not
+        kept, so give its earlier ones too. If every series is refused, the call raises `InputError`.
         """
         settings = {
             "options": self._options,
@@ -274,14 +278,19 @@ class ManyModels(Displayable, Mapping[Hashable, Model]):
         A table with totals starts at the grand total and goes down.
 
         `h`, `exog`, `ensemble` and `reconcile` are as in `forecast`. `backtest` is True, or the result of `backtest`.
-        `total` is as in `Model.report`.
+        `total` is True, False or "auto", as in `Model.report`. Series are grouped by the cause of their trouble, and
+        the ten largest of each group have a chart.
         """
         runner = self._runner(n_jobs, checkpoint, progress)
         asked = {"h": h, "exog": exog, "backtest": backtest, "total": total, "ensemble": ensemble}
         return display.report(self, path, **asked, method=self._method(reconcile), runner=runner)
 
     def save(self, path: str | PathLike[str]) -> Path:
-        """Write all the models, with their data, as one file for `bj.load`. An interruption leaves an old one whole."""
+        """Write all the models, with their data, as one file for `bj.load`. An interruption leaves an old one whole.
+
+        Keys may be text, numbers, dates or tuples of these. Ensembles are not saved, and are fitted again when asked
+        for.
+        """
         return write_text(path, saving.lines(self._models, self._reviews, self._layout, self._n_jobs, self._totals))
 
     @cached_property

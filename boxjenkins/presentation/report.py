@@ -21,9 +21,20 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Report(Displayable):
-    """A conclusion, forecasts and evidence, from the `report` of a model, an ensemble or many models.
+    """A conclusion, forecasts and evidence, as one page. It shows itself in a notebook.
 
-    It shows itself in a notebook.
+    For a PDF, print it from a browser. Tables fold after 36 rows, so open those that you want printed.
+
+    **The conclusion** of a model's report sets the coming twelve months against the last, or else the longest of 13
+    weeks, 4 weeks, a week and a day that the horizon holds. Where a season could mislead, it compares with a year or a
+    week before. Figures stop at the second digit of half their interval's width. A recent rise or slide is mentioned if
+    it passes one step's 95% interval, the forecast keeps half of it, and the inputs do not explain it.
+
+    **The verdict** is green if no finding is serious, the backtest beats the best naive forecast on six dates or more,
+    and the widest interval's coverage is at most 10 points short. It is red for a serious finding, errors over 1.25
+    times the naive ones, or coverage over 25 points short. Errors are mean absolute ones, and for counts root mean
+    squared. Anything else is grey, as is a report with no backtest of its own model, with an open shock, or with
+    forecast inputs that its backtest knew.
 
     Attributes:
         path: The file that `report` wrote, or None.

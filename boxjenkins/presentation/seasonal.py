@@ -30,6 +30,8 @@ def seasonal_plot(y: Any, period: int | None = None, ax: Axes | None = None) -> 
     Args:
         period: The length of the season; from the dates unless given.
 
+    At most 200 cycles are drawn, evenly spaced. A daily cycle follows the local clock.
+
     >>> bj.seasonal_plot(bj.datasets.load("airline")).get_title()
     'airline: seasonal plot, period 12'
     """

@@ -1,4 +1,4 @@
-"""Reading a series from a CSV, TSV or Excel file, as people save them. docs/files.md gives the rules."""
+"""Reading a series from a CSV, TSV or Excel file, as people save them. `read_series` states the rules."""
 
 from boxjenkins.reading.read import read_series
 

@@ -44,25 +44,84 @@ def read_series(
     table: int | None = None,
     dash: str | None = None,
 ) -> pd.Series:
-    """Read one series from a CSV, TSV or Excel file: floats on their dates, oldest first, NaN where missing.
+    r"""Read one series from a CSV, TSV or Excel file: floats on their dates, oldest first, NaN where missing.
 
-    The file may be in a .zip or a .gz. The layout and the spellings are found from the file. Where it leaves a doubt,
-    an InputError names the option that settles it.
+    The layout and the spellings are found from the file. Every value of the series is read, or you are told why not.
+    Where the file leaves a doubt, an `InputError` names the option that settles it.
 
-    column: the name of the values' column; where there is no header, its letter, such as "B".
-    date_column: the name of the dates' column, or a list of names such as ["year", "month"].
-    dayfirst: whether 01/02/2020 is the first of February.
-    decimal: "." or ",".
-    encoding: that of a text file, such as "cp1250".
-    sheet: the name of a workbook's sheet.
-    where: which series, of a file that holds several, such as {"store": 7}. A list takes the rows of several labels
-        together, and "*" those of all.
-    table: which of several tables, one below another, counting from 1.
-    dash: "zero" or "missing", for a dash in the place of a value.
+    Args:
+        path: The file. It may be in a .gz, or in a .zip beside any metadata, readme or licence.
+        column: The name of the values' column, in any letter case; where there is no header, its letter, such as "B".
+        date_column: The name of the dates' column, or a list of names such as ["year", "month"].
+        dayfirst: Whether 01/02/2020 is the first of February.
+        decimal: "." or ",".
+        encoding: That of a text file, such as "cp1250". UTF-8, UTF-16, and UTF-32 with its mark are recognised.
+            Anything else is read as Windows-1252, with a warning if the series' name could be affected.
+        sheet: The name of a workbook's sheet.
+        where: Which series, of a file that holds several, such as {"store": 7}, which also finds "007". A list takes
+            the rows of several labels together, and "*" those of all.
+        table: Which of several tables, one below another, counting from 1.
+        dash: "zero" or "missing", for a dash in the place of a value. By default it is missing, with a warning unless
+            the series has a 0. You are asked if a legend calls it zero.
 
-    >>> path = getfixture("tmp_path") / "sales.csv"
-    >>> _ = path.write_text("Shop 12\\n\\nMonth;Sales\\nJan 2024;1.204,5\\nFeb 2024;n/a\\nMar 2024;998,0\\n")
-    >>> read_series(path)
+    **Formats.** Commas, semicolons, tabs, bars or runs of spaces part the cells, or what a first line `sep=` declares.
+    Excel needs the `excel` extra. There 5% gives 0.05, and a formula its saved result; one that was never calculated is
+    missing, with a warning.
+
+    **Layouts.** Titles, units, comments, blank rows, repeated headers, notes and legends are skipped. A total, or a
+    record that is commented out, is left out with a warning. The header is optional, and a label over merged cells
+    holds for all of them.
+
+    - Dates down a column: the series is named after its column, or else the file. Empty rows at the end stay.
+    - Dates along the top: each row is a series, which ends at its last value. Years may stand above their months or
+      quarters, and `column` picks a measure, as in "Sales 2020". Rows with one label are told apart by `row`, from 1.
+      The periods to come may hold text or a code such as -99.99, with a warning, or zeros in a positive table of years.
+    - Years by months or quarters, or days by hours: one series. `column="Jan"` gives the Januaries alone. A year that
+      does not start in January is refused.
+    - A header of several rows: a row that tells series apart goes by its first cell, or else by `header1` and so on.
+    - Years, quarters and months in one column: only the shortest periods, with a warning.
+    - Several tables: one below another, they are joined if they have the same header and other dates. Side by side,
+      each keeps its own dates.
+    - No dates: the file's order. A blank line is a missing value, with a warning.
+
+    `where` is asked for when a column labels the rows of a wide table, explains nearly all the repeated dates, or has a
+    name such as store or ticker. Otherwise every row is read, so transactions come back whole. Where two exports
+    overlap, the repeated rows are left out with a warning, but only if they agree far more often than by chance.
+
+    **Dates.** Days (2020-01-31, 20200131, 31/01/2020, 31-Jan-20, 2020-031), times, weeks (2020-W05), months (Jan 2020,
+    2020M01, 202001, 2020.083) and half-years give a DatetimeIndex of each one's start. Quarters (2020 Q1, 1Q20) give a
+    PeriodIndex, and years (2020, FY2020) and counters give integers. Months may be named in English, German, French,
+    Spanish, Italian, Portuguese or Dutch. A date may be spread over columns. In a column named like "date", Excel's day
+    numbers and Unix times are converted, with a warning.
+
+    - If day-first and month-first both fit every date, the one that fills over twice the share of its calendar wins.
+      Otherwise you are asked.
+    - Weeks are ISO's. A week 53 that ISO lacks brings another rule, which a warning names. Weeks that are cut in two at
+      New Year are refused.
+    - Two-digit years stay in one run, which ends within ten years from now. A start before 1969 gets a warning.
+    - UTC offsets that change are read as instants, with a warning. Daily and longer steps lose their offsets.
+
+    **Numbers.** Thousands may be set off by commas, points, spaces or apostrophes, and a negative written -5, 5- or
+    (5). One currency or percent sign is dropped, so 5% is 5. Empty cells, NA, n/a, NaN, null, None, missing, dots,
+    stars, `--`, `?`, `:` and Excel's errors are missing; a code such as -999 is a number. With a warning, a footnote
+    mark is dropped, 1.02M is read as millions (and K and B alike), and `<1` as half of the bound.
+
+    One value such as 0,5 settles the decimal mark for its column. If every mark has three digits after it:
+
+    ================  ========================  ===================  ========================
+    values            comma-separated           semicolon-separated  other
+    ================  ========================  ===================  ========================
+    1.234 and 2.345   decimals                  you are asked        decimals, with a warning
+    1,234 and 2,345   thousands, and a warning  you are asked        you are asked
+    987 and 1.020     you are asked             thousands            you are asked
+    987 and 1,020     thousands                 thousands            thousands
+    ================  ========================  ===================  ========================
+
+    >>> import pathlib, tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     path = pathlib.Path(folder, "sales.csv")
+    ...     _ = path.write_text("Shop 12\n\nMonth;Sales\nJan 2024;1.204,5\nFeb 2024;n/a\nMar 2024;998,0\n")
+    ...     bj.read_series(path)
     Month
     2024-01-01    1204.5
     2024-02-01       NaN

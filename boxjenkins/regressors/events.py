@@ -1,4 +1,4 @@
-"""Events at known dates (Box and Tiao, 1975), in the forms that X-13ARIMA-SEATS gives them."""
+"""Events at known dates (Box and Tiao, 1975): the shapes of X-13ARIMA-SEATS' AO, LS, TC and ramp."""
 
 from __future__ import annotations
 
@@ -102,6 +102,8 @@ class Pulse(Event):
 @dataclass(frozen=True)
 class Decay(Event):
     """A change that fades: 1 at the date, and `rate` times as much at each later step. Column: decay_2020-04.
+
+    X-13's temporary change keeps 0.7 a month, so to match it on quarterly data give `rate=0.343`.
 
     >>> Decay("2020-04")
     Decay(date='2020-04', rate=0.7)

@@ -63,6 +63,20 @@ class Holidays(CalendarTerm):
         hours: On data that are finer than daily, an effect has a column for each block of so many hours.
         dated: Whether a week's date is its "first" day or its "last".
 
+    **Countries.** A code gives the national holidays only: "GB" lacks Easter Monday, which "GB-ENG" has. An exchange
+    such as "NYSE" works too. An object of the `holidays` package keeps its `observed`, `categories`, `expand` and
+    `weekend`, and days that you added to it count as your own events. Names are in English wherever the package has
+    them. Outside the years that it knows in full, the fit or the forecast warns. A model keeps the dates, so a saved
+    one forecasts alike under any later version of the package; `Model.code` holds only the country.
+
+    **Your own events** are a list of dates, a dict from name to dates or from date to name, a Series of true and false
+    by date, or a table of dates and names. Consecutive days are one occurrence. Write several days as
+    "2024-07-01/2024-07-21", or in a table with `start` and `end`, or with Prophet's `ds`, `lower_window` and
+    `upper_window`. On data finer than daily, a time marks one step, and midnight its day. A forecast past an event's
+    last date has a note, and warns once the next is overdue.
+
+    A quarter's date is taken as its start, unless it is after the 15th, or in March, June, September or December.
+
     >>> Holidays("us", before=1)
     Holidays('US', before=1)
     """

@@ -20,6 +20,8 @@ from boxjenkins.series.timeseries import TimeSeries
 class Fourier(Term):
     """A smooth season of any length, whole or not, as pairs of sines and cosines. Columns: sin1_52.18, cos1_52.18, ….
 
+    The `period` counts steps, and there can be at most half as many `harmonics`.
+
     >>> Fourier(52.18, 3)
     Fourier(period=52.18, harmonics=3)
     """

@@ -84,7 +84,11 @@ RULES = FEASTS | STRETCHES | WEEKENDS
 class SpecialDays(CalendarTerm):
     """Days around Christmas and Easter, the turn of the month, or weekends. A column counts the days of each.
 
-    `hours` and `dated` are as for `Holidays`.
+    Args:
+        names: One or several, such as "24 December", "Good Friday", "between Christmas and New Year", "last day of the
+            month" or "weekends".
+        hours: As for `Holidays`.
+        dated: As for `Holidays`.
 
     >>> SpecialDays("first day of the month")
     SpecialDays(['first day of the month'])

@@ -19,8 +19,9 @@ TERM_KINDS: dict[str, type[Term]] = {}  # the package's own, by the name that a 
 class Term(Regressor):
     """A regressor that is a function of the date, such as Trend, Fourier or Step.
 
-    A kind of term is a frozen dataclass with a `_group` and `_columns`. Its repr is its code, and its fields are
-    its saved form.
+    A term's date is anything that names one step: 1899, "1983-02", "2016Q1", a Timestamp, a Period, or an undated
+    series' label. Where two terms share a column or a frequency, it enters once. Give a regressor of your own as
+    `exog`.
     """
 
     def __init_subclass__(cls, abstract: bool = False) -> None:

@@ -1,4 +1,4 @@
-"""How the days of a month or a quarter differ from year to year (Bell and Hillmer, 1983), as X-13 defines it."""
+"""How the days of a month or a quarter differ from year to year (Bell and Hillmer, 1983)."""
 
 from __future__ import annotations
 
@@ -60,7 +60,10 @@ class LeapYear(CalendarTerm):
 
 @dataclass(frozen=True, repr=False)
 class Easter(CalendarTerm):
-    """The share of so many days before Easter Sunday that fall in the step. Column: Easter.
+    """The share of so many days before Western Easter Sunday that fall in the step. Column: Easter.
+
+    X-13 takes each month's usual share out of this column. The coefficient is the same as its own in a model with a
+    seasonal difference or seasonal dummies, and differs otherwise.
 
     >>> Easter(15)
     Easter(days=15)

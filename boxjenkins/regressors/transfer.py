@@ -28,6 +28,13 @@ class Transfer:
         numerator: The further lags that have a coefficient of their own.
         denominator: With 1 the effect then fades at a steady rate; with 2 it can also swell first, or swing.
 
+    `Transfer(3, 1, 1)` is (ω₀ + ω₁B)/(1 − δB) on xₜ₋₃, with the coefficients x_lag3, x_lag4 and x_delta1. The ω are
+    added, where Box and Jenkins subtract all but the first. Lags count open dates. A column of several categories can
+    have given lags, but no denominator.
+
+    The first rows, which the longest lag leaves without a value, are left out of the likelihood, unless `exog` starts
+    before the series. Where both have a gap, the input's value before stands in, with a warning.
+
     >>> Transfer(3, denominator=1)
     Transfer(delay=3, numerator=0, denominator=1)
     """

@@ -32,6 +32,9 @@ def compare(*models: Model | Sequence[Model], criterion: str = "aicc") -> pd.Dat
         models: Models, or one list of them.
         criterion: "aicc", "aic" or "bic": what `delta`, the Akaike `weight` and `rank` rest on.
 
+    The columns are `label`, `loglik`, `aicc`, `aic`, `bic`, `delta`, `weight`, `rank`, `ljung_box_p`, `normality_p`,
+    `ok` and `note`. A series that you logged yourself counts as other data. Compare unranked models by a backtest.
+
     >>> y = bj.datasets.load("lake_huron_annual")
     >>> bj.compare(bj.estimate(y, (1, 0, 0)), bj.estimate(y, (2, 0, 0)))[["label", "rank"]]
                         label  rank

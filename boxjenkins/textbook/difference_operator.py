@@ -20,7 +20,7 @@ MAX_DIFFERENCES = 52  # each doubles the rounding error, and a float has 52 bits
 def difference(y: Any, d: int = 1, D: int = 0, period: int | None = None) -> pd.Series:
     """(1 − B)ᵈ(1 − Bᵐ)ᴰyₜ on its dates, less the first d + mD, which have no difference.
 
-    The period m comes from the dates unless given. A difference that touches a gap is NaN.
+    The period m comes from the dates unless given. A difference that touches a gap is NaN. d and D may be up to 52.
 
     >>> bj.difference([1, 4, 9, 16], d=2).tolist()
     [2.0, 2.0]

@@ -52,6 +52,8 @@ def compare_estimators(
     - "iterated_gls": those two steps in turn, until the coefficients settle.
     - "ml": joint maximum likelihood, as in `estimate`.
 
+    The first three divide the sum of squares by n − k, as R's `lm` and `nlme::gls` do.
+
     >>> table = bj.compare_estimators(bj.datasets.load("lake_huron_annual"), (2, 0, 0), terms=bj.Trend())
     >>> table.loc["trend", "ols"].round(4).tolist(), table.loc["trend", "ml"].round(4).tolist()
     ([-0.0242, 0.004], [-0.0216, 0.0081])

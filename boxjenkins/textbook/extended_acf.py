@@ -49,6 +49,8 @@ def extended_acf(y: Any, max_p: int = 7, max_q: int = 13) -> ExtendedACF:
     A unit root counts towards p, so difference first to read the orders of an ARIMA model. The vertex is a
     first guess, and often a wrong one on a few hundred values: compare its neighbours by AICc.
 
+    `max_p` and `max_q` may be up to 50. It needs 2·(max_p + max_q + 2) values, with no gaps and no exact pattern.
+
     >>> bj.extended_acf(bj.datasets.load("nile")).suggestion
     (1, 1)
     """

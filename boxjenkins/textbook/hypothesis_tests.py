@@ -58,6 +58,8 @@ def kpss_test(y: Any, *, lags: int | None = None, regression: str = "c") -> Hypo
 def seasonal_adf_test(y: Any, period: int | None = None, *, lags: int | None = None) -> HypothesisTest:
     """The seasonal Dickey-Fuller test of Osborn, Chui, Smith and Birchenhall. The null is a seasonal unit root.
 
+    It rejects far too readily when the season changes slowly, as under the airline model.
+
     Args:
         period: The steps in a cycle; by default from the dates.
         lags: Lagged values of the doubly differenced series. By default BIC chooses, up to 3.

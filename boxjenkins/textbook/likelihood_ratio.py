@@ -36,6 +36,10 @@ def likelihood_ratio_test(
         bootstrap: 0 takes the p-value from χ². Otherwise it comes from this many series, simulated from the null
             model with `seed` and fitted by both.
 
+    The `null` must have the data, transform and differencing of the `alternative`, and be a special case of it in its
+    orders, constant, regressors and fixed coefficients. Regressors count by their values. Use the bootstrap, of 20 to
+    100,000 series, on a short series, near a unit root, and where the alternative adds both AR and MA terms.
+
     >>> y = bj.datasets.load("lake_huron_annual")
     >>> test = bj.likelihood_ratio_test(bj.estimate(y, (1, 0, 0)), bj.estimate(y, (2, 0, 0)))
     >>> round(test.statistic, 2), test.df, test.rejected

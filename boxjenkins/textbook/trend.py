@@ -103,6 +103,10 @@ def trend_test(
         degree: The trend's highest power of time. All its coefficients are tested together.
         bootstrap: How many series to simulate from the model without the trend, with `seed`; 0 is none.
 
+    With persistent errors the Wald and likelihood-ratio tests find trends too often, and the bootstrap measures how
+    often. The default of 199 series leaves a standard error of about 0.02 in its figures; raise it for a result near
+    the line.
+
     >>> test = bj.trend_test(bj.datasets.load("lake_huron_annual"), (2, 0, 0), bootstrap=0)
     >>> round(test.slope, 4), round(test.likelihood_ratio.p_value, 3)
     (-0.0216, 0.027)

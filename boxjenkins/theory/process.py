@@ -35,6 +35,9 @@ class Process(Displayable):
     As in R and statsmodels, φ(z) = 1 − φ₁z − … and θ(z) = 1 + θ₁z + …. Box and Jenkins, and Cryer and Chan, give
     the MA coefficients the opposite sign.
 
+    Correlations need a stationary process, and `pi` an invertible one. They and the weights go up to lag 100,000, and
+    `pacf` to 2,000. A process may have 2,000 states, and a simulation 50,000,000 values.
+
     Attributes:
         ar, ma, seasonal_ar, seasonal_ma: The coefficients φ, θ, Φ and Θ, from the first lag on.
         period: The length m of the season.

@@ -31,7 +31,7 @@ def load(tmp_path_factory):
 
 
 def changed(name, place, value):
-    """The file with one value replaced, and the checksum that docs/saving.md prescribes."""
+    """The file with one value replaced, and the checksum that the format prescribes."""
     document = json.loads(TEXTS[name])
     del document["sha256"]
     parent = document["model"]
