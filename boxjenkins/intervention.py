@@ -32,14 +32,18 @@ class Impact(Displayable):
     """What happened in a window, against what was expected without the event. Totals leave out the window's gaps.
 
     Attributes:
-        actual, expected, effect: Totals over the window. The effect is the first less the second.
-        lower, upper: The effect's limits.
+        actual: The total over the window.
+        expected: The total that was expected without the event.
+        effect: The first less the second.
+        lower: The effect's lower limit.
+        upper: Its upper limit.
         percent: The effect in percent of what was expected. NaN if that is near zero or below.
         p_value: The chance of so large a departure, either way, had there been no event.
         significant: Whether the limits exclude zero, which is also whether `p_value` is below 1 − level/100.
         detectable: The rise in the total that would be found four times in five.
         level: The limits' coverage, in percent.
-        start, end: The window's first and last date.
+        start: The window's first date.
+        end: Its last.
         model: Fitted to the data before the event.
         after: With an `end`, the same for the dates that follow it, as many as the window has if the data reach so
             far. Otherwise None.

@@ -54,7 +54,7 @@ def test_the_links_of_a_page_lead_somewhere(page):
 
 
 def test_the_reference_has_a_page_for_every_public_name():
-    listed = re.findall(r"~boxjenkins\.(\S+)", (TOP / "docs" / "reference.md").read_text("utf-8"))
+    listed = re.findall(r"^   ([\w.]+)$", (TOP / "docs" / "reference.md").read_text("utf-8"), re.MULTILINE)
     calls = {name for name in LISTING["calls"] if name.startswith(("datasets.", "sktime."))}
     assert sorted(listed) == sorted({*bj.__all__, *calls} - {"ALL", "datasets"})
 

@@ -45,7 +45,7 @@ WILD, WILD_FROM = 6.0, 20  # standard deviations that even heavy tails seldom re
 class Finding:
     """One fault: a stable `code`, a `message` with the evidence, and a `remedy`.
 
-    These can be serious. A long series shows even harmless faults, so some are judged by their gain: how much smaller
+    These codes can be serious. A long series shows even harmless faults, so some go by their gain: how much smaller
     the one-step errors would be if the fault were modelled.
 
     - "autocorrelated": Ljung-Box rejects at 5%. Serious above a gain of 10%.

@@ -27,11 +27,17 @@ class Decomposition(Displayable):
     """The parts of a series, which add up to it or, in the multiplicative model, multiply up to it.
 
     Attributes:
-        observed, trend, seasonal, remainder: Series on the data's dates. The classical trend and remainder are NaN
-            for half a period at each end.
-        name, period, method, model: What was decomposed, and how.
-        seasonal_strength, trend_strength: 1 − var(remainder)/var(part + remainder), from 0 for none to 1; taken on
-            the logs in the multiplicative model.
+        observed: The data.
+        trend: The smooth level. The classical one is NaN for half a period at each end, and so is the remainder.
+        seasonal: What repeats.
+        remainder: The rest.
+        name: The series' name.
+        period: The length of the season.
+        method: "classical" or "stl".
+        model: "additive" or "multiplicative".
+        seasonal_strength: 1 − var(remainder)/var(seasonal + remainder), from 0 for none to 1; taken on the logs in the
+            multiplicative model.
+        trend_strength: The same for the trend.
     """
 
     observed: pd.Series

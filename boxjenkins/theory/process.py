@@ -39,9 +39,13 @@ class Process(Displayable):
     `pacf` to 2,000. A process may have 2,000 states, and a simulation 50,000,000 values.
 
     Attributes:
-        ar, ma, seasonal_ar, seasonal_ma: The coefficients φ, θ, Φ and Θ, from the first lag on.
+        ar: The coefficients φ, from the first lag on.
+        ma: The coefficients θ.
+        seasonal_ar: The coefficients Φ.
+        seasonal_ma: The coefficients Θ.
         period: The length m of the season.
-        d, D: The numbers of ordinary and seasonal differences.
+        d: The number of ordinary differences.
+        D: The number of seasonal ones.
         mean: μ, the mean of the differenced series.
         sigma2: The variance of εₜ.
 

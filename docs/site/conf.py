@@ -28,6 +28,7 @@ autodoc_default_options = {"members": True, "inherited-members": "BaseException,
 autodoc_typehints = "description"
 autodoc_typehints_description_target = "documented_params"
 napoleon_use_param = False
+napoleon_attr_annotations = False  # they would name private modules
 add_module_names = False
 toc_object_entries_show_parents = "hide"
 
@@ -35,6 +36,9 @@ html_theme = "furo"
 html_title = f"boxjenkins {release}"
 html_show_copyright = False
 html_copy_source = False
+html_static_path = ["static"]
+html_css_files = ["site.css"]
+smartquotes_action = "D"  # dashes only, since "auto" must stay as it is typed
 
 # What the guide's examples call these classes' objects.
 OBJECTS = {"model": "Model", "forecast": "Forecast", "ensemble": "Ensemble", "models": "ManyModels"}
@@ -62,6 +66,12 @@ def hide_constructor(app: Sphinx, what: str, name: str, item: Any, *_: Any) -> t
     return ("", None) if is_result else None
 
 
+def keep_first_line(app: Sphinx, what: str, name: str, item: Any, options: Any, lines: list[str]) -> None:
+    """Napoleon would take whatever comes before a colon in a property's first line for its type."""
+    if what in ("property", "attribute") and lines:
+        lines[:0] = ["..", ""]
+
+
 def _is_public(name: str) -> bool:
     try:
         operator.attrgetter(name)(bj)
@@ -73,3 +83,4 @@ def _is_public(name: str) -> bool:
 def setup(app: Sphinx) -> None:
     app.connect("doctree-read", link_names)
     app.connect("autodoc-process-signature", hide_constructor)
+    app.connect("autodoc-process-docstring", keep_first_line, priority=400)
