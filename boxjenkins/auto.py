@@ -77,9 +77,9 @@ def auto_fit(
         D: Seasonal differences; by the seasonal ADF test unless given.
         max_p: The largest p. By default 2, and more where the correlograms or the diagnosis call for it.
         max_q: The same for q.
-        max_P: The largest P; by default 2.
-        max_Q: The largest Q; by default 2.
-        max_order: The largest p + q + P + Q; by default 5. A maximum that you give is never passed.
+        max_P: The largest P. By default 2, and more where the correlograms call for it.
+        max_Q: The same for Q.
+        max_order: The largest p + q + P + Q; by default 5, or more likewise. A maximum that you give is never passed.
         criterion: "aicc", "aic" or "bic".
         search: "screened" has SARIMAX fit only the candidates that could win; "exhaustive", every one.
         outliers: "auto" finds gross shocks, such as a lockdown, and fits them as `Pulse` and `Step` terms. True also
@@ -87,8 +87,9 @@ def auto_fit(
         calendar: True tries the effects that the dates alone give, such as weekdays and Easter. A country such as
             "US", your own dated events, or a list of both adds holidays. Those that the data support are kept.
         lags: How the columns of exog act over time. "auto" finds each one's form, and leaves out any that does not
-            help. Or a dict from a column to its lags, such as [0, 1, 12], or to a `Transfer`, or to "auto". One form
-            without a dict serves every column, and [] leaves a column out.
+            help; a column of several categories stays at lag 0. Or a dict from a column to its lags, such as [0, 1,
+            12], or to a `Transfer`, or to "auto". One form without a dict serves every column, and [] leaves a column
+            out.
         bounds: The (low, high) that forecasts stay within; either may be None. "auto" gives a floor of 0 where no
             value is negative and the data are whole numbers or touch 0. None is no bound.
         distribution: "normal", or "count" for limits, quantiles and paths in whole numbers, around the model's mean.
@@ -112,7 +113,8 @@ def auto_fit(
     - A row that repeats another exactly is left out, with a warning. Any other repeated date is refused, as are dates
       of which under half follow the one before, or which fill under 5% of their calendar.
     - A time of the week with no row in the last three weeks or more is closed, as is a weekday with rows in under a
-      tenth of the weeks. It is NaN in `Model.series`, and a forecast has no row for it.
+      tenth of the weeks. It is NaN in `Model.series`, and a forecast has no row for it. An index whose `freq` is a
+      `CustomBusinessDay`, `CustomBusinessHour` or `FY5253` is continued by that.
     - Fiscal calendars (4-4-5 and its kin, 13-week quarters, 13 periods, 52-week years) are known from five dates. If
       several rules fit, the forecast warns where they part, and `Model.update` corrects the rule; earlier dates with
       NaN settle it at once. Until a 53rd week has come, four-week periods and whole years are evenly spaced.

@@ -27,7 +27,8 @@ class Ensemble(Forecaster):
 
     Take one from `Model.ensemble`. What you fixed stays fixed in every member: `d`, `D`, `transform`, `constant`,
     `outliers=False`, the largest orders and `bounds`. If you fixed both `d` and the transform, or used `estimate`, only
-    the orders vary: up to three, with Akaike weights. A model with `fixed` coefficients has no rivals.
+    the events and the orders vary: up to three orders beside the model's, with Akaike weights. A model with `fixed`
+    coefficients has no rivals, nor has smoothed slow demand.
     """
 
     _weighted: tuple[Member, ...]

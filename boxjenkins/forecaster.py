@@ -114,8 +114,8 @@ class Forecaster(Displayable, ABC):
             h: A number is always a count of open dates, so write a year as text.
             exog: The regressors' values on the future dates, as far as their delays need them: by date, or one row a
                 step. A plain number stands for every date. Given values count as certain. "forecast" forecasts them by
-                their own models, and widens the intervals for that. A value that lies outside the fit's range by more
-                than that range's width gets a warning, and a new category is refused.
+                their own models, unless they are categories, and widens the intervals for that. A value that lies
+                outside the fit's range by more than that range's width gets a warning, and a new category is refused.
             levels: The intervals' coverage, in percent.
             point: "median" or "mean". They differ after a transform, and for counts. "auto" is the mean for counts, and
                 otherwise the median.
@@ -259,9 +259,9 @@ class Forecaster(Displayable, ABC):
         The orders, the transform, the calendar and the clock are kept, and `candidates` and `identification` stay those
         of the search. The residuals, criteria and diagnosis are of the whole series.
 
-        - Closures and a shock that is still open are judged again. If they change, or a revised value lies within an
-          event, the coefficients are estimated again, and an ensemble chooses its members afresh. If most of the old
-          values turn out to be closed dates, the whole model is chosen again.
+        - Closures and a shock that is still open are judged again. If that shock's events change, or a revised value
+          lies within an event, the coefficients are estimated again. While a shock is open, an ensemble chooses its
+          members afresh. If most of the old values turn out to be closed dates, the whole model is chosen again.
         - No other event is added. A new gross shock is named in a decision, and in a note on every later forecast.
         - Values outside their 95% interval are named. A warning comes only for data that a right model would meet in
           under 1% of updates.

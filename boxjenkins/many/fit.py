@@ -58,7 +58,8 @@ def auto_fit_many(
         options: Any other argument of `auto_fit`, for all the series.
 
     **The table** may be polars' or Arrow's, and names may be levels of its index. With no dates, rows are taken in
-    order. Series may differ in length and calendar. A wrong option or column raises one `InputError` before any fit.
+    order. Series may differ in length and calendar, and each model is the one that `auto_fit` gives for that series
+    alone. A wrong option or column raises one `InputError` before any fit.
 
     **Totals.** A member counts as 0 before its launch, on closed days, and once it has ended: when it is silent for
     more than two steps, a week and its longest gap. In a gap, or while it lags the table, its last value stands in;

@@ -33,8 +33,8 @@ class Report(Displayable):
     **The verdict** is green if no finding is serious, the backtest beats the best naive forecast on six dates or more,
     and the widest interval's coverage is at most 10 points short. It is red for a serious finding, errors over 1.25
     times the naive ones, or coverage over 25 points short. Errors are mean absolute ones, and for counts root mean
-    squared. Anything else is grey, as is a report with no backtest of its own model, with an open shock, or with
-    forecast inputs that its backtest knew.
+    squared. Anything else is grey. A report is grey at best with no backtest of its own model, with an open shock, or
+    with forecast inputs that its backtest knew. That of a series which has ended is always grey.
 
     Attributes:
         path: The file that `report` wrote, or None.

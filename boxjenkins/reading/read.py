@@ -90,9 +90,9 @@ def read_series(
 
     **Dates.** Days (2020-01-31, 20200131, 31/01/2020, 31-Jan-20, 2020-031), times, weeks (2020-W05), months (Jan 2020,
     2020M01, 202001, 2020.083) and half-years give a DatetimeIndex of each one's start. Quarters (2020 Q1, 1Q20) give a
-    PeriodIndex, and years (2020, FY2020) and counters give integers. Months may be named in English, German, French,
-    Spanish, Italian, Portuguese or Dutch. A date may be spread over columns. In a column named like "date", Excel's day
-    numbers and Unix times are converted, with a warning.
+    PeriodIndex, and years (2020; along the top also FY2020) and counters give integers. Months may be named in English,
+    German, French, Spanish, Italian, Portuguese or Dutch. A date may be spread over columns. In a column named like
+    "date", Excel's day numbers and Unix times are converted, with a warning.
 
     - If day-first and month-first both fit every date, the one that fills over twice the share of its calendar wins.
       Otherwise you are asked.

@@ -50,7 +50,7 @@ with several `times` a day, each tick takes that many steps.
 
 - `unit`: a tick is one of those numbers ("instant"), a day among `weekdays` ("day"; Monday is 0), a day among `days`
   ("month"; 31 is the last of any), or a fiscal period ("fiscal").
-- `roll`: which way a day of the month moves to reach one of `weekdays`.
+- `roll`: which way a day of the month moves to reach one of `weekdays`, past any `days_off`.
 - `times` and `tolerance`, in microseconds: the times of day, and how far a date may lie from its step.
 - `grain` and `zone`: the periods' frequency or the timestamps' resolution, and the time zone.
 - `closed_days` and `closed_times`, which are not forecast: local days from 1970, and microseconds from the start of
