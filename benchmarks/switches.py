@@ -44,6 +44,9 @@ RULES = {
     "shocks: reading the latest": Rule(
         {f"{SHOCKS}._with_latest_read": lambda found: found.outliers}, "return_to_the_old_level"
     ),
+    "shocks: a return in stages": Rule(
+        {"identification.preadjustment._way_back": lambda *_: set()}, "recovery_in_stages_is_not_growth"
+    ),
     "transform: chosen beside the shocks": Rule(
         {"identification.preadjustment._on_the_best_scale": _on_the_first_scale},
         "lockdown_is_not_forecast_again or lockdown_in_the_first_years",

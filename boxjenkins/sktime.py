@@ -55,6 +55,7 @@ class BoxJenkins(BaseForecaster):
     Attributes:
         model_: The fitted `Model` or `Ensemble`, with its decisions and its report.
 
+    >>> import boxjenkins as bj
     >>> from boxjenkins.sktime import BoxJenkins
     >>> y = bj.datasets.load("airline").to_period("M")
     >>> BoxJenkins().fit(y).predict(fh=[1, 2]).round(1).tolist()

@@ -65,7 +65,8 @@ def _positions(series: TimeSeries, date: Any, name: str) -> tuple[int, int]:
         stop = max(step_after(named, calendar), int(steps[0] + is_step[0]))
     except InputError:
         kind = "a date of the series" if calendar.dated else "a label of the series, which has no dates"
-        raise InputError(f"{name} is {date!r:.60}. Give {kind}, such as {series.label(len(series) // 2)!r}.") from None
+        example = series.label(len(series) // 2)
+        raise InputError(f"{name} is {date!r:.60}. Give {kind}, written like {example!r}.") from None
     warn_of_other_year_end(named, calendar, name)
     return int(steps[0]) - series.first_step, stop - series.first_step
 

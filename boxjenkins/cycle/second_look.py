@@ -83,9 +83,10 @@ def events_again(record: ModelRecord, problem: Problem) -> tuple[Design | None, 
     without = replace(problem, design=design.with_found(series, settled))
     search = remaining_shocks(without, record.fit.spec.m, record.options.outliers)
     fresh = [term for term in search.t_ratios if position(term) >= since - NEAR]
-    if {*settled, *fresh} == set(design.found):
+    # A run of events can hide each other from a search that starts without them, so finding none refutes nothing.
+    if not fresh or {*settled, *fresh} == set(design.found):
         return None, []
-    events = first_few([repr(term) for term in fresh], MOST_NAMED) or "no event"
+    events = first_few([repr(term) for term in fresh], MOST_NAMED)
     reason = (
         f"With the new values, the shock from {series.label(since)} on was judged again. It is now fitted as {events}."
     )

@@ -8,14 +8,16 @@ from boxjenkins.base.numerics import Floats
 from boxjenkins.base.spelling import argument
 from boxjenkins.base.wording import plural
 from boxjenkins.cycle.record import ModelRecord
+from boxjenkins.dates.instants import YEAR
 from boxjenkins.diagnostics.distribution import ending_warning
 from boxjenkins.errors import warn
 from boxjenkins.estimation.fit import Fit
-from boxjenkins.identification.closures import closed_where_zero
+from boxjenkins.identification.closures import IF_IT_REOPENS, closed_where_zero
 from boxjenkins.identification.episode_reasons import open_question
 from boxjenkins.options import Options
 from boxjenkins.predictive.distribution import Distribution
 from boxjenkins.predictive.future import ForecastRules, Future
+from boxjenkins.regressors.closed import Closed
 from boxjenkins.series.date_notes import horizon_notes
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.theory.spec import radius
@@ -37,6 +39,7 @@ def warning_notes(record: ModelRecord, future: Future, point: Floats) -> list[st
     fit = record.fit
     series, grave = fit.problem.series, [*future.input_doubts, *future.cautions]
     mild = [*future.notes, *horizon_notes(series, len(point)), *_closed_notes(future)]
+    mild += _yearly_break_notes(future) + _blank_end_notes(fit)
     if not (record.options and record.options.closed):
         mild += _looks_closed_notes(future, point)
     if not fit.exact:
@@ -82,8 +85,38 @@ def _closed_notes(future: Future) -> list[str]:
         return []
     series = future.fit.problem.series
     which = "all the dates" if len(closed) == len(future.ahead) else plural(len(closed), "date")
+    first = series.future_label(int(closed[0]))
+    note = f"The forecast is 0 on {which}, beginning with {first}, which the model takes as closed."
+    return [f"{note} {IF_IT_REOPENS}" if future.fit.problem.has_ended else note]
+
+
+def _yearly_break_notes(future: Future) -> list[str]:
+    """A series that has had several breaks may have another, a year after the last. Its dates cannot be known."""
+    problem = future.fit.problem
+    series = problem.series
+    closures = [term for term in problem.design.terms if isinstance(term, Closed)]
+    breaks = [term for term in closures if term.start and term.end and not term.on]
+    if len(breaks) < 2 or not series.calendar.dated:
+        return []
+    last = max(breaks, key=lambda term: term._span(series))
+    start, end = last._span(series)
+    a_year_on = start + round(YEAR / series.calendar.step_length)
+    if end >= len(series) or not len(series) <= a_year_on <= len(series) + future.ahead[-1]:
+        return []
     return [
-        f"The forecast is 0 on {which}, from {series.future_label(int(closed[0]))}, which the model takes as closed."
+        f"The series has had {len(breaks)} breaks, the last from {last.start} to {last.end}, and the forecast has none "
+        "a year after that. If one is planned, give its dates in terms=['auto', bj.Closed(start, end)]."
+    ]
+
+
+def _blank_end_notes(fit: Fit) -> list[str]:
+    series = fit.problem.series
+    blanks = np.arange(np.flatnonzero(np.isfinite(series.data))[-1] + 1, len(series))
+    if fit.problem.design.inputs or series.calendar.is_closed(series.steps[blanks]).all():
+        return []  # with inputs, those dates may be a plan, which has a note of its own
+    return [
+        f"The series is blank for {series.span_label(blanks[0], blanks[-1])}, and the forecast starts after that. To "
+        "forecast those dates, leave their rows out."
     ]
 
 

@@ -5,6 +5,7 @@ One test serves for all of them. If the idle dates were scattered at random, how
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
@@ -27,9 +28,11 @@ SLOW = 0.25
 USUALLY = 2 / 3  # of a holiday's turns, or a weekday's, which must be idle: shops open on a few
 LATEST_TURNS = 4  # or else so many of the latest, as when it has begun to close on Sundays
 SHORTEST_RUN, SHORTEST_BREAK = 3, 2 * WEEK  # steps, and time: a shorter stop may be an outage or a long weekend
+FAR_LONGER = 2  # times the other runs of zeros: a run that is no longer than that is one more lull
 FEWEST_SALES = 3  # that a model needs of the open dates
 YEARS_AHEAD = 50
 MOST_NAMED = 15
+IF_IT_REOPENS = "If it will open again, give its last closed date in terms=['auto', bj.Closed(start, end)]."
 
 Kind = TypeVar("Kind")
 
@@ -76,16 +79,20 @@ def closed_where_absent(series: TimeSeries, options: Options) -> tuple[TimeSerie
 
 
 def closed_where_zero(series: TimeSeries, options: Options, period: int) -> list[Closed]:
-    """The terms for the zeros that recur, come before a launch, follow an end, or make one long break."""
+    """The terms for the zeros that recur, come before a launch, follow an end, or make a long break."""
     is_zero = series.values == 0
     sales = np.flatnonzero(series.values > 0)
     if not options.closed or not is_zero.any() or len(sales) < FEWEST_SALES or np.nanmin(series.values) < 0:
         return []
     known = np.isfinite(series.values)
     found = _recurring(series, is_zero, known, options, period)
+    stretches = list(_long_runs(series, np.flatnonzero(known & ~(found.steps & is_zero))))
+    if breaks := [term._closed(series, series.steps) for term in stretches if term.start and term.end]:
+        # Their zeros would make those of a holiday look like chance.
+        found = _recurring(series, is_zero, known & ~np.any(breaks, axis=0), options, period)
     names = found.names + found.holidays
     terms = [Closed(on=names, calendar=options.holidays if found.holidays else None)] if names else []
-    return terms + list(_long_runs(series, np.flatnonzero(known & ~(found.steps & is_zero))))
+    return terms + stretches
 
 
 def closure_decisions(terms: Sequence[Closed], series: TimeSeries) -> list[Decision]:
@@ -108,7 +115,7 @@ def closure_decisions(terms: Sequence[Closed], series: TimeSeries) -> list[Decis
             choice = f"closed from {term.start} to {term.end}"
             reason = f"The series has {zeros} in a row, far too many for chance, so the fit leaves them out."
         if not term.on and term.end is None:
-            reason += " If it will open again, give its last closed date in terms=['auto', bj.Closed(start, end)]."
+            reason += f" {IF_IT_REOPENS}"
         reason += f" If they are ordinary values, give {argument('closed', False)}."
         decisions.append(Decision("closed", choice, reason, {"zeros": count}))
     return decisions
@@ -185,27 +192,39 @@ def _closed_kinds(
 
 
 def _long_runs(series: TimeSeries, rows: Ints) -> Iterator[Closed]:
-    """Of the runs of zeros among these rows: one at either end, and the longest in between."""
+    """Of the runs of zeros among these rows: one at either end, and the breaks in between."""
     idle = series.values[rows] == 0
     runs = runs_of(np.flatnonzero(idle))
-    inner = sorted((run for run in runs if run.start > 0 and run.stop < len(rows)), key=len)
+    inner = [run for run in runs if run.start > 0 and run.stop < len(rows)]
+    longest = max(map(len, inner), default=0)
+    breaks = _far_longer(inner)
     sales = np.flatnonzero(~idle)
-    for run in [run for run in runs if run not in inner] + inner[-1:]:
-        rest = (
-            np.delete(idle[sales[0] : sales[-1] + 1], np.array(run) - sales[0])
-            if run in inner
-            else idle[sales[0] : sales[-1] + 1]
-        )
-        first, last = int(rows[run[0]]), int(rows[run[-1]])
-        others = max((len(other) for other in inner if other != run), default=0)
-        places = len(rows) if run in inner else 1
-        if len(run) < SHORTEST_RUN or len(run) <= 2 * others or _chance(idle[run], rest) * places >= BY_CHANCE:
+    between = np.arange(sales[0], sales[-1] + 1)
+    whole_runs = runs_of(np.flatnonzero(series.values == 0))  # with the closed Sundays at their ends
+    for run in [run for run in runs if run not in inner and len(run) > FAR_LONGER * longest] + breaks:
+        is_break = run in breaks
+        rest = idle[np.setdiff1d(between, run)]
+        places = len(rows) if is_break else 1
+        if len(run) < SHORTEST_RUN or _chance(idle[run], rest) * places >= BY_CHANCE:
             continue
-        lasts = not series.calendar.dated or (last - first + 1) * series.calendar.step_length >= SHORTEST_BREAK
+        first, last = int(rows[run[0]]), int(rows[run[-1]])
+        steps = max(last - first + 1, *(len(each) for each in whole_runs if first in each))
+        lasts = not series.calendar.dated or steps * series.calendar.step_length >= SHORTEST_BREAK
         if run.start == 0:
             yield Closed(end=series.label(last))
         elif lasts and rest.mean() < SLOW:
-            yield Closed(series.label(first), series.label(last) if run in inner else None)
+            yield Closed(series.label(first), series.label(last) if is_break else None)
+
+
+def _far_longer(runs: Sequence[range]) -> list[range]:
+    """The longest runs, if there are some that are each far longer than all the others."""
+    lengths = [*sorted(map(len, runs), reverse=True), 0]
+    gaps = [
+        longer
+        for longer, shorter in itertools.pairwise(lengths)
+        if longer >= SHORTEST_RUN and longer > FAR_LONGER * shorter
+    ]
+    return [run for run in runs if gaps and len(run) >= gaps[-1]]
 
 
 def _chance(these: np.ndarray, others: np.ndarray) -> float:

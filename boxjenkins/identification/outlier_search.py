@@ -142,6 +142,15 @@ class Found(NamedTuple):
     def t_ratios(self) -> Floats:
         return np.abs(self.model.t_ratios[self.model.events.shape[1] - len(self.outliers) :])
 
+    @property
+    def sizes(self) -> Floats:
+        return self.model.coefficients[len(self.model.coefficients) - len(self.outliers) :]
+
+    @property
+    def shift(self) -> float:
+        """The change of level that they leave in the end."""
+        return float(self.sizes @ [each.kind == STEP for each in self.outliers])
+
 
 def having(model: DefaultModel, given: Floats, outliers: Iterable[Outlier]) -> Found:
     """The model with the given event columns and these outliers."""

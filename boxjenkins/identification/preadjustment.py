@@ -17,9 +17,10 @@ from boxjenkins.dates.days import pace_of, spans_of
 from boxjenkins.dates.holiday_table import HolidayTable
 from boxjenkins.identification.calendar_effects import LEVEL, CalendarEffects, choose_effects
 from boxjenkins.identification.default_model import DefaultModel, default_model, has_season
-from boxjenkins.identification.outlier_search import STEP, having
+from boxjenkins.identification.episodes import LASTING, episodes
+from boxjenkins.identification.outlier_search import MOST_EVENTS, STEP, Outlier, having
 from boxjenkins.identification.periods import is_yearly
-from boxjenkins.identification.shocks import FEWEST_RESIDUALS, Shocks, find_shocks, is_sparse
+from boxjenkins.identification.shocks import FEWEST_RESIDUALS, NEW_LEVEL, Shocks, find_shocks, is_sparse
 from boxjenkins.identification.transform_selection import TransformChoice, choose_transform
 from boxjenkins.options import Options
 from boxjenkins.regressors.design import Design
@@ -145,7 +146,6 @@ def _clear_of_holidays(adjustment: Preadjustment, series: TimeSeries, table: Hol
 
 
 def _transform_and_shocks(scales: Scales, design: Design, cycles: Sequence[float], options: Options) -> Preadjustment:
-    series = scales.series
     choice = _transform(scales, options)
     if obstacle := _obstacle(scales, choice.lam, options):
         effects = scales.model(choice.lam).coefficients.tolist() if scales.event_names else []
@@ -154,7 +154,36 @@ def _transform_and_shocks(scales: Scales, design: Design, cycles: Sequence[float
         )
 
     choice, shocks = _on_the_best_scale(scales, choice, cycles, options.outliers)
-    found = shocks.found
+    adjustment = _with_shocks(scales, design, choice, shocks, options)
+    if way_back := _way_back(scales, adjustment):
+        others = [each for each in shocks.found.outliers if each._replace(kind=STEP) not in way_back]
+        again = find_shocks(scales.model(choice.lam), cycles, options.outliers, suspects=[*others, *way_back])
+        if again.found.outliers and abs(again.found.shift) < LASTING * abs(shocks.found.shift):
+            return _with_shocks(scales, design, choice, again, options)
+    return adjustment
+
+
+def _way_back(scales: Scales, adjustment: Preadjustment) -> set[Outlier]:
+    """A step at each date of the season after a shift that the series has since made up.
+
+    A return in stages hides from a search that takes its steps one by one, and would then pass for growth.
+    """
+    series, lam = scales.series, adjustment.transform.lam
+    problem = Problem(series, adjustment.design, boxcox_for(series, lam))
+    seen = np.flatnonzero(np.isfinite(series.values))[:-NEW_LEVEL]
+    steps = {
+        Outlier(int(position) - scales.rows.start, STEP)
+        for episode in episodes(problem, adjustment.effects, scales.season)
+        if episode.found and episode.lasting and episode.status == "over"
+        for position in seen[seen > episode.last][: scales.season]
+    }
+    return steps if len(steps) <= min(MOST_EVENTS, scales.model(lam).df // 2) else set()  # the rest must measure σ
+
+
+def _with_shocks(
+    scales: Scales, design: Design, choice: TransformChoice, shocks: Shocks, options: Options
+) -> Preadjustment:
+    series, found = scales.series, shocks.found
     terms = [(Step if kind == STEP else Pulse)(series.label(scales.rows.start + at)) for at, kind in found.outliers]
     names = [*scales.event_names, *(name for term in terms for name in term._column_names(series))]
     return Preadjustment(

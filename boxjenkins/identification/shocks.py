@@ -152,7 +152,7 @@ def _with_latest_read(found: Found) -> set[Outlier]:
 
 def _is_recovering(found: Found, latest: Sequence[int]) -> bool:
     """Whether the last episode is past its worst, or the last value is back near a level before the last shifts."""
-    sizes = dict(zip(found.outliers, found.model.coefficients[-len(found.outliers) :], strict=True))
+    sizes = dict(zip(found.outliers, found.sizes, strict=True))
 
     def effect_since(run: Run) -> Floats:
         since = [each for each in found.outliers if each.position >= run[0].position]
@@ -171,8 +171,7 @@ def _is_recovering(found: Found, latest: Sequence[int]) -> bool:
 
 
 def _episodes(found: Found) -> list[Run]:
-    sizes = found.model.coefficients[len(found.model.coefficients) - len(found.outliers) :]
-    shifts = [size * (each.kind == STEP) for each, size in zip(found.outliers, sizes, strict=True)]
+    shifts = [size * (each.kind == STEP) for each, size in zip(found.outliers, found.sizes, strict=True)]
     spans = [(each.position, each.position) for each in found.outliers]
     return [tuple(found.outliers[run]) for run in runs(spans, shifts)]
 

@@ -12,6 +12,7 @@ from boxjenkins.cycle.record import ModelRecord
 from boxjenkins.dates.instants import DAY
 from boxjenkins.diagnostics.distribution import ending_warning
 from boxjenkins.forecasting.notes import open_questions
+from boxjenkins.identification.periods import CYCLES_NEEDED
 from boxjenkins.model import Model
 from boxjenkins.series.timeseries import TimeSeries
 from boxjenkins.storage.schema import FIGURE, checked, figure
@@ -65,6 +66,8 @@ def odd_ones_out(
 ) -> dict[Hashable, str]:
     """A sentence for each series whose step, or else whose last date, is not the commonest.
 
+    So too for one that is too short for the season which most of the others can show.
+
     Rows that were merely taken in order have neither, unless the table `has_times` that number them.
     `ended` is None if the table has no totals.
     """
@@ -99,7 +102,21 @@ def odd_ones_out(
             )
         else:
             notes[key] += "Check its dates, and whether the other series are complete."
-    return notes
+    return _too_short({key: every[key] for key in ends}) | notes
+
+
+def _too_short(every: Mapping[Hashable, TimeSeries]) -> dict[Hashable, str]:
+    """Of series with one step."""
+    cycles = next(iter(every.values())).calendar.cycles
+    spans = {key: np.ptp(np.flatnonzero(np.isfinite(series.values))) + 1 for key, series in every.items()}
+    if not cycles or np.median(list(spans.values())) < CYCLES_NEEDED * cycles[0]:
+        return {}
+    return {
+        key: f"It spans {span} steps, and a season takes {2 * cycles[0]:.0f} to show, so it cannot show its own. If it "
+        "follows the season of another series, give that one as exog."
+        for key, span in spans.items()
+        if span < CYCLES_NEEDED * cycles[0]
+    }
 
 
 def last_seen(series: TimeSeries) -> str:

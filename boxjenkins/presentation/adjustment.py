@@ -68,7 +68,7 @@ def _latest_change(result: SeasonalAdjustment, latest: pd.Series) -> str:
         return f"{moved}. That is more than noise."
     if latest["lower"] < 0 < latest["upper"]:
         return f"{moved}. That is no more than noise, and even its direction is in doubt."
-    return f"{moved}. That is no more than noise."
+    return f"{moved}. That is no more than noise: the series often moves so far while its trend stands still."
 
 
 def _latest(result: SeasonalAdjustment, count: int) -> list[Block]:

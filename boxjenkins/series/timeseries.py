@@ -210,7 +210,7 @@ class TimeSeries:
         positions, expected = steps - self.first_step, self.future_label(0)
         if not found.all():
             date = date_text(index[int(found.argmin())])
-            raise InputError(f"{self._off_calendar(date)} The new data should begin at {expected}.")
+            raise InputError(f"{self._off_calendar(date)} Date the new data in the same way, from {expected} on.")
         if positions.max() < 0:
             raise InputError(
                 f"The new data end at {date_text(index[int(positions.argmax())])}, before the series starts at "

@@ -104,3 +104,27 @@ def test_a_fall_and_a_later_rise_are_two_episodes():
 def test_a_business_with_several_events_is_forecast_within_a_fifth(pace, seed):
     errors = BUSINESS["errors"](pace, seed)
     assert max(errors["model"], errors["ensemble"]) < BUSINESS["FAR"]
+
+
+def hotel(seed):
+    """Two lockdowns, each left in stages, and the old path from June 2021 on. Also the values without noise."""
+    months = pd.date_range("2015-01", "2022-12", freq="MS")
+    season = np.tile([0.8, 0.82, 0.95, 1, 1.05, 1.1, 1.2, 1.18, 1.02, 0.97, 0.9, 1.15], 8)
+    truth = pd.Series(2e5 * 1.004 ** np.arange(96) * season, months)
+    truth["2020-03":"2021-05"] *= [0.6, 0.15, 0.3, 0.65, 0.8, 0.85, 0.85, 0.8, 0.5, 0.4, 0.4, 0.45, 0.55, 0.65, 0.85]
+    return truth * np.random.default_rng(seed).lognormal(0, 0.025, 96), truth
+
+
+@pytest.mark.parametrize("seed", [4, 5, 25])
+def test_a_recovery_in_stages_is_not_growth(seed):
+    y, truth = hotel(seed)
+    total = bj.auto_fit(y[:"2021"]).forecast(12).total()["forecast"].item()
+    assert total == pytest.approx(truth["2022"].sum(), rel=0.06)
+
+
+@pytest.mark.filterwarnings("ignore::boxjenkins.BoxJenkinsWarning")
+def test_an_update_keeps_a_shock_that_a_fresh_search_cannot_see(monkeypatch):
+    y, _ = hotel(0)
+    model = bj.auto_fit(y[:"2020"])
+    monkeypatch.setattr("boxjenkins.identification.preadjustment._obstacle", lambda *_: "off")
+    assert model.terms and model.update(y[:"2021-01"]).terms == model.terms

@@ -149,7 +149,7 @@ def test_new_values_come_in_any_container(airline, new):
     ("new", "message"),
     [
         (AIRLINE[-13:] + 1, "1959-12 from 405 to 406.*revise=True"),
-        (pd.Series([417.0], pd.to_datetime(["1960-01-17"])), "1960-01-17 is not one step.*begin at 1960-01"),
+        (pd.Series([417.0], pd.to_datetime(["1960-01-17"])), "1960-01-17 is not one step.*same way, from 1960-01"),
         (pd.Series([417.0, 391], pd.to_datetime(["1960-01-01"] * 2)), "1960-01-01 appears twice"),
         (pd.Series([417.0], pd.to_datetime(["1961-01-01"])), "1959-12 to 1961-01.*mistyped"),
         ([417, 0], "positive.*1960-02"),

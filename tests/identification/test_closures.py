@@ -220,3 +220,48 @@ def test_closed_days_do_not_pass_for_autocorrelation(seed):
     y = pd.Series(np.random.default_rng(seed).poisson(4, 280), pd.date_range("2024", periods=280))
     model = bj.auto_fit(y.mask(y.index.day_of_week == 6, 0))
     assert model.aicc <= bj.estimate(model.series, (0, 0, 0), terms=model.terms).aicc + 0.01
+
+
+@pytest.fixture(scope="module")
+def summers():
+    """Closed on Mondays, at Christmas, and for a fortnight each August; the first such begins on a Monday."""
+    y = sales(1000)
+    days = y.index
+    return y.mask(
+        (days.day_of_week == 0) | (days.strftime("%m-%d") == "12-25") | (days.month == 8) & (days.day <= 14), 0
+    )
+
+
+def test_several_breaks_are_all_left_out_and_hide_no_closed_holiday(summers):
+    model = bj.auto_fit(summers, calendar="DE", **QUICK)
+    breaks = [term for term in model.terms if isinstance(term, bj.Closed) and term.start]
+    assert [term.end for term in breaks] == ["2022-08-14", "2023-08-13", "2024-08-14"]  # 14 August 2023 is a Monday
+    ahead = points(model, "2025-08")
+    assert ahead["2024-12-25"] == 0
+    assert_allclose(ahead["2025-08"][ahead["2025-08"].index.day_of_week > 0], 200, atol=10)
+
+
+def test_a_forecast_says_that_it_does_not_repeat_a_yearly_break_until_one_is_named(summers):
+    def says_so(model, h):
+        return any("has had 3 breaks" in note for note in model.forecast(h).notes)
+
+    model = bj.auto_fit(summers, **QUICK)
+    assert says_so(model, "2025-08") and not says_so(model, "2025-06")
+    planned = bj.auto_fit(summers, terms=["auto", bj.Closed("2025-08-01", "2025-08-14")], **QUICK)
+    assert not any("breaks" in note for note in planned.forecast("2025-08").notes)
+    assert (points(planned, "2025-08")["2025-08-01":"2025-08-14"] == 0).all()
+
+
+def test_the_forecast_of_an_ended_series_says_how_to_reopen_it():
+    y = sales(60, "MS")
+    y.iloc[-5:] = 0
+    assert "bj.Closed(start, end)" in " ".join(bj.auto_fit(y, **QUICK).forecast(1).notes)
+    reopened = bj.auto_fit(y, terms=["auto", bj.Closed("2026-08", "2027-01")], **QUICK)
+    assert_allclose(points(reopened, 2), [0, 200], atol=10)
+
+
+def test_a_forecast_says_that_it_starts_after_blank_rows():
+    y = sales(40)
+    assert not any("blank" in note for note in bj.auto_fit(y, **QUICK).forecast(1).notes)
+    y.iloc[-3:] = np.nan
+    assert any("blank for 2022-02-07 to 2022-02-09" in note for note in bj.auto_fit(y, **QUICK).forecast(1).notes)

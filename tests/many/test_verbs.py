@@ -179,3 +179,12 @@ def test_one_seed_gives_two_series_independent_paths():
     walks = 50 + np.random.default_rng(0).normal(size=(2, 40)).cumsum(axis=1)
     first, second = (bj.estimate(walk, (0, 1, 0)).simulate(3, 2000, seed=1).sum() for walk in walks)
     assert abs(first.corr(second)) < 4 / np.sqrt(2000)
+
+
+def test_a_series_too_short_for_the_tables_season_needs_review():
+    gas = bj.datasets.load("uk_gas")[-24:]
+    models = bj.auto_fit_many({"old": gas, "other": 2 * gas, "new": gas[-6:]}, n_jobs=1, max_order=1)
+    assert models.summary()["advice"].str.contains("a season takes 8").tolist() == [False, False, True]
+    assert models.summary().loc["new", "needs_review"]
+    all_short = bj.auto_fit_many({"a": gas[-6:], "b": 2 * gas[-6:]}, n_jobs=1, max_order=1)
+    assert not all_short.summary()["advice"].str.contains("season takes").any()

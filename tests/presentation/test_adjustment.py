@@ -17,7 +17,7 @@ def adjusted(y):
     ("factor", "verdict"),
     [
         (1.0, "no more than noise, and even its direction is in doubt."),
-        (1.07, "That is no more than noise."),
+        (1.07, "no more than noise: the series often moves so far while its trend stands still."),
         (0.7, "That is more than noise."),
     ],
 )
