@@ -110,7 +110,7 @@ class Search:
             start = None if thorough else self._starts.get(spec)
             try:
                 fit = self.fits[spec] = fit_model(
-                    self.problem, spec, start=start, data=self._data[spec.constant], rough=rough
+                    self.problem, spec, start=start, data=self._data[spec.constant], rough=rough, dispensable=True
                 )
             except InputError:
                 if spec == self._simplest:

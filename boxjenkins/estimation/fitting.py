@@ -22,6 +22,9 @@ from boxjenkins.theory.spec import Spec
 FALLBACK_STARTS = (0.0, 0.3, -0.3)  # every coefficient starts here, in turn, when no better start converged
 FINE, ROUGH = 4e-7, 0.01  # how far below the top a fit may stop; the latter for an ensemble's rivals and heavy fits
 LONG = 2e4  # the cost from which a start is worth improving on the presample form of the likelihood
+# From such a start a fit takes three rounds at most, in 1,300 series. One that takes more crawls along a ridge, as it
+# would from any other start: one daily series lost 30 seconds to that, for a candidate that was then rejected.
+FEW_ROUNDS = 5
 
 
 def check_sample_size(problem: Problem, spec: Spec, n_fixed: int = 0) -> None:
@@ -44,11 +47,13 @@ def fit_model(
     start: Floats | None = None,
     data: Scaled | None = None,
     rough: bool = False,
+    dispensable: bool = False,
 ) -> Fit:
     """Maximise the likelihood. `data` saves scaling the problem again; `rough` stops a little short of the top.
 
     A warm `start` is trusted if it converges. Otherwise the screen's values and SARIMAX's own are both tried,
-    since ARMA likelihoods often have several peaks.
+    since ARMA likelihoods often have several peaks. A costly fit that is `dispensable`, as one candidate among many
+    is, gets only a few rounds from its warm start.
     """
     fixed = fixed or {}
     check_sample_size(problem, spec, len(fixed))
@@ -73,7 +78,7 @@ def fit_model(
         found = sarimax.evaluated(spec, data, recurrence.coefficients)._replace(converged=exact)
     else:
         tolerance = ROUGH if rough or data.cost(spec) > HEAVY else FINE
-        found = _best_solution(spec, data, params[:n_arma], held, start, tolerance)
+        found = _best_solution(spec, data, params[:n_arma], held, start, tolerance, dispensable=dispensable)
     if not np.isfinite(found.loglik):
         raise InputError(
             f"{spec.label} has no likelihood on this series"
@@ -98,20 +103,29 @@ def fit_model(
 
 
 def _best_solution(
-    spec: Spec, data: Scaled, given: Floats, held: np.ndarray, warm: Floats | None, tolerance: float
+    spec: Spec,
+    data: Scaled,
+    given: Floats,
+    held: np.ndarray,
+    warm: Floats | None,
+    tolerance: float,
+    *,
+    dispensable: bool,
 ) -> Solution:
     """`given` has the values of the held coefficients."""
 
-    def top_from(start: Floats) -> Solution:
+    def top_from(start: Floats, rounds: int = sarimax.MOST_ROUNDS) -> Solution:
         start = np.where(held, given, arma.admissible(spec, start))
         if data.cost(spec) > LONG or data.basis.shape[1] > spec.constant:
             start = Presample(data.form(spec), data.series, data.basis).best_start(start, held, tolerance / 2)
-        return sarimax.maximise(spec, data, start, held=held, tolerance=tolerance)
+        return sarimax.maximise(spec, data, start, held=held, tolerance=tolerance, rounds=rounds)
 
     def best_of(solutions: Sequence[Solution]) -> Solution:
         # The first start wins a tie, and a converged fit is not given up for a hair.
         return max(solutions, key=lambda found: round(found.loglik + 0.01 * found.converged, 3))
 
+    if warm is not None and dispensable and data.cost(spec) > LONG:
+        return top_from(warm, FEW_ROUNDS)
     solutions = [] if warm is None else [top_from(warm)]
     if solutions and solutions[0].converged:
         return solutions[0]

@@ -121,6 +121,19 @@ def test_a_fit_that_does_not_converge_is_tried_from_other_starts_and_then_report
     assert not model.converged and not checks.ok and checks.findings[0].code == "not_converged"
 
 
+def test_a_costly_candidate_that_never_settles_is_rejected_after_a_few_rounds_from_one_start(monkeypatch):
+    tries, maximise = [], sarimax.maximise
+
+    def on_a_ridge(spec, data, start, **options):
+        tries.append((spec, options["rounds"]))
+        return maximise(spec, data, start, **options)._replace(converged=spec != tries[0][0])
+
+    monkeypatch.setattr(sarimax, "maximise", on_a_ridge)
+    model = bj.auto_fit(AIRLINE)
+    assert [rounds for spec, rounds in tries if spec == tries[0][0]] == [5]
+    assert model.converged and (model.candidates["rejected"] == "did not converge").sum() == 1
+
+
 def test_the_line_of_code_refits_the_same_model():
     y = AIRLINE
     model = bj.estimate(y, (2, 1, 0), terms=[bj.Fourier(12, 2)], constant=True, transform=0.5, fixed={"ar2": 0})

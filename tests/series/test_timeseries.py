@@ -231,7 +231,11 @@ def test_append_turns_skipped_dates_into_gaps():
     ("old", "new", "message"),
     [
         (monthly()[3:], monthly()[:2], "before the series starts at 2020-04"),
-        (monthly(), pd.Series([7], index=[pd.Timestamp("2020-07-15")]), "2020-07-15 is not one step.*same way, from 2020-07"),
+        (
+            monthly(),
+            pd.Series([7], index=[pd.Timestamp("2020-07-15")]),
+            "2020-07-15 is not one step.*same way, from 2020-07",
+        ),
         (monthly(), monthly(8).iloc[[6, 6]], "appears twice"),
         (monthly().to_period(), pd.Series(1, index=pd.date_range("2020-07", periods=3)), "Several.*2020-07"),
         (monthly(), [], "empty"),

@@ -64,11 +64,11 @@ class _HoldingAR(SARIMAX):
         return super().loglike(params, *arguments, **options)
 
 
-def maximise(spec: Spec, data: Scaled, start: Floats, *, held: np.ndarray, tolerance: float) -> Solution:
+def maximise(spec: Spec, data: Scaled, start: Floats, *, held: np.ndarray, tolerance: float, rounds: int) -> Solution:
     """The top that is reached from these coefficients, to within about `tolerance` in log-likelihood."""
     form = data.form(spec)
     best = evaluated(spec, data, start)
-    for _ in range(MOST_ROUNDS if np.isfinite(best.loglik) else 0):
+    for _ in range(rounds if np.isfinite(best.loglik) else 0):
         errors = data.series - data.basis @ best.regression
         try:
             coefficients, has_ended = _fitted(form, errors, data, best, held, tolerance)
