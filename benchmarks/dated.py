@@ -33,6 +33,7 @@ FREQUENCIES = {
 }
 UNDATED_START = "2015-01-05"
 REGIONS = {"AU": "AU-VIC"}  # for weekly and finer series: those from Australia are Victoria's
+SEE_THE_CALENDAR = (*OURS, "chronos2")
 COMPARED = ["MASE", "MSIS", "quantile_loss"]
 SHORTEST = 3  # horizons that must be left to fit to
 
@@ -43,6 +44,7 @@ def load(path: Path, origin: str, calendar: bool = False) -> list[Series]:
     for record in map(json.loads, path.read_text().splitlines()):
         values, h = np.array(record["values"], float), record["h"]
         dates = {"start": record["start"] or UNDATED_START, "freq": record["freq"], "country": record["country"]}
+        task = repr((dates, h))  # without the calendar, which most peers do not see
         if calendar:
             is_regional = record["freq"][0] not in "MQ" and record["country"] in REGIONS
             dates["calendar"] = REGIONS[record["country"]] if is_regional else record["country"] or True
@@ -52,7 +54,7 @@ def load(path: Path, origin: str, calendar: bool = False) -> list[Series]:
             index = pd.date_range(dates["start"], periods=len(values), freq=dates["freq"]).tz_localize(None)
             stop = int((index <= pd.Period(origin).end_time).sum())
         if SHORTEST * h <= stop <= len(values) - h and np.isfinite(values[stop : stop + h]).any():
-            digest = hashlib.sha256(values[:stop].tobytes() + repr((dates, h)).encode()).hexdigest()[:8]
+            digest = hashlib.sha256(values[:stop].tobytes() + task.encode()).hexdigest()[:8]
             frequency = dates["freq"][0]
             lag = FREQUENCIES[frequency][0]
             series.append(
@@ -70,10 +72,13 @@ def load(path: Path, origin: str, calendar: bool = False) -> list[Series]:
 
 def scores(method: Method, series: list[Series], jobs: int) -> pd.DataFrame:
     """A row for each series that the method could forecast."""
-    asked = [dataclasses.replace(s, dates={**s.dates, "deciles": True}) for s in series]
-    records = method.run(asked, jobs, fresh=False)
+    suffix = " calendar" if method.name in SEE_THE_CALENDAR and "calendar" in series[0].dates else ""
+    series = [dataclasses.replace(s, id=s.id + suffix, dates={**s.dates, "deciles": True}) for s in series]
+    records = method.run(series, jobs, fresh=False)
     rows = {
-        s.id: score(s, records[s.id]) | {"cpu": records[s.id]["cpu"]} for s in series if "error" not in records[s.id]
+        s.id.removesuffix(suffix): score(s, records[s.id]) | {"cpu": records[s.id]["cpu"]}
+        for s in series
+        if "error" not in records[s.id]
     }
     return pd.DataFrame.from_dict(rows, orient="index", columns=[*COMPARED, "covers_95", "cpu"], dtype=float)
 
