@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import argparse
 import warnings
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -23,9 +22,11 @@ import boxjenkins as bj
 def scores(series: Series) -> list[dict[str, object]]:
     """Nothing for a series without a floor."""
     dates = pd.date_range(series.dates["start"], periods=len(series.history), freq=series.dates["freq"])
-    model, rows = bj.auto_fit(pd.Series(series.history, dates), distribution="normal"), []
-    for bounds in (None, "auto") if model.bounds else ():
-        table = bj.Model(replace(model._record, bounds=bounds)).forecast(series.horizon).to_frame()
+    y, rows = pd.Series(series.history, dates), []
+    floored = bj.auto_fit(y, distribution="normal")
+    models = {None: bj.auto_fit(y, distribution="normal", bounds=None), "auto": floored} if floored.bounds else {}
+    for bounds, model in models.items():
+        table = model.forecast(series.horizon).to_frame()
         rows.append({"bounds": str(bounds), "negative": table.min().min() < 0, **score(series, table)})
     return rows
 

@@ -2,7 +2,7 @@
 
     python benchmarks/search.py --series 100 --jobs 2
 
-The series are evenly spaced in the half of the sample that the screen was not tuned on.
+The series are evenly spaced in the validation half of the sample.
 """
 
 from __future__ import annotations
