@@ -86,7 +86,8 @@ def _closed_notes(future: Future) -> list[str]:
     series = future.fit.problem.series
     which = "all the dates" if len(closed) == len(future.ahead) else plural(len(closed), "date")
     first = series.future_label(int(closed[0]))
-    note = f"The forecast is 0 on {which}, beginning with {first}, which the model takes as closed."
+    dates = first if len(closed) == 1 else f"{which}, beginning with {first}"
+    note = f"The forecast is 0 on {dates}, which the model takes as closed."
     return [f"{note} {IF_IT_REOPENS}" if future.fit.problem.has_ended else note]
 
 

@@ -128,3 +128,11 @@ def test_an_update_keeps_a_shock_that_a_fresh_search_cannot_see(monkeypatch):
     model = bj.auto_fit(y[:"2020"])
     monkeypatch.setattr("boxjenkins.identification.preadjustment._obstacle", lambda *_: "off")
     assert model.terms and model.update(y[:"2021-01"]).terms == model.terms
+
+
+@pytest.mark.filterwarnings("ignore::boxjenkins.BoxJenkinsWarning")
+def test_an_update_looks_on_the_logs_for_a_shock_that_its_own_scale_hides():
+    y, _ = hotel(3)
+    updated = bj.auto_fit(y[:"2020"]).update(y[:"2021-06"])
+    assert updated.boxcox_lambda is None
+    assert any(term.date.startswith("2021") for term in updated.terms)
