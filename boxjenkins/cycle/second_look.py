@@ -82,7 +82,8 @@ def events_again(record: ModelRecord, problem: Problem) -> tuple[Design | None, 
     settled = [term for term in design.found if position(term) < since]
     without = replace(problem, design=design.with_found(series, settled))
     search = remaining_shocks(without, record.fit.spec.m, record.options.outliers)
-    if not search.t_ratios and np.nanmin(series.values) > 0:  # a shock that hides on one scale may show on the logs
+    could_take_logs = problem.transform.lam != 0 and np.nanmin(series.values) > 0
+    if not search.t_ratios and could_take_logs:  # a shock that hides on one scale may show on the logs
         search = remaining_shocks(without.under(0.0, record.fit.spec), record.fit.spec.m, record.options.outliers)
     fresh = [term for term in search.t_ratios if position(term) >= since - NEAR]
     # A run of events can hide each other from a search that starts without them, so finding none refutes nothing.

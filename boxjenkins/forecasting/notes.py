@@ -112,7 +112,7 @@ def _yearly_break_notes(future: Future) -> list[str]:
 
 def _blank_end_notes(fit: Fit) -> list[str]:
     series = fit.problem.series
-    blanks = np.arange(np.flatnonzero(np.isfinite(series.data))[-1] + 1, len(series))
+    blanks = np.arange(series.last_given + 1, len(series))
     if fit.problem.design.inputs or series.calendar.is_closed(series.steps[blanks]).all():
         return []  # with inputs, those dates may be a plan, which has a note of its own
     return [

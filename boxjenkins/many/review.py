@@ -121,16 +121,12 @@ def _too_short(every: Mapping[Hashable, TimeSeries]) -> dict[Hashable, str]:
 
 def last_seen(series: TimeSeries) -> str:
     """The date of the last value."""
-    return series.elapsed.label(_last(series.elapsed))
-
-
-def _last(series: TimeSeries) -> int:
-    return int(np.flatnonzero(np.isfinite(series.data))[-1])
+    return series.elapsed.label(series.elapsed.last_given)
 
 
 def _end(series: TimeSeries) -> int:
     """Comparable between series of one step, whichever day or hour stamps each one's periods."""
-    calendar, step = series.calendar, series.first_step + _last(series)
+    calendar, step = series.calendar, series.first_step + series.last_given
     instant = int(calendar.instants(np.array([step]))[0])
     if calendar.unit == "month" and len(calendar.days) == 1:
         return int(np.datetime64(instant, "us").astype("M8[M]").astype(np.int64) // calendar.span)

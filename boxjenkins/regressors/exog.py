@@ -203,7 +203,7 @@ def read_later(
 
 def unused_plan(series: TimeSeries, inputs: Sequence[Input]) -> str:
     """A caution if the series ends in blanks that have values of the inputs, as a plan does; otherwise ""."""
-    blanks = np.arange(np.flatnonzero(np.isfinite(series.data))[-1] + 1, len(series))
+    blanks = np.arange(series.last_given + 1, len(series))
     if not any(np.isfinite(each.at(series.steps[blanks])).any() for each in inputs):
         return ""
     return (

@@ -116,6 +116,11 @@ class TimeSeries:
         return len(self) - 1 - int(np.isfinite(self.values)[::-1].argmax())
 
     @property
+    def last_given(self) -> int:
+        """The position of the last value in the data, even if the model does not see it."""
+        return int(np.flatnonzero(np.isfinite(self.data))[-1])
+
+    @property
     def observed_span(self) -> slice:
         return slice(self.first_observed, self.last_observed + 1)
 
