@@ -187,3 +187,16 @@ def test_any_counts_get_whole_ordered_limits_that_agree_with_their_chances(value
         assert (forecast.probability(above=stock, total=total) <= 0.1 + 1e-9).all()
         assert (forecast.probability(below=stock, total=total) <= 0.9 + 1e-9).all()
     assert model.simulate(4, 20, seed=0).max().max() <= (40 if bounds else np.inf)
+
+
+def test_a_last_count_with_a_slipped_digit_is_warned_of_though_it_widens_its_own_distribution():
+    y = np.r_[np.random.default_rng(0).poisson(3, 36), 300]
+    with pytest.warns(bj.BoxJenkinsWarning, match="300"):
+        bj.estimate(y, (0, 0, 0), distribution="count").forecast(1)
+
+
+@pytest.mark.filterwarnings("ignore::boxjenkins.BoxJenkinsWarning")
+def test_a_count_that_its_law_rules_out_still_leaves_tests_to_read():
+    model = bj.estimate(np.random.default_rng(0).poisson(3, 100), (0, 0, 0), distribution="count").update([60])
+    checks = model.diagnose()
+    assert np.isfinite(checks.ljung_box.statistic) and checks.normality.rejected
