@@ -134,6 +134,14 @@ def test_a_costly_candidate_that_never_settles_is_rejected_after_a_few_rounds_fr
     assert model.converged and (model.candidates["rejected"] == "did not converge").sum() == 1
 
 
+@pytest.mark.filterwarnings("ignore::boxjenkins.BoxJenkinsWarning")
+def test_a_fit_on_a_ridge_ends_when_its_gains_do_and_forecasts_the_wave():
+    wave = 5 * np.sin(np.arange(132) * np.pi / 6)  # an AR(2) with its roots on the unit circle
+    models = [bj.estimate(wave[:120] + np.random.default_rng(seed).normal(size=120), (2, 0, 2)) for seed in range(3, 8)]
+    assert sum(model.converged for model in models) >= 3
+    assert_allclose(np.median([points(model) for model in models], axis=0), wave[120:], atol=1)
+
+
 def test_the_line_of_code_refits_the_same_model():
     y = AIRLINE
     model = bj.estimate(y, (2, 1, 0), terms=[bj.Fourier(12, 2)], constant=True, transform=0.5, fixed={"ar2": 0})
