@@ -105,14 +105,17 @@ def choose_seasonal_difference(values: Floats, m: int, rounding: float, *, spars
 def _without_lone_shift(values: Floats) -> tuple[Floats, bool]:
     """One shift of level is no season, though about a line it looks like a sawtooth.
 
-    It goes if two levels leave under half the variance that a line does.
+    It goes if two levels leave under half the variance that a line does, and it is sudden. Two levels often fit a
+    random walk as well, but taking them out puts a jump into it.
     """
     n = len(values)
     before = np.arange(1, n)
     explained = np.cumsum(standardised(values))[:-1] ** 2 / (before * (n - before))
     after = np.arange(n) > explained.argmax()
     levelled = values - after * (values[after].mean() - values[~after].mean())
-    has_shift = _spread(levelled) < rms(detrended(values)) / 2**0.5
+    beats_line = _spread(levelled) < rms(detrended(values)) / 2**0.5
+    is_sudden = _spread(np.diff(levelled)) < _spread(np.diff(values))
+    has_shift = beats_line and is_sudden
     return levelled if has_shift else values, has_shift
 
 

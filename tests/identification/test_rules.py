@@ -49,6 +49,12 @@ def test_an_airline_process_keeps_its_ordinary_difference():
     assert sum(bj.identify(process.simulate(100, seed), period=7, D=1, outliers=False).d for seed in range(20)) >= 14
 
 
+def test_a_wandering_level_is_no_lone_shift_and_keeps_its_seasonal_difference():
+    process = bj.Process(ma=[-0.3], seasonal_ma=[-0.4], period=4, d=1, D=1)
+    series = [process.simulate(250, seed) for seed in range(100)]
+    assert sum(bj.identify(y, period=4, transform=None, outliers=False).D for y in series) >= 95
+
+
 def test_a_trend_after_a_yearly_difference_gets_an_ordinary_one():
     y = monthly(0.5 * np.arange(120) + 10 * SEASON[:120] + noise(0, 120))
     assert bj.identify(y, transform=None).d == 1
