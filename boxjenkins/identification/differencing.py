@@ -114,7 +114,8 @@ def _without_lone_shift(values: Floats) -> tuple[Floats, bool]:
     after = np.arange(n) > explained.argmax()
     levelled = values - after * (values[after].mean() - values[~after].mean())
     beats_line = _spread(levelled) < rms(detrended(values)) / 2**0.5
-    is_sudden = _spread(np.diff(levelled)) < _spread(np.diff(values))
+    # Changes over two steps, since a shift that comes within a month is shared between that month and the next.
+    is_sudden = _spread(levelled[2:] - levelled[:-2]) < _spread(values[2:] - values[:-2])
     has_shift = beats_line and is_sudden
     return levelled if has_shift else values, has_shift
 
