@@ -159,7 +159,7 @@ def auto_fit(
         variance=variance,
     )
     check_progress(progress)
-    series, repairs = prepared(y, options)
+    series, repairs, options = prepared(y, options)
     return Model(run_cycle(series, repairs, exog, options, progress))
 
 

@@ -113,9 +113,10 @@ class Forecaster(Displayable, ABC):
         Args:
             h: A number is always a count of open dates, so write a year as text.
             exog: The regressors' values on the future dates, as far as their delays need them: by date, or one row a
-                step. A plain number stands for every date. Given values count as certain. "forecast" forecasts them by
-                their own models, unless they are categories, and widens the intervals for that. A value that lies
-                outside the fit's range by more than that range's width gets a warning, and a new category is refused.
+                step, also where it is forecast as a closed 0. A plain number stands for every date. Given values count
+                as certain. "forecast" forecasts them by their own models, which see only the series' dates, and widens
+                the intervals for that; it takes no categories. A value that lies outside the fit's range by more than
+                that range's width gets a warning, and a new category is refused.
             levels: The intervals' coverage, in percent.
             point: "median" or "mean". They differ after a transform, and for counts. "auto" is the mean for counts, and
                 otherwise the median.

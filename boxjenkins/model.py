@@ -65,7 +65,7 @@ class Model(Forecaster):
 
     @property
     def terms(self) -> tuple[Term, ...]:
-        """The terms that were given, chosen for long cycles, or found as outliers."""
+        """The terms that were given, chosen for long cycles or the calendar, or found as outliers or closures."""
         return self._fit.problem.design.terms
 
     @property
@@ -162,7 +162,8 @@ class Model(Forecaster):
     def code(self) -> str:
         """The line of code that fits this same model to `y`.
 
-        Under 70 values, its intervals are narrower than those of a chosen model. Only `save` keeps those.
+        Under 70 values, its intervals are narrower than those of a chosen model. Only `save` keeps those. And a
+        closed holiday or month that the model's forecast leaves out gets a row of 0.
         """
         fit, lam = self._fit, self.boxcox_lambda
         return export.estimate_call(

@@ -44,16 +44,23 @@ class Recurring(NamedTuple):
     holidays: tuple[str, ...]
     steps: np.ndarray
 
+    def terms(self, options: Options, start: str | None = None) -> list[Closed]:
+        names = self.names + self.holidays
+        return [Closed(start, on=names, calendar=options.holidays if self.holidays else None)] if names else []
 
-def closed_where_absent(series: TimeSeries, options: Options) -> tuple[TimeSeries, list[Decision]]:
-    """The series on a calendar that leaves out the recurring dates on which it has no values."""
+
+def closed_where_absent(series: TimeSeries, options: Options) -> tuple[TimeSeries, list[Decision], list[Closed]]:
+    """The series on a calendar that leaves out the recurring dates on which it has no values.
+
+    The term names those dates, so that a model which is written out as code keeps them closed.
+    """
     calendar = series.calendar
     is_absent = np.isnan(series.data)
     if not (options.closed and calendar.dated and is_absent.any()):
-        return series, []
+        return series, [], []
     found = _recurring(series, is_absent, ~calendar.is_closed(series.steps), options)
     if not found.names + found.holidays:
-        return series, []
+        return series, [], []
     # Days are listed, and hours are kept as times of the week.
     per_step = max(int(DAY // calendar.step_length), 1)
     ahead = int(YEARS_AHEAD * YEAR / calendar.step_length) + len(series)
@@ -75,7 +82,9 @@ def closed_where_absent(series: TimeSeries, options: Options) -> tuple[TimeSerie
         decision = Decision("closed", "no values on closed dates", reason)
     else:
         decision = Decision("calendar", "closed on holidays", reason, {"holidays": len(names)})
-    return series.closed_on(days, times), [decision]
+    open_all_the_same = np.flatnonzero(found.steps & ~is_absent)
+    start = series.label(open_all_the_same[-1] + 1) if len(open_all_the_same) else None
+    return series.closed_on(days, times), [decision], found.terms(options, start)
 
 
 def closed_where_zero(series: TimeSeries, options: Options, period: int) -> list[Closed]:
@@ -90,9 +99,7 @@ def closed_where_zero(series: TimeSeries, options: Options, period: int) -> list
     if breaks := [term._closed(series, series.steps) for term in stretches if term.start and term.end]:
         # Their zeros would make those of a holiday look like chance.
         found = _recurring(series, is_zero, known & ~np.any(breaks, axis=0), options, period)
-    names = found.names + found.holidays
-    terms = [Closed(on=names, calendar=options.holidays if found.holidays else None)] if names else []
-    return terms + stretches
+    return found.terms(options) + stretches
 
 
 def closure_decisions(terms: Sequence[Closed], series: TimeSeries) -> list[Decision]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from boxjenkins.identification.episodes import PARTIAL, Episode, other_reading
+from boxjenkins.identification.episodes import FADING, PARTIAL, Episode, other_reading, stride
 from boxjenkins.regressors.term import Term
 from boxjenkins.series.timeseries import TimeSeries
 
@@ -43,7 +43,11 @@ def open_question(episode: Episode, series: TimeSeries) -> str:
         return ""
     terms = terms_code(other_reading(episode, series))
     if episode.lasting:
-        reading = f"The model takes the new level to stay. If you know that it will return, give {terms} to auto_fit"
+        half_life = round(stride(series) * math.log(0.5) / math.log(FADING))
+        reading = (
+            f"The model takes the new level to stay. If you know that it will return, give {terms} to auto_fit, "
+            f"which closes half the gap in about {half_life} steps, or sooner with a lower rate"
+        )
     else:
         reading = f"The model takes it to return at once. If you know that it is a new level, give {terms} to auto_fit"
     partial = partial_period(episode, series)

@@ -67,14 +67,25 @@ def identify(
     options = check_options(
         period=period, terms=terms, transform=transform, d=d, D=D, outliers=outliers, calendar=calendar, closed=closed
     )
-    series, repairs = prepared(y, options)
+    series, repairs, options = prepared(y, options)
     options, closures = with_closures(series, options)
     return identify_series(series, (*repairs, *closures), exog, options)[0]
 
 
-def prepared(y: Any, options: Options) -> tuple[TimeSeries, tuple[Decision, ...]]:
-    """The checked series on its clock, and on a calendar without the recurring dates that have no values."""
-    return prepare_on_clock(y, lambda series: closed_where_absent(series, options))
+def prepared(y: Any, options: Options) -> tuple[TimeSeries, tuple[Decision, ...], Options]:
+    """The checked series on its clock, and on a calendar without the recurring dates that have no values.
+
+    The options gain a term for those dates.
+    """
+    terms = list(options.terms)
+
+    def closing(series: TimeSeries) -> tuple[TimeSeries, list[Decision]]:
+        series, decisions, closures = closed_where_absent(series, options)
+        terms.extend(closures)
+        return series, decisions
+
+    series, repairs = prepare_on_clock(y, closing)
+    return series, repairs, dataclasses.replace(options, terms=tuple(terms))
 
 
 def with_closures(series: TimeSeries, options: Options) -> tuple[Options, list[Decision]]:

@@ -127,7 +127,8 @@ def regressors(exog: Any, layout: Layout, keys: Collection[Hashable]) -> Callabl
         own = exog
     else:
         return lambda key: exog
-    return lambda key: own.get(key, InputError(f"exog has nothing for the series {key!r}. Add its regressors."))
+    remedy = "Add its regressors, or in a dict give it None."
+    return lambda key: own.get(key, InputError(f"exog has nothing for the series {key!r}. {remedy}"))
 
 
 def _wide(frame: pd.DataFrame, time: Any, value: Any, exog: list[Any]) -> tuple[Layout, dict[Hashable, Data]]:

@@ -66,7 +66,7 @@ def odd_ones_out(
 ) -> dict[Hashable, str]:
     """A sentence for each series whose step, or else whose last date, is not the commonest.
 
-    So too for one that is too short for the season which most of the others can show.
+    So too for one that is too short for the season which most of the others can show, and has no input to lend it one.
 
     Rows that were merely taken in order have neither, unless the table `has_times` that number them.
     `ended` is None if the table has no totals.
@@ -102,20 +102,22 @@ def odd_ones_out(
             )
         else:
             notes[key] += "Check its dates, and whether the other series are complete."
-    return _too_short({key: every[key] for key in ends}) | notes
+    too_short = _too_short({key: every[key] for key in ends})
+    return {key: note for key, note in too_short.items() if not records[key].design.inputs} | notes
 
 
 def _too_short(every: Mapping[Hashable, TimeSeries]) -> dict[Hashable, str]:
     """Of series with one step."""
     cycles = next(iter(every.values())).calendar.cycles
     spans = {key: np.ptp(np.flatnonzero(np.isfinite(series.values))) + 1 for key, series in every.items()}
-    if not cycles or np.median(list(spans.values())) < CYCLES_NEEDED * cycles[0]:
+    needed = CYCLES_NEEDED * cycles[0] if cycles else 0
+    if np.median(list(spans.values())) < needed:
         return {}
     return {
-        key: f"It spans {span} steps, and a season takes {2 * cycles[0]:.0f} to show, so it cannot show its own. If it "
-        "follows the season of another series, give that one as exog."
+        key: f"It spans {span} steps, and a season takes {needed:.0f} to show, so it cannot show its own. If it "
+        "follows the season of another series, give that one as exog, and that one's forecast as the forecast's exog."
         for key, span in spans.items()
-        if span < CYCLES_NEEDED * cycles[0]
+        if span < needed
     }
 
 

@@ -39,7 +39,7 @@ RECONCILING = {
 CAUSES = (
     "No model, or data refused",
     "No forecast",
-    "Dates unlike the rest",
+    "Dates or length unlike the rest",
     "A warning, or an unusual ending",
     "Clearly worse than a naive forecast",
     "Intervals far too narrow",

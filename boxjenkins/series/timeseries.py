@@ -163,7 +163,8 @@ class TimeSeries:
         """The position of a date, which may lie before the start or past the end."""
         step = _step_of_text(date, self.calendar) if isinstance(date, str) else _step_of(date, self.calendar)
         if step is None:
-            raise InputError(self._off_calendar(date_text(date)))
+            example = self.label(len(self) - 1)
+            raise InputError(f"{self._off_calendar(date_text(date))} Name a whole step, written like {example!r}.")
         return step - self.first_step
 
     def label(self, i: int) -> str:

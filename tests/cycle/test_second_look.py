@@ -1,5 +1,6 @@
 """What the latest shock has become: a return is a recovery, and an update judges an open episode again."""
 
+import re
 import runpy
 from pathlib import Path
 
@@ -35,6 +36,15 @@ def test_a_return_to_the_old_level_is_a_recovery(months, back, earlier_shift):
     y[:40] /= earlier_shift
     y[-months - back : -back] *= 0.4
     assert_allclose(points(bj.auto_fit(y, **QUICK)), truth, rtol=0.08)
+
+
+def test_the_terms_for_a_level_that_returns_close_half_the_gap_when_the_note_says():
+    y = pd.Series(np.random.default_rng(0).normal(200, 2, 400), pd.date_range("2024", periods=400))
+    y[-21:] += 40
+    [note] = bj.auto_fit(y, **QUICK).forecast(1).notes
+    terms, steps = re.search(r"terms=(.*) to auto_fit, which closes half the gap in about (\d+)", note).groups()
+    ahead = bj.auto_fit(y, terms=eval(terms), **QUICK).forecast(int(steps)).to_frame()["forecast"]
+    assert ahead.iloc[-1] == pytest.approx(220, abs=3)
 
 
 def test_a_lasting_drop_is_followed_and_a_spike_after_it_is_not():

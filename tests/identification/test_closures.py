@@ -113,6 +113,23 @@ def test_absent_values_that_follow_the_calendar_are_left_out_of_the_forecast(fre
     assert len(ahead) == 24 and not shut(ahead.index).any()
 
 
+def test_the_code_of_a_model_keeps_closed_the_holidays_that_have_no_rows(tmp_path):
+    y = sales(1060)
+    y = y[~y.index.strftime("%m-%d").isin(["12-25", "12-26", "01-01"])]
+    model = bj.load(bj.auto_fit(y[:-5], calendar="GB-ENG", max_order=0).save(tmp_path / "model.json")).update(y)
+    with pytest.warns(bj.BoxJenkinsWarning, match="skipped"):
+        again = eval(model.code())
+    assert points(again, "2024-12")["2024-12-24":"2024-12-27"].eq(0).tolist() == [False, True, True, False]
+    assert points(again, "2024-12")["2024-12"].sum() == pytest.approx(29 * 200, rel=0.01)
+
+
+def test_a_weekday_that_has_lately_had_no_values_is_still_forecast_before_that():
+    y = sales(140)
+    y = y.mask((y.index.day_of_week == 6) & (y.index > "2022-04-01"))
+    tested = bj.auto_fit(y, max_order=0).backtest(7, origins=3, step=35, refit=False)
+    assert_allclose(tested.to_frame()["forecast"].dropna(), 200, rtol=0.15)
+
+
 def test_a_holiday_with_the_name_of_a_feast_is_closed_where_it_has_no_values():
     y = sales(800)
     y = y[~y.index.isin(pd.to_datetime(list(holidays.DE(years=range(2022, 2025)))))]

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from numpy.testing import assert_allclose
 from pandas.testing import assert_frame_equal
 
 import boxjenkins as bj
@@ -188,3 +189,14 @@ def test_a_series_too_short_for_the_tables_season_needs_review():
     assert models.summary().loc["new", "needs_review"]
     all_short = bj.auto_fit_many({"a": gas[-6:], "b": 2 * gas[-6:]}, n_jobs=1, max_order=1)
     assert not all_short.summary()["advice"].str.contains("season takes").any()
+
+
+def test_a_short_series_takes_the_season_of_another_as_the_advice_says():
+    dates = pd.date_range("2019-01", periods=52, freq="MS")
+    truth = pd.Series(1 + 0.3 * np.sin(np.pi * dates.month / 6), dates, name="old")
+    noise = np.random.default_rng(0).normal(1, 0.01, (2, 48))
+    table = {"old": 800 * truth[:48] * noise[0], "new": (600 * truth[:48] * noise[1])[-8:]}
+    models = bj.auto_fit_many(table, exog={"old": None, "new": table["old"]}, n_jobs=1, max_order=1)
+    assert "season takes" not in models.summary().loc["new", "advice"]
+    ahead = models["old"].forecast(4).to_frame()["forecast"].rename("old")
+    assert_allclose(models["new"].forecast(4, exog=ahead).to_frame()["forecast"], 600 * truth[48:], rtol=0.04)

@@ -86,7 +86,7 @@ def test_a_design_holds_its_terms_as_plain_data():
         (lambda: SeasonalDummies(1), "at least 2"),
         (lambda: Step(None), "date of Step"),
         (lambda: Pulse(["1983-02"]), "date of Pulse"),
-        (lambda: columns(Step("1983-02-11"), MONTHS), "1983-02-11 is not one step"),
+        (lambda: columns(Step("1983-02-11"), MONTHS), "1983-02-11 is not one step.*written like '\\d{4}-\\d\\d'"),
         (lambda: columns(SeasonalDummies(), pd.RangeIndex(30)), "needs a period"),
         (lambda: columns("trend", MONTHS), "not a term"),
         (lambda: columns([Trend], MONTHS), "not a term"),
