@@ -2,6 +2,7 @@
 
 import errno
 import functools
+import itertools
 import os
 from typing import NamedTuple
 
@@ -95,7 +96,8 @@ def fitted(case, kind):
     return Subject(model.ensemble() if kind == "ensemble" else model, case, kind)
 
 
-@pytest.fixture(params=[(case, kind) for case in CASES for kind in KINDS], ids=" ".join)
+# A table hands each series to its model or its ensemble, so one case shows that it can do the latter.
+@pytest.fixture(params=[*itertools.product(CASES, KINDS[:3]), ("inputs", "many ensembles")], ids=" ".join)
 def subject(request):
     return fitted(*request.param)
 

@@ -26,9 +26,12 @@ WALK = {"period": 1, "d": 1, "max_order": 0, "constant": False, "transform": Non
 
 
 def test_it_passes_sktimes_own_checks():
+    of_dates = ["test_predict_time_index", "test_update_predict_predicted_index"]  # the same under any model
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # sktime's own, and ours on its random data
-        results = check_estimator(BoxJenkins, raise_exceptions=False, verbose=False)
+        results = check_estimator(BoxJenkins, tests_to_exclude=of_dates, verbose=False)
+        results |= check_estimator(BoxJenkins(**WALK), tests_to_run=of_dates, verbose=False)
+    assert {*of_dates} <= {name.partition("[")[0] for name in results}
     assert len(results) > 100 and {name: each for name, each in results.items() if each != "PASSED"} == {}
 
 

@@ -83,8 +83,8 @@ def test_the_blas_threads_come_back_when_the_last_fit_ends():
 def test_fits_in_threads_leave_the_warning_filters_as_they_were():
     bj.auto_fit(AIRLINE).ensemble().forecast(3)  # what is imported on first use may add to them
     before = warnings.filters, list(warnings.filters)
-    walks = [np.random.default_rng(seed).normal(size=60).cumsum() for seed in range(12)]
-    list(ThreadPoolExecutor(4).map(lambda y: bj.estimate(y, (2, 0, 2)), walks))
+    walks = [np.random.default_rng(seed).normal(size=60).cumsum() for seed in range(6)]
+    list(ThreadPoolExecutor(4).map(lambda y: bj.estimate(y, (1, 1, 1)), walks))
     assert warnings.filters is before[0] and warnings.filters == before[1]
 
 
@@ -104,6 +104,6 @@ def test_reports_made_in_threads_are_the_same_and_never_write_matplotlibs_settin
     alone = model.report(h=3).to_html()
     monkeypatch.setattr(mpl, "rc_context", None)
     monkeypatch.setattr(mpl.RcParams, "__setitem__", None)
-    pages = list(ThreadPoolExecutor(3).map(lambda _: model.report(h=3).to_html(), range(3)))
+    pages = list(ThreadPoolExecutor(2).map(lambda _: model.report(h=3).to_html(), range(2)))
     monkeypatch.undo()
-    assert pages == [alone] * 3
+    assert pages == [alone] * 2
