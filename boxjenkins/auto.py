@@ -18,6 +18,7 @@ from boxjenkins.estimation.fitting import check_sample_size
 from boxjenkins.estimation.profile import fit_profiled
 from boxjenkins.estimation.responses import response_decisions
 from boxjenkins.identification import reasons
+from boxjenkins.identification.closures import leaving_out
 from boxjenkins.identification.counts import choose_distribution
 from boxjenkins.identification.denominators import with_starting_denominators
 from boxjenkins.identification.episodes import episodes_of
@@ -217,7 +218,7 @@ def estimate(
         )
     if options.constant is True:
         check_constant(spec.d, spec.D)
-    series, repairs = prepare_on_clock(y)
+    series, repairs = prepare_on_clock(y, lambda series: (leaving_out(series, options.terms), []))
     series = excluding(series, options.terms)
     check_inside(options.bounds, series)
     counts, about_counts = choose_distribution(series, options)

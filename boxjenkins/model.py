@@ -162,8 +162,7 @@ class Model(Forecaster):
     def code(self) -> str:
         """The line of code that fits this same model to `y`.
 
-        Under 70 values, its intervals are narrower than those of a chosen model. Only `save` keeps those. And a
-        closed holiday or month that the model's forecast leaves out gets a row of 0.
+        Under 70 values, its intervals are narrower than those of a chosen model. Only `save` keeps those.
         """
         fit, lam = self._fit, self.boxcox_lambda
         return export.estimate_call(

@@ -6,6 +6,7 @@ One test serves for all of them. If the idle dates were scattered at random, how
 from __future__ import annotations
 
 import itertools
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple, TypeVar
 
@@ -16,9 +17,11 @@ from boxjenkins.base.decisions import Decision
 from boxjenkins.base.spelling import argument
 from boxjenkins.base.wording import first_few, plural
 from boxjenkins.dates.days import pace_of
+from boxjenkins.dates.holiday_table import HolidayTable
 from boxjenkins.dates.instants import DAY, WEEK, YEAR, Ints, times_of_week
 from boxjenkins.options import Options
 from boxjenkins.regressors.closed import OBSERVED, Closed, holiday_days, observed_days, places_in_cycles, runs_of
+from boxjenkins.regressors.term import Term
 from boxjenkins.series.timeseries import TimeSeries
 
 BY_CHANCE = 0.002  # that a series which never closes gets a closure of any one kind
@@ -61,19 +64,6 @@ def closed_where_absent(series: TimeSeries, options: Options) -> tuple[TimeSerie
     found = _recurring(series, is_absent, ~calendar.is_closed(series.steps), options)
     if not found.names + found.holidays:
         return series, [], []
-    # Days are listed, and hours are kept as times of the week.
-    per_step = max(int(DAY // calendar.step_length), 1)
-    ahead = int(YEARS_AHEAD * YEAR / calendar.step_length) + len(series)
-    steps = series.first_step + np.arange(0, ahead + per_step, per_step)
-    by_day = [name for name in found.names if ":" not in name] + list(found.holidays)
-    by_time = [name for name in found.names if ":" in name]
-    days = calendar.clock_times(steps[_on(by_day, series, steps, options)]) // DAY
-    days = np.setdiff1d(days, calendar.clock_times(series.steps[~is_absent]) // DAY)
-    times = (
-        times_of_week(calendar.clock_times(series.steps[_on(by_time, series, series.steps, options)]))
-        if by_time
-        else days[:0]
-    )
     names = found.names + found.holidays
     listed = first_few(names, MOST_NAMED)
     reason = f"The series has no values on such dates, so the forecast leaves them out: {listed}."
@@ -84,7 +74,28 @@ def closed_where_absent(series: TimeSeries, options: Options) -> tuple[TimeSerie
         decision = Decision("calendar", "closed on holidays", reason, {"holidays": len(names)})
     open_all_the_same = np.flatnonzero(found.steps & ~is_absent)
     start = series.label(open_all_the_same[-1] + 1) if len(open_all_the_same) else None
-    return series.closed_on(days, times), [decision], found.terms(options, start)
+    terms = found.terms(options, start)
+    return leaving_out(series, terms), [decision], terms
+
+
+def leaving_out(series: TimeSeries, terms: Sequence[Term]) -> TimeSeries:
+    """The series on a calendar without the dates that these terms close for good, if it has gaps there and no zeros."""
+    calendar, is_absent = series.calendar, np.isnan(series.data)
+    for term in (term for term in terms if isinstance(term, Closed) and term.on and term.end is None):
+        has_gaps = is_absent[_on(term.on, series, series.steps, term.calendar)].any()
+        if not calendar.dated or not has_gaps or term._hidden(series) or term._span(series)[0] > len(series):
+            continue
+        # Days are listed, and hours are kept as times of the week.
+        by_time = [name for name in term.on if re.search(r"\d\d:\d\d$", name)]
+        by_day = [name for name in term.on if name not in by_time]
+        per_step = max(int(DAY // calendar.step_length), 1)
+        ahead = int(YEARS_AHEAD * YEAR / calendar.step_length) + len(series)
+        steps = series.first_step + np.arange(0, ahead + per_step, per_step)
+        days = calendar.clock_times(steps[_on(by_day, series, steps, term.calendar)]) // DAY
+        days = np.setdiff1d(days, calendar.clock_times(series.steps[~is_absent]) // DAY)
+        times = times_of_week(calendar.clock_times(series.steps)[_on(by_time, series, series.steps, None)])
+        series = series.closed_on(days, times)
+    return series
 
 
 def closed_where_zero(series: TimeSeries, options: Options, period: int) -> list[Closed]:
@@ -128,8 +139,8 @@ def closure_decisions(terms: Sequence[Closed], series: TimeSeries) -> list[Decis
     return decisions
 
 
-def _on(names: Sequence[str], series: TimeSeries, steps: Ints, options: Options) -> np.ndarray:
-    return Closed(on=names, calendar=options.holidays)._closed(series, steps) if names else np.zeros(len(steps), bool)
+def _on(names: Sequence[str], series: TimeSeries, steps: Ints, holidays: HolidayTable | None) -> np.ndarray:
+    return Closed(on=names, calendar=holidays)._closed(series, steps) if names else np.zeros(len(steps), bool)
 
 
 def _recurring(series: TimeSeries, idle: np.ndarray, known: np.ndarray, options: Options, period: int = 1) -> Recurring:
@@ -147,7 +158,7 @@ def _recurring(series: TimeSeries, idle: np.ndarray, known: np.ndarray, options:
     holidays: list[str] = []
     if options.calendar and series.calendar.dated and pace_of(series.calendar) in ("hours", "days"):
         holidays = _closed_holidays(series, options, idle, judged & ~closed)
-        closed |= _on(holidays, series, series.steps, options)
+        closed |= _on(holidays, series, series.steps, options.holidays)
     return Recurring(tuple(names), tuple(holidays), closed)
 
 

@@ -14,7 +14,7 @@ from boxjenkins.base.numerics import numerical
 from boxjenkins.base.wording import plural
 from boxjenkins.errors import InputError, warn
 from boxjenkins.identification import calendar_reasons, differencing, reasons
-from boxjenkins.identification.closures import closed_where_absent, closed_where_zero, closure_decisions
+from boxjenkins.identification.closures import closed_where_absent, closed_where_zero, closure_decisions, leaving_out
 from boxjenkins.identification.correlogram import suggest
 from boxjenkins.identification.denominators import with_starting_denominators
 from boxjenkins.identification.differencing import Differences, SeasonalDifferences
@@ -80,7 +80,7 @@ def prepared(y: Any, options: Options) -> tuple[TimeSeries, tuple[Decision, ...]
     terms = list(options.terms)
 
     def closing(series: TimeSeries) -> tuple[TimeSeries, list[Decision]]:
-        series, decisions, closures = closed_where_absent(series, options)
+        series, decisions, closures = closed_where_absent(leaving_out(series, options.terms), options)
         terms.extend(closures)
         return series, decisions
 

@@ -85,7 +85,8 @@ class Closed(Term):
             series without dates, a holiday of `calendar` by its name, or their "observed days".
         calendar: The holidays, as for `auto_fit`.
 
-    A sale on a closed date still counts.
+    A sale on a closed date still counts. If the series has gaps and no zeros on dates that are closed for good, the
+    forecast has no rows for them either.
 
     >>> y = pd.Series([5.0, 6, 4, 5, 6, 4, 0] * 4, pd.date_range("2024-01-01", periods=28))
     >>> bj.estimate(y, (0, 0, 0), terms=Closed(on="Sunday")).forecast(7).to_frame()["forecast"].round(1).tolist()

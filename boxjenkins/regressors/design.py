@@ -88,12 +88,18 @@ class Design:
         return excluding(series, (*self.needed_inputs, *self.terms))
 
     def closed(self, series: TimeSeries, positions: Ints) -> np.ndarray:
-        """The positions at which the business is not open. Within the series, a sale shows that it was."""
+        """The positions at which the value is 0, since the business is not open.
+
+        Within the series, a sale shows that it was open. A date that the calendar leaves out has no value, as a share
+        has no price on a holiday.
+        """
         closed = np.zeros(len(positions), dtype=bool)
         for term in self.terms:
             closed |= term._closed(series, positions + series.first_step)
         within = positions < len(series)
-        closed[within] &= ~(np.abs(series.data[positions[within]]) > 0)
+        data = series.data[positions[within]]
+        is_left_out = np.isnan(data) & series.calendar.is_closed(positions[within] + series.first_step)
+        closed[within] &= ~(np.abs(data) > 0) & ~is_left_out
         return closed
 
     def has(self, group: Group) -> bool:

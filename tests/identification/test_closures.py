@@ -109,17 +109,21 @@ def test_without_dates_the_place_in_the_period_is_named():
 )
 def test_absent_values_that_follow_the_calendar_are_left_out_of_the_forecast(freq, shut):
     y = sales(72, freq)
-    ahead = points(bj.auto_fit(y.mask(shut(y.index)), **QUICK), 24)
+    y = y.mask(shut(y.index))
+    model = bj.auto_fit(y, **QUICK)
+    ahead = points(model, 24)
     assert len(ahead) == 24 and not shut(ahead.index).any()
+    assert points(eval(model.code()), 24).index.equals(ahead.index)
+    assert points(bj.auto_fit(y, terms=model.terms, closed=False, **QUICK), 24).index.equals(ahead.index)
+    assert_allclose(model.interpolate()["value"], 200, rtol=0.2)  # no value is not a value of 0
 
 
 def test_the_code_of_a_model_keeps_closed_the_holidays_that_have_no_rows(tmp_path):
     y = sales(1060)
     y = y[~y.index.strftime("%m-%d").isin(["12-25", "12-26", "01-01"])]
     model = bj.load(bj.auto_fit(y[:-5], calendar="GB-ENG", max_order=0).save(tmp_path / "model.json")).update(y)
-    with pytest.warns(bj.BoxJenkinsWarning, match="skipped"):
-        again = eval(model.code())
-    assert points(again, "2024-12")["2024-12-24":"2024-12-27"].eq(0).tolist() == [False, True, True, False]
+    again = eval(model.code())
+    assert points(again, "2024-12")["2024-12-24":"2024-12-27"].index.day.tolist() == [24, 27]
     assert points(again, "2024-12")["2024-12"].sum() == pytest.approx(29 * 200, rel=0.01)
 
 
