@@ -14,6 +14,7 @@ import pytest
 import threadpoolctl
 
 import boxjenkins as bj
+from boxjenkins.base.third_party_warnings import ignored_in_this_thread
 from boxjenkins.estimation import sarimax
 
 AIRLINE = bj.datasets.load("airline")
@@ -97,6 +98,21 @@ def test_reading_workbooks_in_threads_is_silent_and_leaves_the_filters(tmp_path)
     before = list(warnings.filters)
     assert [len(y) for y in ThreadPoolExecutor(4).map(bj.read_series, [tmp_path / "a.xlsx"] * 12)] == [144] * 12
     assert warnings.filters == before
+
+
+def test_a_thread_that_ends_its_silence_does_not_end_that_of_another():
+    def warn_often(_):
+        for _ in range(3000):
+            with ignored_in_this_thread("openpyxl") as heard:
+                warnings.warn_explicit("needless", UserWarning, "reader.py", 1, module="openpyxl")
+        return heard
+
+    interval = sys.getswitchinterval()
+    sys.setswitchinterval(1e-6)
+    try:
+        assert [set(heard) for heard in ThreadPoolExecutor(4).map(warn_often, range(4))] == [{"needless"}] * 4
+    finally:
+        sys.setswitchinterval(interval)
 
 
 def test_reports_made_in_threads_are_the_same_and_never_write_matplotlibs_settings(monkeypatch):

@@ -3,11 +3,19 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import re
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+
+# A warning goes through the filters by position. If another thread took its entry out meanwhile, ours would be skipped.
+_one_at_a_time = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=_one_at_a_time.acquire, after_in_parent=_one_at_a_time.release, after_in_child=_one_at_a_time.release
+    )
 
 
 class _ThisThread:
@@ -33,13 +41,15 @@ def ignored_in_this_thread(package: str) -> Iterator[list[str]]:
     One entry is added to the filters and taken out again. `warnings.catch_warnings` would put back the whole list,
     and so undo whatever another thread did meanwhile.
     """
-    thread, filters = _ThisThread(), warnings.filters
+    thread = _ThisThread()
     entry = ("ignore", thread, Warning, re.compile(rf"{package}\b"), 0)
-    filters.insert(0, entry)  # type: ignore[attr-defined]
-    try:
-        yield thread.heard
-    finally:
-        thread._thread = 0  # should another thread have copied the list
-        for held in (filters, warnings.filters):
-            with contextlib.suppress(ValueError):
-                held.remove(entry)  # type: ignore[attr-defined]
+    with _one_at_a_time:
+        filters = warnings.filters
+        filters.insert(0, entry)  # type: ignore[attr-defined]
+        try:
+            yield thread.heard
+        finally:
+            thread._thread = 0  # should another thread have copied the list
+            for held in (filters, warnings.filters):
+                with contextlib.suppress(ValueError):
+                    held.remove(entry)  # type: ignore[attr-defined]
