@@ -101,18 +101,29 @@ def test_reading_workbooks_in_threads_is_silent_and_leaves_the_filters(tmp_path)
 
 
 def test_a_thread_that_ends_its_silence_does_not_end_that_of_another():
-    def warn_often(_):
-        for _ in range(3000):
-            with ignored_in_this_thread("openpyxl") as heard:
-                warnings.warn_explicit("needless", UserWarning, "reader.py", 1, module="openpyxl")
-        return heard
+    entered, leave = threading.Event(), threading.Event()
 
-    interval = sys.getswitchinterval()
-    sys.setswitchinterval(1e-6)
-    try:
-        assert [set(heard) for heard in ThreadPoolExecutor(4).map(warn_often, range(4))] == [{"needless"}] * 4
-    finally:
-        sys.setswitchinterval(interval)
+    def silent_for_a_while():
+        with ignored_in_this_thread("openpyxl"):
+            entered.set()
+            leave.wait(60)
+
+    class LetsTheOtherLeave:
+        """A filter's pattern, which is tried just before this thread's own."""
+
+        def match(self, _):
+            leave.set()
+            other.join(60 if entered.is_set() else 0)
+            return False
+
+    other = threading.Thread(target=silent_for_a_while)
+    with ignored_in_this_thread("openpyxl") as heard:
+        warnings.filters.insert(0, ("ignore", LetsTheOtherLeave(), Warning, None, 0))
+        other.start()
+        entered.wait(0.5)  # it should have to wait its turn
+        warnings.warn_explicit("needless", UserWarning, "reader.py", 1, module="openpyxl")
+    other.join()
+    assert heard == ["needless"]
 
 
 def test_reports_made_in_threads_are_the_same_and_never_write_matplotlibs_settings(monkeypatch):
