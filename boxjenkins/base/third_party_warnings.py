@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import contextlib
-import os
 import re
 import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from boxjenkins.base.locks import fork_safe_lock
+
 # A warning goes through the filters by position. If another thread took its entry out meanwhile, ours would be skipped.
-_one_at_a_time = threading.RLock()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_one_at_a_time.acquire, after_in_parent=_one_at_a_time.release, after_in_child=_one_at_a_time.release
-    )
+_one_at_a_time = fork_safe_lock()
 
 
 class _ThisThread:

@@ -6,14 +6,13 @@ once more for each of them at every step of its optimiser.
 
 from __future__ import annotations
 
-import os
-import threading
 from typing import Any, NamedTuple
 
 import numpy as np
 from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from boxjenkins.base.least_squares import EPSILON, regress
+from boxjenkins.base.locks import fork_safe_lock
 from boxjenkins.base.numerics import TWO_PI_E, Floats
 from boxjenkins.estimation.sarimax import coordinates
 from boxjenkins.estimation.sarimax.filtering import whitened
@@ -29,13 +28,7 @@ NO_LIKELIHOOD = (np.linalg.LinAlgError, ValueError, ZeroDivisionError)  # as the
 
 # `fit` swaps the process's warning filters, and puts back those that it found. Two threads that overlap would leave
 # the wrong ones in place.
-_one_fit_at_a_time = threading.RLock()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=_one_fit_at_a_time.acquire,
-        after_in_parent=_one_fit_at_a_time.release,
-        after_in_child=_one_fit_at_a_time.release,
-    )
+_one_fit_at_a_time = fork_safe_lock()
 
 
 class Solution(NamedTuple):
